@@ -1,0 +1,15 @@
+// Runs a graph as the machine would.
+#ifndef SNUG_ANALYSIS_INTERPRETER_H
+#define SNUG_ANALYSIS_INTERPRETER_H
+
+#include "analysis/Graph.h"
+
+namespace snug {
+
+/// The computed value of Root, given one value for each input; a Bool is 0 or
+/// 1. Calls go to the host's libm, and MulAdd rounds twice.
+double interpret(const Graph &G, NodeId Root, std::span<const double> Inputs);
+
+} // namespace snug
+
+#endif

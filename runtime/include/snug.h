@@ -1,0 +1,31 @@
+/* Annotations for Snug: the ranges of a computation's inputs, and the error
+ * that its result may have. For C99 and C++11 on. The arguments are constant
+ * expressions. The macros are empty under compilers other than Clang, and when
+ * SNUG_DISABLE is defined. */
+#ifndef SNUG_H
+#define SNUG_H
+
+#if defined(__clang__) && !defined(SNUG_DISABLE)
+#define SNUG_ANNOTATE_(...) __attribute__((annotate(__VA_ARGS__)))
+#else
+#define SNUG_ANNOTATE_(...)
+#endif
+
+/* The values of a parameter, local, field or global lie in [lo, hi]. On a
+ * pointer, reference or array, so does every value loaded through it. */
+#define SNUG_RANGE(lo, hi)                                                     \
+  SNUG_ANNOTATE_("snug.range", (double)(lo), (double)(hi))
+
+/* The absolute and the relative error allowed in a function's result, or in
+ * every value stored to or through a variable or field. Given both, they add.
+ */
+#define SNUG_ERROR(e) SNUG_ANNOTATE_("snug.error", (double)(e))
+#define SNUG_REL_ERROR(e) SNUG_ANNOTATE_("snug.rel_error", (double)(e))
+
+/* The value is already off by up to e. It goes wherever a range goes. */
+#define SNUG_INPUT_ERROR(e) SNUG_ANNOTATE_("snug.input_error", (double)(e))
+
+/* Options for one function, as "key=value;key=value". */
+#define SNUG_OPTIONS(text) SNUG_ANNOTATE_("snug.options", text)
+
+#endif

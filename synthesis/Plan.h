@@ -1,0 +1,118 @@
+// The entry to synthesis: a program goes in, proven code comes out.
+#ifndef SNUG_SYNTHESIS_PLAN_H
+#define SNUG_SYNTHESIS_PLAN_H
+
+#include "analysis/Graph.h"
+#include "analysis/Kernel.h"
+#include "analysis/Outcome.h"
+#include "synthesis/Settings.h"
+
+namespace snug {
+
+/// The most nodes that a program may have.
+inline constexpr NodeId GraphSizeLimit = 100000;
+
+/// The formulas of one function as written. They use no Real node, and no
+/// operation from Op::Approx on. The value of a target is not an operand of any
+/// Target::When, however indirectly, and neither is a sum.
+struct Program {
+  Graph Formulas;
+  std::vector<Target> Targets;
+};
+
+/// A Gappa script.
+struct Certificate {
+  /// Lower-case letters, digits and dashes; unique in its approximation.
+  std::string Name;
+  std::string Script;
+};
+
+struct Approximation {
+  /// The node of Program::Formulas to point the user to.
+  NodeId Origin = NoNode;
+  std::string Expression;
+  /// Such as "periodic reduction, odd polynomial".
+  std::string Form;
+  NumType Type = NumType::Double;
+  /// One for each operand.
+  std::vector<Interval> Domain;
+  unsigned Degree = 0;
+  unsigned Pieces = 1;
+  /// The proven local error, and the part of it that the plan relies on.
+  ErrorBound Error;
+  bool IsRelative = false;
+  /// The estimated fraction of the target that this approximation uses.
+  double Share = 0;
+  /// Pairs of an operand and the signed error there, relative if IsRelative.
+  std::vector<std::array<double, 2>> Curve;
+  std::vector<Certificate> Certificates;
+};
+
+/// A libm call that stays.
+struct KeptCall {
+  NodeId Origin = NoNode;
+  std::string Expression;
+  std::string Reason;
+};
+
+enum class Status : uint8_t { Approximated, Unchanged, Unproven };
+
+struct TargetResult {
+  Status State = Status::Unproven;
+  /// For the code emitted and for the code as written. Relative where the
+  /// target is only relative; infinite where no bound is known.
+  double Bound = Infinity;
+  double LibmBound = Infinity;
+  /// Cause and remedy, unless approximated. If approximated, it is empty, or
+  /// says that the code as written could not be proven to meet the target.
+  std::string Reason;
+  /// The node of Program::Formulas that Reason is about, if there is one.
+  NodeId Culprit = NoNode;
+  /// The estimated fraction of the target that goes to all but approximations.
+  double RoundoffShare = 0;
+  std::vector<Approximation> Approximations;
+  std::vector<KeptCall> KeptCalls;
+  std::vector<std::string> Assumptions;
+};
+
+/// A value to compute anew: a target's, or the start or term of a sum.
+struct Output {
+  /// In Program::Formulas.
+  NodeId Original = NoNode;
+  /// In Plan::Code.
+  NodeId Value = NoNode;
+  /// A Bool in Plan::Code. It is true for all inputs in their ranges. Where it
+  /// is false, Value means nothing. NoNode if nothing needs a check.
+  NodeId InDomain = NoNode;
+};
+
+struct Plan {
+  /// One for each of Program::Targets.
+  std::vector<TargetResult> Results;
+  /// It has the inputs of Program::Formulas, in their order. The outputs use no
+  /// Real or Approx node, and are safe to run on any bits. They must be emitted
+  /// operation by operation, without fast-math flags.
+  Graph Code;
+  /// Empty if no target is approximated. Otherwise it covers every proven
+  /// target and the sums that those use, and all must be replaced.
+  std::vector<Output> Outputs;
+};
+
+/// Deterministic, and safe to call from several threads.
+Plan plan(const Program &P, const Settings &Options, const Machine &M);
+
+struct Implementation {
+  /// It has one input, and is as Plan::Code.
+  Graph Code;
+  NodeId Value = NoNode;
+  Approximation Summary;
+};
+
+/// Code for one formula, whatever libm could do. The formula's nodes are Real,
+/// but for one Double input that it reads through Op::Convert.
+Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
+                                  const Settings &Options, const Machine &M);
+
+} // namespace snug
+
+#endif
