@@ -1,0 +1,87 @@
+// Turns plans into IR.
+//
+// Each output of a plan becomes a call of a pure internal function that has
+// vector variants, so that a loop around it vectorizes in spite of its guard.
+// ExpandOutputsPass inlines these calls once the vectorizers have run. The
+// module is correct without that step.
+#ifndef SNUG_PASS_EMIT_EMIT_H
+#define SNUG_PASS_EMIT_EMIT_H
+
+#include "synthesis/Plan.h"
+
+#include "llvm/ADT/STLFunctionalExtras.h"
+#include "llvm/ADT/StringRef.h"
+#include "llvm/IR/PassManager.h"
+
+namespace llvm {
+class Instruction;
+class TargetTransformInfo;
+class Value;
+} // namespace llvm
+
+namespace snug {
+
+/// Fails where operations do not round once to their type, as on the x87. It
+/// reads the fast-math flags of F, so call it before they are cleared.
+Outcome<Machine> describeMachine(const llvm::Function &F,
+                                 const llvm::TargetTransformInfo &TTI);
+
+enum class OutOfRange : uint8_t { Fallback, Assume, Trap };
+
+/// All that decides the code of one output.
+struct OutputSource {
+  const Graph &Formulas; ///< Program::Formulas.
+  const Graph &Code;     ///< Plan::Code.
+  Output Out;
+  Machine M;
+  OutOfRange Mode = OutOfRange::Fallback;
+};
+
+/// The indices of the graph inputs that the output reads, in ascending order.
+std::vector<uint32_t> inputsOf(const OutputSource &Source);
+
+/// Inserts one call before Before, at its debug location, and returns it. It
+/// asks InputValue for each of inputsOf(Source): an i1, float or double, as the
+/// graph has it, that is available at Before. The control flow does not change,
+/// but functions are added to the end of the module.
+llvm::Value *
+emitOutput(const OutputSource &Source, llvm::Instruction *Before,
+           llvm::function_ref<llvm::Value *(uint32_t Index)> InputValue);
+
+/// A declared range, for out-of-range=trap.
+struct RangeCheck {
+  /// A floating-point or integer scalar.
+  llvm::Value *Checked = nullptr;
+  bool IsSigned = true;
+  Interval Range;
+  llvm::StringRef Name;
+  /// Such as "f.c:12".
+  llvm::StringRef Place;
+};
+
+/// Inserts one call before Before that, if the value is NaN or out of range,
+/// prints "PLACE: snug: NAME = VALUE is outside its declared range [LO, HI]" to
+/// the standard error and aborts. The control flow does not change.
+void emitRangeCheck(const RangeCheck &Check, llvm::Instruction *Before);
+
+/// Whether F was made by this file. Such functions are never to be analysed.
+bool isEmitted(const llvm::Function &F);
+
+/// Inlines the calls made above and deletes the functions that are then unused.
+/// It leaves a module without such calls alone.
+class ExpandOutputsPass : public llvm::PassInfoMixin<ExpandOutputsPass> {
+public:
+  /// With VectorizerFollows, as before a ThinLTO link, calls in loops stay.
+  explicit ExpandOutputsPass(bool VectorizerFollows = false)
+      : VectorizerFollows(VectorizerFollows) {}
+  llvm::PreservedAnalyses run(llvm::Module &M,
+                              llvm::ModuleAnalysisManager &MAM);
+  static bool isRequired() { return true; }
+
+private:
+  bool VectorizerFollows;
+};
+
+} // namespace snug
+
+#endif
