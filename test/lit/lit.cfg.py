@@ -1,0 +1,45 @@
+"""The lit suite. It runs once for each version of LLVM that has a plugin."""
+
+import os
+import platform
+import shutil
+import sys
+
+import lit.formats
+
+config = globals()["config"]  # Supplied by lit.
+
+config.name = f"snug-{config.llvm_major}"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".c", ".cpp", ".ll", ".test"]
+config.excludes = ["Inputs"]
+config.test_source_root = os.path.dirname(__file__)
+
+path = os.pathsep.join([config.llvm_tools_dir, config.environment["PATH"]])
+config.environment["PATH"] = path
+
+plugin = f"{config.snug_binary_dir}/lib/snug-{config.llvm_major}.so"
+includes = (
+    f"-I{config.snug_source_dir}/runtime/include "
+    f"-I{config.test_source_root}/Inputs"
+)
+config.substitutions += [
+    ("%snug-cc", f"clang -fpass-plugin={plugin} {includes}"),
+    ("%snug-cxx", f"clang++ -fpass-plugin={plugin} {includes}"),
+    ("%snug-opt", f"opt -load-pass-plugin={plugin}"),
+    ("%plain-cc", f"clang {includes}"),
+    ("%plain-cxx", f"clang++ {includes}"),
+    ("%plugin", plugin),
+    ("%examples", f"{config.snug_source_dir}/examples"),
+    ("%python", sys.executable),
+]
+
+config.available_features.add(f"llvm-{config.llvm_major}")
+config.available_features.add(platform.machine())
+for tool in ["gappa", "qemu-aarch64"]:
+    if shutil.which(tool, path=path):
+        config.available_features.add(tool)
+# These have to be of the same LLVM as the plugin.
+for feature, tool in [("lld", "ld.lld"), ("flang", "flang-new")]:
+    if shutil.which(tool, path=config.llvm_tools_dir):
+        config.available_features.add(feature)
