@@ -22,3 +22,9 @@ function(snug_configure target)
 endfunction()
 
 add_subdirectory(analysis)
+add_subdirectory(pass)
+
+if(SNUG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+endif()
