@@ -1,13 +1,19 @@
 cmake_minimum_required(VERSION 3.25)
-project(Snug VERSION 0.1.0 LANGUAGES C CXX)
+project(Snug VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Faster libm calls with a proven error bound, as an LLVM plugin")
 
 option(SNUG_WERROR "Treat warnings as errors" OFF)
 option(SNUG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SNUG_BUILD_BENCHMARKS "Add the benchmark targets" ${PROJECT_IS_TOP_LEVEL})
+set(SNUG_SANITIZE "" CACHE STRING
+  "Sanitizers, such as address,undefined. Such a build has no plugin")
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # Gives one of Snug's own C++ targets the project's flags.
 function(snug_configure target)
@@ -19,12 +25,33 @@ function(snug_configure target)
     -ffp-contract=off $<$<BOOL:${SNUG_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
     CXX_EXTENSIONS OFF CXX_VISIBILITY_PRESET hidden)
+  if(SNUG_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${SNUG_SANITIZE}
+      -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PUBLIC -fsanitize=${SNUG_SANITIZE})
+  endif()
 endfunction()
 
-add_subdirectory(analysis)
-add_subdirectory(pass)
+# Adds those of the folders that have a CMakeLists.txt.
+function(snug_add_parts)
+  foreach(part IN LISTS ARGN)
+    file(GLOB found CONFIGURE_DEPENDS ${part}/CMakeLists.txt)
+    if(found)
+      add_subdirectory(${part})
+    endif()
+  endforeach()
+endfunction()
+
+snug_add_parts(runtime analysis synthesis)
+if(NOT SNUG_SANITIZE)
+  snug_add_parts(pass)
+endif()
+snug_add_parts(utils)
 
 if(SNUG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)
+endif()
+if(SNUG_BUILD_BENCHMARKS AND NOT SNUG_SANITIZE)
+  snug_add_parts(benchmarks)
 endif()
