@@ -15,21 +15,26 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
-# Gives one of Snug's own C++ targets the project's flags.
-function(snug_configure target)
-  target_compile_features(${target} PUBLIC cxx_std_20)
-  target_include_directories(${target} PUBLIC
-    $<BUILD_INTERFACE:${Snug_SOURCE_DIR}>)
+# Gives one of Snug's own targets the project's flags.
+function(snug_set_flags target)
   # The interval arithmetic depends on every operation rounding as written.
   target_compile_options(${target} PRIVATE -Wall -Wextra -fno-fast-math
     -ffp-contract=off $<$<BOOL:${SNUG_WERROR}>:-Werror>)
-  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
-    CXX_EXTENSIONS OFF CXX_VISIBILITY_PRESET hidden)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   if(SNUG_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${SNUG_SANITIZE}
       -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
     target_link_options(${target} PUBLIC -fsanitize=${SNUG_SANITIZE})
   endif()
+endfunction()
+
+# The same, and the dialect and include path, for a C++ target.
+function(snug_configure target)
+  snug_set_flags(${target})
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC ${Snug_SOURCE_DIR})
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF
+    CXX_VISIBILITY_PRESET hidden)
 endfunction()
 
 # Adds those of the folders that have a CMakeLists.txt.

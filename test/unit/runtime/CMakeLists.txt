@@ -1,0 +1,1 @@
+snug_add_unit_test(runtime-test Snug::Runtime)
