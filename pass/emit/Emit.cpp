@@ -1,0 +1,265 @@
+#include "pass/emit/Emit.h"
+#include "pass/emit/Lowering.h"
+#include "pass/emit/Outlined.h"
+
+#include "analysis/Print.h"
+
+#include "llvm/ADT/APSInt.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// All widths, since the call may be inlined where vectors are wider.
+constexpr unsigned VariantLanes[] = {2, 4, 8, 16};
+/// An output of more nodes stays scalar, to bound the compile time.
+constexpr size_t VariantSizeLimit = 8192;
+
+/// With out-of-range=trap the guard stays, for inputs that declare no range.
+NodeId guardOf(const OutputSource &Source) {
+  return Source.Mode == OutOfRange::Assume ? NoNode : Source.Out.InDomain;
+}
+
+/// The name also goes into the list of variants, which has no escapes.
+std::string nameFor(const Function &User) {
+  std::string Name = "snug.";
+  for (char C : User.getName().take_front(64))
+    Name += isAlnum(C) ? C : '_';
+  return Name;
+}
+
+/// Builds the functions of one output.
+class OutputBuilder {
+public:
+  OutputBuilder(const OutputSource &Source, Function &User)
+      : Source(Source), User(User), Inputs(inputsOf(Source)),
+        Roots{Source.Out.Value, guardOf(Source)}, B(User.getContext()) {}
+
+  CallInst *emitCall(Instruction *Before,
+                     function_ref<Value *(uint32_t)> InputValue);
+
+private:
+  bool isGuarded() const { return Roots[1] != NoNode; }
+  Function *declare(const Twine &Name, Role R, unsigned Lanes, bool Masked);
+  void defineOriginal();
+  void define(Function &F, unsigned Lanes);
+  std::string addVariants(Function &Scalar);
+
+  const OutputSource &Source;
+  Function &User;
+  std::vector<uint32_t> Inputs;
+  std::array<NodeId, 2> Roots;
+  IRBuilder<> B;
+  Function *Original = nullptr;
+  Function *LaneHelper = nullptr;
+};
+
+Function *OutputBuilder::declare(const Twine &Name, Role R, unsigned Lanes,
+                                 bool Masked) {
+  auto TypeOf = [&](NumType Type) {
+    return Lowering::typeOf(B.getContext(), Type, Lanes);
+  };
+  SmallVector<Type *> Parameters;
+  for (uint32_t Index : Inputs)
+    Parameters.push_back(TypeOf(Source.Code.inputs()[Index].Type));
+  if (Masked)
+    Parameters.push_back(TypeOf(NumType::Bool));
+  Type *Result = TypeOf(Source.Code.type(Source.Out.Value));
+  Function *F = createFunction(
+      User, FunctionType::get(Result, Parameters, false), Name, R);
+  markPure(*F);
+  if (Masked)
+    F->addFnAttr(MaskedAttribute);
+  if (Lanes > 1)
+    F->addFnAttr("min-legal-vector-width", utostr(Source.M.VectorBits));
+  return F;
+}
+
+void OutputBuilder::defineOriginal() {
+  Original->addFnAttr(Attribute::Cold);
+  B.SetInsertPoint(&Original->getEntryBlock());
+  Lowering Code(B, Source.Formulas, Source.M, 1, {&Source.Out.Original, 1});
+  for (auto [Index, Arg] : zip(Inputs, Original->args()))
+    Code.bind(Index, &Arg);
+  B.CreateRet(Code.value(Source.Out.Original));
+}
+
+void OutputBuilder::define(Function &F, unsigned Lanes) {
+  B.SetInsertPoint(&F.getEntryBlock());
+  Lowering Code(B, Source.Code, Source.M, Lanes, Roots);
+  SmallVector<Value *> Args;
+  for (auto [Index, Arg] : zip(Inputs, F.args())) {
+    Code.bind(Index, &Arg);
+    Args.push_back(&Arg);
+  }
+
+  if (isGuarded()) {
+    Value *InDomain = Code.guard(Source.Out.InDomain);
+    if (isMasked(F))
+      InDomain = B.CreateSelect(F.getArg(Inputs.size()), InDomain,
+                                ConstantInt::getTrue(InDomain->getType()));
+    auto *Fast = BasicBlock::Create(B.getContext(), "value", &F);
+    auto *Cold = BasicBlock::Create(B.getContext(), "cold", &F);
+    B.CreateCondBr(Lanes == 1 ? InDomain : B.CreateAndReduce(InDomain), Fast,
+                   Cold, guardWeights(B.getContext()));
+    B.SetInsertPoint(Cold);
+    if (Lanes == 1) {
+      CallInst *Call = B.CreateCall(Original, Args);
+      Call->setTailCall();
+      B.CreateRet(Call);
+    } else {
+      LaneBatch Batch(*LaneHelper, cast<FixedVectorType>(F.getReturnType()));
+      Batch.store(B, Args);
+      Batch.run(B);
+      B.CreateRet(Batch.load(B)[0]);
+    }
+    B.SetInsertPoint(Fast);
+  }
+  B.CreateRet(Code.fence(Code.value(Source.Out.Value)));
+}
+
+/// Returns the list of variants for the call's attribute. A masked variant lets
+/// the lanes that a condition in the loop turns off pass the guard.
+std::string OutputBuilder::addVariants(Function &Scalar) {
+  if (isGuarded())
+    LaneHelper = LaneBatch::createHelper(Scalar);
+  SmallVector<std::string> Names;
+  SmallVector<Value *> Family{&Scalar};
+  for (bool Masked : {false, true}) {
+    if (Masked && !isGuarded())
+      break;
+    for (unsigned Lanes : VariantLanes) {
+      std::string Shape = (Masked ? "M" : "N") + utostr(Lanes);
+      Function *Variant =
+          declare(Scalar.getName() + "." + Shape, Role::Output, Lanes, Masked);
+      define(*Variant, Lanes);
+      Family.push_back(Variant);
+      Names.push_back(("_ZGV_LLVM_" + Shape + std::string(Inputs.size(), 'v') +
+                       "_" + Scalar.getName() + "(" + Variant->getName() + ")")
+                          .str());
+    }
+  }
+  // This use keeps the variants alive and all signatures as they are. Adding to
+  // llvm.compiler.used would too, but rebuilds that list for every output.
+  B.SetInsertPoint(&Scalar.getEntryBlock(), Scalar.getEntryBlock().begin());
+  B.CreateCall(
+      Scalar.getParent()->getOrInsertFunction("llvm.donothing", B.getVoidTy()),
+      {}, OperandBundleDef("snug.variants", Family));
+  return join(Names, ",");
+}
+
+CallInst *OutputBuilder::emitCall(Instruction *Before,
+                                  function_ref<Value *(uint32_t)> InputValue) {
+  Function *Scalar = declare(nameFor(User), Role::Output, 1, false);
+  if (isGuarded()) {
+    Original = declare(Scalar->getName() + ".original", Role::Cold, 1, false);
+    defineOriginal();
+  }
+  define(*Scalar, 1);
+
+  SmallVector<Value *> Args;
+  Args.reserve(Inputs.size());
+  for (uint32_t Index : Inputs)
+    Args.push_back(InputValue(Index));
+  CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Args);
+  if (!Inputs.empty() && Source.Code.cone(Roots).size() <= VariantSizeLimit)
+    Call->addFnAttr(Attribute::get(
+        B.getContext(), "vector-function-abi-variant", addVariants(*Scalar)));
+  return Call;
+}
+
+Value *isInRange(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
+  Interval Range = Check.Range;
+  if (X->getType()->isFloatingPointTy()) {
+    if (X->getType()->getScalarSizeInBits() < 64)
+      X = B.CreateFPExt(X, B.getDoubleTy());
+    Value *Above = B.CreateFCmpOGE(X, ConstantFP::get(X->getType(), Range.Lo));
+    return B.CreateAnd(
+        Above, B.CreateFCmpOLE(X, ConstantFP::get(X->getType(), Range.Hi)));
+  }
+  // The ends saturate. With two more bits, they do so beyond all values of X.
+  unsigned Width = X->getType()->getIntegerBitWidth() + 2;
+  auto End = [&](double C, RoundingMode Direction) {
+    APSInt Integer(Width, /*isUnsigned=*/false);
+    bool IsExact = false;
+    APFloat(C).convertToInteger(Integer, Direction, &IsExact);
+    return B.getInt(Integer);
+  };
+  X = B.CreateIntCast(X, B.getIntNTy(Width), Check.IsSigned);
+  Value *Above =
+      B.CreateICmpSGE(X, End(Range.Lo, RoundingMode::TowardPositive));
+  return B.CreateAnd(
+      Above, B.CreateICmpSLE(X, End(Range.Hi, RoundingMode::TowardNegative)));
+}
+
+void emitComplaint(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
+  std::string Format = X->getType()->isFloatTy() ? "%.9g" : "%.17g";
+  if (X->getType()->isIntegerTy()) {
+    Format = Check.IsSigned ? "%lld" : "%llu";
+    X = B.CreateIntCast(X, B.getInt64Ty(), Check.IsSigned);
+  } else {
+    X = B.CreateFPCast(X, B.getDoubleTy());
+  }
+  // The user's names go in as arguments, where a % means nothing.
+  std::string Lead = (Check.Place + ": snug: " + Check.Name).str();
+  Format = "%s = " + Format + " is outside its declared range [" +
+           printNumber(Check.Range.Lo) + ", " + printNumber(Check.Range.Hi) +
+           "]\n";
+  Module &Unit = *B.GetInsertBlock()->getModule();
+  FunctionCallee Print = libraryFunction(
+      Unit, "dprintf",
+      FunctionType::get(B.getInt32Ty(), {B.getInt32Ty(), B.getPtrTy()}, true));
+  B.CreateCall(Print, {B.getInt32(2), B.CreateGlobalString(Format),
+                       B.CreateGlobalString(Lead), X});
+  B.CreateCall(
+       libraryFunction(Unit, "abort", FunctionType::get(B.getVoidTy(), false)))
+      ->setDoesNotReturn();
+  B.CreateUnreachable();
+}
+
+} // namespace
+
+std::vector<uint32_t> inputsOf(const OutputSource &Source) {
+  std::vector<uint32_t> Indices;
+  auto Collect = [&](const Graph &G, std::array<NodeId, 2> Roots) {
+    for (NodeId Id : G.cone(Roots))
+      if (G[Id].Kind == Op::Input)
+        Indices.push_back(G[Id].Index);
+  };
+  Collect(Source.Code, {Source.Out.Value, guardOf(Source)});
+  if (guardOf(Source) != NoNode)
+    Collect(Source.Formulas, {Source.Out.Original, NoNode});
+  sort(Indices);
+  Indices.erase(unique(Indices), Indices.end());
+  return Indices;
+}
+
+Value *emitOutput(const OutputSource &Source, Instruction *Before,
+                  function_ref<Value *(uint32_t Index)> InputValue) {
+  return OutputBuilder(Source, *Before->getFunction())
+      .emitCall(Before, InputValue);
+}
+
+void emitRangeCheck(const RangeCheck &Check, Instruction *Before) {
+  Function &User = *Before->getFunction();
+  IRBuilder<> B(User.getContext());
+  Function *F = createFunction(
+      User, FunctionType::get(B.getVoidTy(), Check.Checked->getType(), false),
+      nameFor(User) + ".check", Role::Inline);
+  auto *Inside = BasicBlock::Create(B.getContext(), "inside", F);
+  auto *Outside = BasicBlock::Create(B.getContext(), "outside", F);
+  B.SetInsertPoint(&F->getEntryBlock());
+  B.CreateCondBr(isInRange(B, F->getArg(0), Check), Inside, Outside);
+  B.SetInsertPoint(Inside);
+  B.CreateRetVoid();
+  B.SetInsertPoint(Outside);
+  emitComplaint(B, F->getArg(0), Check);
+  IRBuilder<>(Before).CreateCall(F, Check.Checked);
+}
+
+bool isEmitted(const Function &F) { return roleOf(F).has_value(); }
+
+} // namespace snug

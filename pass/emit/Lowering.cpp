@@ -1,0 +1,329 @@
+#include "pass/emit/Lowering.h"
+
+#include "analysis/Format.h"
+
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/IR/Module.h"
+#include "llvm/TargetParser/Triple.h"
+
+using namespace llvm;
+
+namespace snug {
+
+uint64_t bitsOf(double X, NumType Type) {
+  return Type == NumType::Float ? std::bit_cast<uint32_t>(static_cast<float>(X))
+                                : std::bit_cast<uint64_t>(X);
+}
+
+FunctionCallee libraryFunction(Module &Unit, StringRef Name,
+                               FunctionType *Type) {
+  // Something static of the user's may have the name, and does not need it.
+  GlobalValue *Taken = Unit.getNamedValue(Name);
+  if (Taken && Taken->hasLocalLinkage())
+    Taken->setName(Name + ".local");
+  return Unit.getOrInsertFunction(Name, Type);
+}
+
+Lowering::Lowering(IRBuilder<> &B, const Graph &G, const Machine &M,
+                   unsigned Lanes, std::span<const NodeId> Roots)
+    : B(B), G(G), M(M), Lanes(Lanes), Unit(*B.GetInsertBlock()->getModule()),
+      IsX86(Triple(Unit.getTargetTriple()).isX86()),
+      IsAArch64(Triple(Unit.getTargetTriple()).isAArch64()),
+      Used(G.cone(Roots)) {
+  for (NodeId Id : Used)
+    if (G[Id].Kind == Op::Lookup)
+      Lookups[G[Id].Args[0]].push_back(Id);
+}
+
+Type *Lowering::typeOf(LLVMContext &Context, NumType Type, unsigned Lanes) {
+  llvm::Type *Scalar = llvm::Type::getDoubleTy(Context);
+  if (Type == NumType::Float)
+    Scalar = llvm::Type::getFloatTy(Context);
+  if (Type == NumType::Bool)
+    Scalar = llvm::Type::getInt1Ty(Context);
+  return Lanes == 1 ? Scalar : FixedVectorType::get(Scalar, Lanes);
+}
+
+void Lowering::bind(uint32_t InputIndex, Value *V) {
+  Values[G.inputNode(InputIndex)] = fence(V);
+}
+
+Value *Lowering::fence(Value *V) {
+  if (isa<Constant>(V) || !V->getType()->isFPOrFPVectorTy())
+    return V;
+  return B.CreateArithmeticFence(V, V->getType());
+}
+
+Value *Lowering::value(NodeId Root) {
+  auto IsDone = [&](NodeId Id) { return Values.contains(Id); };
+  for (NodeId Id : G.cone({&Root, 1}, IsDone))
+    if (!IsDone(Id)) {
+      Value *V = lower(Id);
+      Values[Id] = V;
+    }
+  return Values.lookup(Root);
+}
+
+/// Under -ffp-contract=fast the back end fuses products into sums whatever
+/// their flags, and need not choose alike for scalars and vectors.
+Value *Lowering::addend(Value *V) {
+  Value *Inner = V;
+  while (isa<UnaryOperator, FPExtInst>(Inner))
+    Inner = cast<Instruction>(Inner)->getOperand(0);
+  // It also turns x + x, and a division by a power of two, into products.
+  auto *I = dyn_cast<BinaryOperator>(Inner);
+  bool IsProduct = I && (I->getOpcode() == Instruction::FMul ||
+                         I->getOpcode() == Instruction::FDiv ||
+                         I->getOperand(0) == I->getOperand(1));
+  return IsProduct ? fence(V) : V;
+}
+
+Value *Lowering::lower(NodeId Id) {
+  const Node &N = G[Id];
+  Type *Ty = typeOf(B.getContext(), N.Type, Lanes);
+  SmallVector<Value *, 3> Args;
+  for (NodeId Arg : N.operands())
+    Args.push_back(Values.lookup(Arg));
+  auto Sum = [&](Instruction::BinaryOps Opcode, Value *Left, Value *Right) {
+    Left = addend(Left);
+    return B.CreateBinOp(Opcode, Left, addend(Right));
+  };
+
+  switch (N.Kind) {
+  case Op::Const:
+    return N.Type == NumType::Bool ? ConstantInt::getBool(Ty, N.Value != 0)
+                                   : ConstantFP::get(Ty, N.Value);
+  case Op::Neg:
+    return B.CreateFNeg(Args[0]);
+  case Op::Abs:
+    return B.CreateIntrinsic(Ty, Intrinsic::fabs, Args);
+  case Op::Add:
+    return Sum(Instruction::FAdd, Args[0], Args[1]);
+  case Op::Sub:
+    return Sum(Instruction::FSub, Args[0], Args[1]);
+  case Op::Mul:
+    return B.CreateFMul(Args[0], Args[1]);
+  case Op::Div:
+    return B.CreateFDiv(Args[0], Args[1]);
+  case Op::Sqrt:
+    return B.CreateIntrinsic(Ty, Intrinsic::sqrt, Args);
+  case Op::MulAdd:
+    if (!M.HasFma)
+      return Sum(Instruction::FAdd, B.CreateFMul(Args[0], Args[1]), Args[2]);
+    [[fallthrough]];
+  case Op::Fma:
+    return B.CreateIntrinsic(Ty, Intrinsic::fma, Args);
+  case Op::Convert:
+    if (G.type(N.Args[0]) == NumType::Bool)
+      return B.CreateUIToFP(Args[0], Ty);
+    if (N.Type == NumType::Bool)
+      return B.CreateFCmpUNE(Args[0], ConstantFP::get(Args[0]->getType(), 0));
+    return B.CreateFPCast(Args[0], Ty);
+  case Op::Min:
+  case Op::Max:
+    return extremum(N);
+  case Op::CopySign:
+    return B.CreateIntrinsic(Ty, Intrinsic::copysign, Args);
+  case Op::Floor:
+  case Op::Ceil:
+  case Op::Trunc:
+  case Op::Round:
+  case Op::Rint:
+    return rounded(N.Kind, Args[0]);
+  case Op::Fmod:
+    return B.CreateFRem(Args[0], Args[1]);
+  case Op::Call:
+    return libmCall(N);
+  case Op::Less:
+    return B.CreateFCmpOLT(Args[0], Args[1]);
+  case Op::LessEq:
+    return B.CreateFCmpOLE(Args[0], Args[1]);
+  case Op::Equal:
+    return G.type(N.Args[0]) == NumType::Bool
+               ? B.CreateICmpEQ(Args[0], Args[1])
+               : B.CreateFCmpOEQ(Args[0], Args[1]);
+  case Op::Not:
+    return B.CreateNot(Args[0]);
+  case Op::And:
+    return B.CreateAnd(Args[0], Args[1]);
+  case Op::Or:
+    return B.CreateOr(Args[0], Args[1]);
+  case Op::Select: {
+    Value *Chosen = B.CreateSelect(Args[0], Args[1], Args[2]);
+    // Or the back end may make a branch of it, which depends on the data.
+    if (auto *I = dyn_cast<SelectInst>(Chosen))
+      I->setMetadata(LLVMContext::MD_unpredictable,
+                     MDBuilder(B.getContext()).createUnpredictable());
+    return Chosen;
+  }
+  case Op::Lookup:
+    lookUp(Id);
+    return Values.lookup(Id);
+  case Op::Scale:
+  case Op::FlipSign:
+  case Op::Exponent:
+  case Op::Mantissa:
+    return bitStep(N);
+  case Op::Input:
+  case Op::Pi:
+  case Op::Approx:
+    break;
+  }
+  llvm_unreachable("inputs are bound, and plans hold no Pi or Approx");
+}
+
+/// llvm.minnum may return either zero, so a select spells out the choice. It is
+/// the form of x86's minsd, which returns its second operand for a NaN.
+Value *Lowering::extremum(const Node &N) {
+  auto IsNumber = [&](NodeId Id) {
+    return G[Id].Kind == Op::Const && !std::isnan(G[Id].Value);
+  };
+  NodeId First = N.Args[0], Second = N.Args[1];
+  if (IsNumber(First))
+    std::swap(First, Second);
+  Value *X = Values.lookup(First), *Y = Values.lookup(Second);
+  bool IsMin = N.Kind == Op::Min;
+  if (IsAArch64)
+    return B.CreateBinaryIntrinsic(
+        IsMin ? Intrinsic::minnum : Intrinsic::maxnum, X, Y);
+  Value *Chosen = B.CreateSelect(
+      IsMin ? B.CreateFCmpOLT(X, Y) : B.CreateFCmpOGT(X, Y), X, Y);
+  return IsNumber(Second) ? Chosen
+                          : B.CreateSelect(B.CreateFCmpUNO(Y, Y), X, Chosen);
+}
+
+Value *Lowering::rounded(Op Kind, Value *X) {
+  Type *Ty = X->getType();
+  if (M.HasRounding) {
+    static constexpr std::pair<Op, Intrinsic::ID> Intrinsics[] = {
+        {Op::Floor, Intrinsic::floor},
+        {Op::Ceil, Intrinsic::ceil},
+        {Op::Trunc, Intrinsic::trunc},
+        {Op::Round, Intrinsic::round},
+        {Op::Rint, Intrinsic::rint}};
+    const auto *Found =
+        find_if(Intrinsics, [&](auto Entry) { return Entry.first == Kind; });
+    return B.CreateUnaryIntrinsic(Found->second, X);
+  }
+
+  // The intrinsics would become one libm call for each lane.
+  Format F = Format::of(Ty->getScalarType()->isFloatTy() ? NumType::Float
+                                                         : NumType::Double);
+  auto Number = [&](double C) { return ConstantFP::get(Ty, C); };
+  auto Magnitude = [&] { return B.CreateUnaryIntrinsic(Intrinsic::fabs, X); };
+  auto WithSign = [&](Value *V) {
+    return B.CreateBinaryIntrinsic(Intrinsic::copysign, V, X);
+  };
+  switch (Kind) {
+  case Op::Rint: {
+    // From Big on, all numbers are integers, and up to 2 Big all integers are
+    // numbers. So the sum rounds to an integer, and the difference is exact.
+    Value *Big = Number(std::ldexp(1.0, F.Precision - 1)), *Abs = Magnitude();
+    Value *Near = WithSign(B.CreateFSub(B.CreateFAdd(Abs, Big), Big));
+    return B.CreateSelect(B.CreateFCmpOLT(Abs, Big), Near, X);
+  }
+  case Op::Floor: {
+    Value *Near = rounded(Op::Rint, X);
+    return B.CreateFSub(
+        Near, B.CreateSelect(B.CreateFCmpOGT(Near, X), Number(1), Number(0)));
+  }
+  case Op::Ceil:
+    return B.CreateFNeg(rounded(Op::Floor, B.CreateFNeg(X)));
+  case Op::Trunc:
+    return WithSign(rounded(Op::Floor, Magnitude()));
+  default:
+    // Adding 0.5 itself would carry the number just below 0.5 up to 1.
+    return WithSign(
+        rounded(Op::Floor, B.CreateFAdd(Magnitude(), Number(F.previous(0.5)))));
+  }
+}
+
+/// Vectors call the scalar function too: the bound assumes its accuracy.
+Value *Lowering::libmCall(const Node &N) {
+  Type *Scalar = typeOf(B.getContext(), N.Type, 1);
+  std::string Name(functionName(N.Function));
+  if (N.Type == NumType::Float)
+    Name += 'f';
+  SmallVector<Type *, 2> Parameters(N.operands().size(), Scalar);
+  FunctionCallee Callee =
+      libraryFunction(Unit, Name, FunctionType::get(Scalar, Parameters, false));
+
+  Value *Result = PoisonValue::get(typeOf(B.getContext(), N.Type, Lanes));
+  for (unsigned Lane = 0; Lane < Lanes; ++Lane) {
+    SmallVector<Value *, 2> Args;
+    for (NodeId Arg : N.operands())
+      Args.push_back(Lanes == 1
+                         ? Values.lookup(Arg)
+                         : B.CreateExtractElement(Values.lookup(Arg), Lane));
+    CallInst *Call = B.CreateCall(Callee, Args);
+    Call->setDoesNotAccessMemory();
+    Call->setDoesNotThrow();
+    Call->addFnAttr(Attribute::WillReturn);
+    // LLVM would turn pow(10, x) into exp10(x), which is less accurate.
+    if (N.Function == Fn::Pow)
+      Call->addFnAttr(Attribute::NoBuiltin);
+    Result = Lanes == 1 ? Call : B.CreateInsertElement(Result, Call, Lane);
+  }
+  return Result;
+}
+
+/// A scalar becomes the first lane of a vector, because the way to the integer
+/// registers and back takes longer than the steps themselves.
+Value *Lowering::toBits(Value *V) {
+  unsigned Width = V->getType()->getScalarSizeInBits();
+  if (Lanes == 1 && (IsX86 || IsAArch64))
+    V = B.CreateInsertElement(FixedVectorType::get(V->getType(), 128 / Width),
+                              V, uint64_t{0});
+  return B.CreateBitCast(V, V->getType()->getWithNewType(B.getIntNTy(Width)));
+}
+
+Value *Lowering::firstLaneIfScalar(Value *V) {
+  return Lanes == 1 && V->getType()->isVectorTy()
+             ? B.CreateExtractElement(V, uint64_t{0})
+             : V;
+}
+
+Value *Lowering::bitStep(const Node &N) {
+  Format F = Format::of(N.Type);
+  unsigned Stored = F.Precision - 1, Top = F.Width - 1;
+  uint64_t Sign = uint64_t{1} << Top;
+  Value *X = toBits(Values.lookup(N.Args[0]));
+  Type *Ty = X->getType()->getWithNewType(typeOf(B.getContext(), N.Type, 1));
+  auto FromBits = [&](Value *V) {
+    return firstLaneIfScalar(B.CreateBitCast(V, Ty));
+  };
+  auto Integer = [&](uint64_t C) { return ConstantInt::get(X->getType(), C); };
+
+  if (N.Kind == Op::Scale) {
+    Value *Count = toBits(Values.lookup(N.Args[1]));
+    if (N.Shift != 0)
+      Count = B.CreateLShr(Count, N.Shift);
+    return FromBits(B.CreateAdd(X, B.CreateShl(Count, Stored)));
+  }
+  if (N.Kind == Op::FlipSign) {
+    Value *Flip = toBits(Values.lookup(N.Args[1]));
+    if (N.Shift != Top)
+      Flip = B.CreateShl(Flip, Top - N.Shift);
+    if (N.Shift != 0)
+      Flip = B.CreateAnd(Flip, Sign);
+    return FromBits(B.CreateXor(X, Flip));
+  }
+
+  // Before AVX-512, x86 can neither shift 64-bit lanes with their sign nor
+  // convert them. There the top bit is flipped, which adds 2048 to the exponent
+  // and makes it unsigned; put below the bits of 2^52, it is converted exactly.
+  bool Biased = IsX86 && !F.isFloat() && M.PermuteBytes < 64;
+  uint64_t Origin = bitsOf(N.Value, N.Type);
+  Value *Offset = B.CreateSub(X, Integer(Biased ? Origin ^ Sign : Origin));
+  if (N.Kind == Op::Mantissa)
+    return FromBits(B.CreateAdd(
+        B.CreateAnd(Offset, (uint64_t{1} << Stored) - 1), Integer(Origin)));
+  if (!Biased)
+    return firstLaneIfScalar(B.CreateSIToFP(B.CreateAShr(Offset, Stored), Ty));
+  Value *Shifted = FromBits(
+      B.CreateOr(B.CreateLShr(Offset, Stored), bitsOf(0x1p52, N.Type)));
+  return B.CreateFSub(Shifted,
+                      ConstantFP::get(Shifted->getType(), 0x1p52 + 2048));
+}
+
+} // namespace snug

@@ -1,0 +1,74 @@
+// Lowers graph nodes to straight-line IR, on scalars or on vectors.
+#ifndef SNUG_PASS_EMIT_LOWERING_H
+#define SNUG_PASS_EMIT_LOWERING_H
+
+#include "analysis/Graph.h"
+#include "synthesis/Settings.h"
+
+#include "llvm/ADT/DenseMap.h"
+#include "llvm/IR/IRBuilder.h"
+
+namespace snug {
+
+/// Every lane of a vector gets the bits that the scalar code computes, NaN
+/// payloads aside. All instructions are safe to run on any operands.
+class Lowering {
+public:
+  /// Roots are all the nodes that will be asked for. Lanes is 1 for scalars.
+  Lowering(llvm::IRBuilder<> &B, const Graph &G, const Machine &M,
+           unsigned Lanes, std::span<const NodeId> Roots);
+
+  static llvm::Type *typeOf(llvm::LLVMContext &Context, NumType Type,
+                            unsigned Lanes);
+
+  void bind(uint32_t InputIndex, llvm::Value *V);
+  /// Emits what is still missing of the node at the builder's position.
+  llvm::Value *value(NodeId Root);
+  /// As value(), for a Bool that will be branched on.
+  llvm::Value *guard(NodeId Root);
+  /// Keeps the optimizer from merging the operations on its two sides.
+  llvm::Value *fence(llvm::Value *V);
+
+private:
+  llvm::Value *lower(NodeId Id);
+  llvm::Value *addend(llvm::Value *V);
+  llvm::Value *extremum(const Node &N);
+  llvm::Value *rounded(Op Kind, llvm::Value *X);
+  llvm::Value *libmCall(const Node &N);
+  llvm::Value *bitStep(const Node &N);
+  llvm::Value *toBits(llvm::Value *V);
+  llvm::Value *firstLaneIfScalar(llvm::Value *V);
+
+  // In Guard.cpp.
+  llvm::Value *within(NodeId Id, Interval Range);
+  llvm::Value *bitsWithin(NodeId Id, Interval Range);
+
+  // In Tables.cpp. The lookups of a row differ only in their tables' entries.
+  void lookUp(NodeId Id);
+  void loadRow(llvm::ArrayRef<NodeId> Row, llvm::Value *Key);
+  llvm::Value *permute(const Node &N, llvm::Value *Key);
+
+  llvm::IRBuilder<> &B;
+  const Graph &G;
+  Machine M;
+  unsigned Lanes;
+  llvm::Module &Unit;
+  bool IsX86;
+  bool IsAArch64;
+  /// The nodes that the roots use.
+  std::vector<NodeId> Used;
+  /// Those among them that are lookups, by their keys.
+  llvm::DenseMap<NodeId, llvm::SmallVector<NodeId>> Lookups;
+  llvm::DenseMap<NodeId, llvm::Value *> Values;
+};
+
+/// The bits of X in the type, Float or Double.
+uint64_t bitsOf(double X, NumType Type);
+
+/// The C library's function of that name.
+llvm::FunctionCallee libraryFunction(llvm::Module &Unit, llvm::StringRef Name,
+                                     llvm::FunctionType *Type);
+
+} // namespace snug
+
+#endif
