@@ -79,6 +79,21 @@ struct Copy {
     Value *Mapped = Values.lookup(V);
     return Mapped ? Mapped : V;
   }
+
+  /// The operands for the cold path, without the mask. They are taken from
+  /// behind their fences, since a fence whose operand lives on costs a move.
+  SmallVector<Value *> operands() const {
+    Function *Callee = Call->getCalledFunction();
+    SmallVector<Value *> Operands;
+    for (Argument &Arg : drop_end(Callee->args(), isMasked(*Callee))) {
+      Value *Fenced = &Arg;
+      if (Arg.hasOneUse() &&
+          isIntrinsic(Arg.user_back(), Intrinsic::arithmetic_fence))
+        Fenced = Arg.user_back();
+      Operands.push_back((*this)(Fenced));
+    }
+    return Operands;
+  }
 };
 
 class GroupExpander {
@@ -201,7 +216,7 @@ void GroupExpander::callOutOfLine(bool IsTail) {
       continue;
     SmallVector<SmallVector<Value *>> Operands;
     for (const Copy &C : Copies)
-      Operands.emplace_back(drop_end(C.Call->args(), isMasked(*Callee)));
+      Operands.push_back(C.operands());
     Batches.emplace_back(
         LaneBatch(preservingThunk(coldCallee(*Callee)), Result), Copies);
     Batches.back().first.store(B, Operands);
@@ -221,7 +236,7 @@ void GroupExpander::callOutOfLine(bool IsTail) {
       Function *Slow = Group.size() == 1 ? &coldCallee(*Callee) : Callee;
       if (!IsTail)
         Slow = &preservingThunk(*Slow);
-      CallInst *Call = B.CreateCall(Slow, SmallVector<Value *>(C.Call->args()));
+      CallInst *Call = B.CreateCall(Slow, C.operands());
       Call->setCallingConv(Slow->getCallingConv());
       Call->setTailCall(IsTail);
       C.Slow = Call;

@@ -55,6 +55,7 @@ private:
   IRBuilder<> B;
   Function *Original = nullptr;
   Function *LaneHelper = nullptr;
+  SmallVector<Value *> Family;
 };
 
 Function *OutputBuilder::declare(const Twine &Name, Role R, unsigned Lanes,
@@ -71,6 +72,7 @@ Function *OutputBuilder::declare(const Twine &Name, Role R, unsigned Lanes,
   Function *F = createFunction(
       User, FunctionType::get(Result, Parameters, false), Name, R);
   markPure(*F);
+  Family.push_back(F);
   if (Masked)
     F->addFnAttr(MaskedAttribute);
   if (Lanes > 1)
@@ -91,10 +93,8 @@ void OutputBuilder::define(Function &F, unsigned Lanes) {
   B.SetInsertPoint(&F.getEntryBlock());
   Lowering Code(B, Source.Code, Source.M, Lanes, Roots);
   SmallVector<Value *> Args;
-  for (auto [Index, Arg] : zip(Inputs, F.args())) {
-    Code.bind(Index, &Arg);
-    Args.push_back(&Arg);
-  }
+  for (auto [Index, Arg] : zip(Inputs, F.args()))
+    Args.push_back(Code.bind(Index, &Arg));
 
   if (isGuarded()) {
     Value *InDomain = Code.guard(Source.Out.InDomain);
@@ -124,10 +124,11 @@ void OutputBuilder::define(Function &F, unsigned Lanes) {
 /// Returns the list of variants for the call's attribute. A masked variant lets
 /// the lanes that a condition in the loop turns off pass the guard.
 std::string OutputBuilder::addVariants(Function &Scalar) {
-  if (isGuarded())
+  if (isGuarded()) {
     LaneHelper = LaneBatch::createHelper(Scalar);
+    Family.push_back(LaneHelper);
+  }
   SmallVector<std::string> Names;
-  SmallVector<Value *> Family{&Scalar};
   for (bool Masked : {false, true}) {
     if (Masked && !isGuarded())
       break;
@@ -136,18 +137,11 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
       Function *Variant =
           declare(Scalar.getName() + "." + Shape, Role::Output, Lanes, Masked);
       define(*Variant, Lanes);
-      Family.push_back(Variant);
       Names.push_back(("_ZGV_LLVM_" + Shape + std::string(Inputs.size(), 'v') +
                        "_" + Scalar.getName() + "(" + Variant->getName() + ")")
                           .str());
     }
   }
-  // This use keeps the variants alive and all signatures as they are. Adding to
-  // llvm.compiler.used would too, but rebuilds that list for every output.
-  B.SetInsertPoint(&Scalar.getEntryBlock(), Scalar.getEntryBlock().begin());
-  B.CreateCall(
-      Scalar.getParent()->getOrInsertFunction("llvm.donothing", B.getVoidTy()),
-      {}, OperandBundleDef("snug.variants", Family));
   return join(Names, ",");
 }
 
@@ -168,6 +162,13 @@ CallInst *OutputBuilder::emitCall(Instruction *Before,
   if (!Inputs.empty() && Source.Code.cone(Roots).size() <= VariantSizeLimit)
     Call->addFnAttr(Attribute::get(
         B.getContext(), "vector-function-abi-variant", addVariants(*Scalar)));
+
+  // This use keeps the variants alive and all signatures as they are. Adding to
+  // llvm.compiler.used would too, but rebuilds that list for every output.
+  B.SetInsertPoint(&Scalar->getEntryBlock(), Scalar->getEntryBlock().begin());
+  B.CreateCall(
+      User.getParent()->getOrInsertFunction("llvm.donothing", B.getVoidTy()),
+      {}, OperandBundleDef("snug.family", Family));
   return Call;
 }
 

@@ -94,7 +94,8 @@ void expandIn(Function &F, FunctionAnalysisManager &FAM, bool VectorizerFollows,
   }
 
   // From the last to the first, each split of a block moves few instructions.
-  for (const CallGroup &Group : reverse(groupCalls(Outputs)))
+  SmallVector<CallGroup> Groups = groupCalls(Outputs);
+  for (const CallGroup &Group : reverse(Groups))
     expandGroup(Group, Loops);
   for (CallInst *Call : reverse(Others)) {
     InlineFunctionInfo Info;

@@ -44,8 +44,8 @@ Type *Lowering::typeOf(LLVMContext &Context, NumType Type, unsigned Lanes) {
   return Lanes == 1 ? Scalar : FixedVectorType::get(Scalar, Lanes);
 }
 
-void Lowering::bind(uint32_t InputIndex, Value *V) {
-  Values[G.inputNode(InputIndex)] = fence(V);
+Value *Lowering::bind(uint32_t InputIndex, Value *V) {
+  return Values[G.inputNode(InputIndex)] = fence(V);
 }
 
 Value *Lowering::fence(Value *V) {

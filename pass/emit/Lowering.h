@@ -21,7 +21,8 @@ public:
   static llvm::Type *typeOf(llvm::LLVMContext &Context, NumType Type,
                             unsigned Lanes);
 
-  void bind(uint32_t InputIndex, llvm::Value *V);
+  /// Returns V behind a fence, which is all that the code reads of it.
+  llvm::Value *bind(uint32_t InputIndex, llvm::Value *V);
   /// Emits what is still missing of the node at the builder's position.
   llvm::Value *value(NodeId Root);
   /// As value(), for a Bool that will be branched on.
