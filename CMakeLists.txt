@@ -1,19 +1,10 @@
 cmake_minimum_required(VERSION 3.25)
+get_property(snug_parent_languages GLOBAL PROPERTY ENABLED_LANGUAGES)
 project(Snug VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Faster libm calls with a proven error bound, as an LLVM plugin")
 
 option(SNUG_WERROR "Treat warnings as errors" OFF)
-option(SNUG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(SNUG_BUILD_BENCHMARKS "Add the benchmark targets" ${PROJECT_IS_TOP_LEVEL})
-set(SNUG_SANITIZE "" CACHE STRING
-  "Sanitizers, such as address,undefined. Such a build has no plugin")
-
-if(PROJECT_IS_TOP_LEVEL)
-  if(NOT CMAKE_BUILD_TYPE)
-    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
-  endif()
-  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-endif()
+set(SNUG_SUPPORTED_LLVM 19 22)
 
 # Gives one of Snug's own targets the project's flags.
 function(snug_set_flags target)
@@ -47,12 +38,24 @@ function(snug_add_parts)
   endforeach()
 endfunction()
 
-snug_add_parts(runtime analysis synthesis)
-if(NOT SNUG_SANITIZE)
-  snug_add_parts(pass)
+if(NOT PROJECT_IS_TOP_LEVEL)
+  include(utils/cmake/Subproject.cmake)
+  return()
 endif()
-snug_add_parts(utils)
 
+option(SNUG_BUILD_TESTS "Build the tests" ON)
+option(SNUG_BUILD_BENCHMARKS "Add the benchmark targets" ON)
+set(SNUG_SANITIZE "" CACHE STRING
+  "Sanitizers, such as address,undefined. Such a build has only the libraries")
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+snug_add_parts(runtime analysis synthesis utils/metalibm)
+if(NOT SNUG_SANITIZE)
+  snug_add_parts(pass utils)
+endif()
 if(SNUG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)

@@ -1,6 +1,6 @@
 # One plugin for each supported LLVM that is installed. LLVM's CMake package can
 # be loaded only once in a project, so each LLVM is asked through llvm-config.
-set(SNUG_LLVM_VERSIONS "19;22" CACHE STRING
+set(SNUG_LLVM_VERSIONS "${SNUG_SUPPORTED_LLVM}" CACHE STRING
   "The major versions of LLVM to build a plugin for, where installed")
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)

@@ -14,7 +14,19 @@ function(snug_add_unit_test name)
   set_tests_properties(${name} PROPERTIES LABELS unit)
 endfunction()
 
+# Makes a test of each test_*.py in the current folder.
+function(snug_add_python_tests)
+  file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
+  foreach(script IN LISTS scripts)
+    string(REGEX REPLACE ".*/(.*)/test_(.*)\\.py" "\\1-\\2" name ${script})
+    add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${script}
+      WORKING_DIRECTORY ${Snug_SOURCE_DIR}/test)
+    set_tests_properties(${name} PROPERTIES
+      ENVIRONMENT SNUG_BUILD_DIR=${Snug_BINARY_DIR})
+  endforeach()
+endfunction()
+
 snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/metalibm fuzz)
 if(NOT SNUG_SANITIZE)
-  snug_add_parts(lit soundness generated command integration docs)
+  snug_add_parts(lit soundness generated command integration)
 endif()

@@ -1,0 +1,25 @@
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  return()
+endif()
+
+# snug_add_fuzzer(NAME CORPUS SOURCE...) makes a libFuzzer program, and a short
+# seeded run of it as a test. New inputs go to the build tree, not to CORPUS.
+function(snug_add_fuzzer name corpus)
+  add_executable(${name} ${ARGN})
+  snug_configure(${name})
+  target_compile_options(${name} PRIVATE -fsanitize=fuzzer)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  set(found ${CMAKE_CURRENT_BINARY_DIR}/${name}-inputs)
+  file(MAKE_DIRECTORY ${found})
+  cmake_path(ABSOLUTE_PATH corpus)
+  add_test(NAME ${name} COMMAND ${name} -seed=1 -runs=20000 -timeout=20
+    -verbosity=0 ${found} ${corpus})
+  set_tests_properties(${name} PROPERTIES LABELS unit)
+  add_dependencies(unit-tests ${name})
+endfunction()
+
+if(SNUG_SANITIZE)
+  snug_add_fuzzer(problem-fuzzer problems ProblemFuzzer.cpp)
+  target_link_libraries(problem-fuzzer PRIVATE SnugProblem)
+  target_compile_options(SnugProblem PRIVATE -fsanitize=fuzzer-no-link)
+endif()

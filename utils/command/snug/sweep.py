@@ -1,0 +1,98 @@
+"""snug sweep: what one more digit costs."""
+
+import argparse
+import json
+import math
+import tempfile
+from pathlib import Path
+
+from . import Failure, markup, plot, text
+from .experiment import Experiment, parse_arguments, skipped_lines
+from .harness import WAYS
+from .ladder import Ladder, cells, climb, conclusions, headings
+from .markup import Html, tag
+from .schema import Json
+
+LEGEND = "* marks the declared target. Speed-ups are against the same file built without Snug."
+WAY_NAMES = {"call": "by call", "latency": "in latency", "loop": "in a loop"}
+
+
+def as_json(experiment: Experiment, ladders: list[Ladder]) -> Json:
+    return {**experiment.as_json(), "functions": [
+        {"function": ladder.subject.name, "symbol": ladder.subject.target.symbol,
+         "place": ladder.subject.target.place, "relative": ladder.subject.target.relative,
+         "time_per_digit": {way: ladder.digit_cost(way) for way in WAYS},
+         "notes": ladder.subject.notes,
+         "steps": [{"target": {"absolute": target.absolute_target,
+                               "relative": target.relative_target},
+                    "declared": declared, "status": target.status, "reason": target.reason,
+                    "bound": target.bound, **(measurement.as_json() if measurement else {})}
+                   for target, measurement, declared in ladder.rungs]}
+        for ladder in ladders]}
+
+
+def as_table(experiment: Experiment, ladders: list[Ladder]) -> str:
+    parts = [f"{experiment.source.file}, built by {experiment.describe()}"]
+    for ladder in ladders:
+        parts += [f"{ladder.subject.name} ({ladder.subject.target.place})\n"
+                  + text.table(headings(ladder), [cells(rung) for rung in ladder.rungs]),
+                  "\n".join(conclusions(ladder))]
+    return "\n\n".join(filter(None, [*parts, LEGEND, "\n".join(skipped_lines(experiment.skipped))]))
+
+
+def section(ladder: Ladder) -> Html:
+    target = ladder.subject.target
+    series = {WAY_NAMES[way]: [(rung.target.goal, rung.measurement.cycles[way].speedup)
+                               for rung in ladder.rungs if rung.measurement] for way in WAYS}
+    kind = "relative" if target.relative else "absolute"
+    return tag("section",
+               tag("header", tag("h2", ladder.subject.name), tag("span.muted", target.place)),
+               *(tag("p", line) for line in conclusions(ladder)),
+               plot.trade_off(series, target.goal, f"{kind} error target"),
+               markup.table([heading.replace("\n", " ") for heading in headings(ladder)],
+                            [cells(rung) for rung in ladder.rungs], numbers_from=2))
+
+
+def as_page(experiment: Experiment, ladders: list[Ladder]) -> str:
+    return markup.page(f"Speed against error: {experiment.source.file.name}",
+                       tag("p.muted", "Built by ", tag("code", experiment.describe()), "."),
+                       tag("p.muted", LEGEND),
+                       *map(section, ladders),
+                       *(tag("p.muted", line) for line in skipped_lines(experiment.skipped)))
+
+
+def target_list(argument: str) -> list[float]:
+    try:
+        targets = [float(word) for word in argument.split(",")]
+        if all(0 < target < math.inf for target in targets):
+            return targets
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError("expected positive numbers, such as 1e-3,1e-6")
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(
+        "snug sweep",
+        "%(prog)s FILE [--targets LIST] [--function NAME] [--json] [-o PAGE] [COMPILER FLAGS]",
+        "Rebuilds each annotated function of scalars over a ladder of targets, and gives the "
+        "proven bound and the measured speed-up at each.", allow_abbrev=False)
+    parser.add_argument("--targets", type=target_list, default=[], metavar="LIST",
+                        help="such as 1e-3,1e-6; by default, the declared target times each "
+                        "power of ten that is of use")
+    parser.add_argument("-o", "--output", type=Path, metavar="PAGE",
+                        help="also write a web page, or JSON if the name ends in .json")
+    options, source = parse_arguments(parser, arguments)
+    if options.output:
+        text.check_output(options.output, [source.file, *map(Path, source.linked)])
+    with tempfile.TemporaryDirectory(prefix="snug-") as folder, text.Progress() as progress:
+        progress(f"Reading {source.file}")
+        experiment = Experiment(source, Path(folder), options.function)
+        ladders = climb(experiment, options.targets, progress)
+    if not ladders:
+        raise Failure("\n".join(["no function can be timed", *skipped_lines(experiment.skipped)]))
+    data = json.dumps(as_json(experiment, ladders), indent=2)
+    print(data if options.json else as_table(experiment, ladders))
+    if options.output:
+        text.write(data + "\n" if options.output.suffix == ".json"
+                   else as_page(experiment, ladders), options.output)

@@ -1,0 +1,4 @@
+add_library(SnugProblem STATIC Lexer.cpp Parser.cpp PrintC.cpp Problem.cpp
+  Terms.cpp)
+snug_configure(SnugProblem)
+target_link_libraries(SnugProblem PUBLIC SnugAnalysis)

@@ -1,0 +1,29 @@
+// Parses and evaluates Sollya's assignments. Errors are thrown as SyntaxError.
+#ifndef SNUG_UTILS_METALIBM_PARSER_H
+#define SNUG_UTILS_METALIBM_PARSER_H
+
+#include "utils/metalibm/Terms.h"
+
+#include <map>
+
+namespace snug {
+
+struct Ends {
+  Term Lo, Hi;
+};
+using Value = std::variant<Term, Ends, bool>;
+
+struct Assignment {
+  Value Is;
+  unsigned Line = 0;
+  /// Whether a later expression read it.
+  bool Used = false;
+};
+using Assignments = std::map<std::string, Assignment>;
+
+/// The last assignment to each name.
+Assignments parseAssignments(std::string_view Bytes, Terms &Algebra);
+
+} // namespace snug
+
+#endif
