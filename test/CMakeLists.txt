@@ -28,5 +28,5 @@ endfunction()
 
 snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/metalibm fuzz)
 if(NOT SNUG_SANITIZE)
-  snug_add_parts(lit soundness generated command integration)
+  snug_add_parts(lit emit soundness generated command integration)
 endif()

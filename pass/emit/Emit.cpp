@@ -92,6 +92,8 @@ void OutputBuilder::defineOriginal() {
 void OutputBuilder::define(Function &F, unsigned Lanes) {
   B.SetInsertPoint(&F.getEntryBlock());
   Lowering Code(B, Source.Code, Source.M, Lanes, Roots);
+  if (Source.Goal == Tune::Throughput)
+    Code.packChains(Roots);
   SmallVector<Value *> Args;
   for (auto [Index, Arg] : zip(Inputs, F.args()))
     Args.push_back(Code.bind(Index, &Arg));

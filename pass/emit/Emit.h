@@ -35,6 +35,7 @@ struct OutputSource {
   Output Out;
   Machine M;
   OutOfRange Mode = OutOfRange::Fallback;
+  Tune Goal = Tune::Throughput;
 };
 
 /// The indices of the graph inputs that the output reads, in ascending order.

@@ -56,12 +56,67 @@ Value *Lowering::fence(Value *V) {
 
 Value *Lowering::value(NodeId Root) {
   auto IsDone = [&](NodeId Id) { return Values.contains(Id); };
-  for (NodeId Id : G.cone({&Root, 1}, IsDone))
-    if (!IsDone(Id)) {
+  for (NodeId Id : G.cone({&Root, 1}, IsDone)) {
+    if (IsDone(Id))
+      continue;
+    if (const Pack *Chains = PackOf.lookup(Id)) {
+      lowerPack(*Chains);
+    } else {
       Value *V = lower(Id);
       Values[Id] = V;
     }
+  }
   return Values.lookup(Root);
+}
+
+void Lowering::packChains(std::span<const NodeId> Roots) {
+  if (Lanes != 1 || !(IsX86 || IsAArch64))
+    return;
+  Packs = findPacks(G, Roots, M);
+  for (const Pack &Chains : Packs)
+    for (const Chain &C : Chains)
+      for (NodeId Id : C.Nodes)
+        PackOf[Id] = &Chains;
+}
+
+/// The chains start together, and the vector narrows as they end. The longest
+/// thus ends in the first lane, which takes no shuffle to read.
+void Lowering::lowerPack(const Pack &Chains) {
+  Type *Scalar = typeOf(B.getContext(), G.type(Chains[0].X), 1);
+  unsigned Width = Scalar->isFloatTy() ? 4 : PowerOf2Ceil(Chains.size());
+  // An idle lane repeats the first, so it meets no subnormal of its own.
+  auto Coefficients = [&](size_t Step) {
+    SmallVector<Constant *> Numbers;
+    for (unsigned Lane = 0; Lane < Width; ++Lane) {
+      bool IsBusy = Lane < Chains.size() && Step <= Chains[Lane].steps();
+      Numbers.push_back(ConstantFP::get(
+          Scalar, Chains[IsBusy ? Lane : 0].Coefficients[Step]));
+    }
+    return ConstantVector::get(Numbers);
+  };
+  Value *X = PoisonValue::get(FixedVectorType::get(Scalar, Width));
+  for (unsigned Lane = 0; Lane < Width; ++Lane)
+    X = B.CreateInsertElement(
+        X, value(Chains[Lane < Chains.size() ? Lane : 0].X), Lane);
+
+  Value *Sums = Coefficients(0);
+  for (size_t Step = 1; Step <= Chains[0].steps(); ++Step) {
+    if (Width == 4 && Scalar->isDoubleTy() && Step > Chains[2].steps()) {
+      Width = 2;
+      X = B.CreateShuffleVector(X, {0, 1});
+      Sums = B.CreateShuffleVector(Sums, {0, 1});
+    }
+    Sums = Chains[0].IsFused
+               ? B.CreateIntrinsic(X->getType(), Intrinsic::fma,
+                                   {Sums, X, Coefficients(Step)})
+               : B.CreateFAdd(fence(B.CreateFMul(Sums, X)), Coefficients(Step));
+    for (auto [Lane, C] : enumerate(Chains))
+      if (C.steps() == Step) {
+        for (NodeId Id : C.Nodes)
+          Values[Id] = nullptr;
+        Values[C.Nodes.back()] = B.CreateExtractElement(Sums, Lane);
+      }
+  }
 }
 
 /// Under -ffp-contract=fast the back end fuses products into sums whatever

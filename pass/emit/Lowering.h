@@ -2,8 +2,7 @@
 #ifndef SNUG_PASS_EMIT_LOWERING_H
 #define SNUG_PASS_EMIT_LOWERING_H
 
-#include "analysis/Graph.h"
-#include "synthesis/Settings.h"
+#include "pass/emit/Chains.h"
 
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/IR/IRBuilder.h"
@@ -21,6 +20,9 @@ public:
   static llvm::Type *typeOf(llvm::LLVMContext &Context, NumType Type,
                             unsigned Lanes);
 
+  /// Trades a few cycles of latency in scalar code for fewer instructions.
+  void packChains(std::span<const NodeId> Roots);
+
   /// Returns V behind a fence, which is all that the code reads of it.
   llvm::Value *bind(uint32_t InputIndex, llvm::Value *V);
   /// Emits what is still missing of the node at the builder's position.
@@ -32,6 +34,7 @@ public:
 
 private:
   llvm::Value *lower(NodeId Id);
+  void lowerPack(const Pack &Chains);
   llvm::Value *addend(llvm::Value *V);
   llvm::Value *extremum(const Node &N);
   llvm::Value *rounded(Op Kind, llvm::Value *X);
@@ -60,6 +63,9 @@ private:
   std::vector<NodeId> Used;
   /// Those among them that are lookups, by their keys.
   llvm::DenseMap<NodeId, llvm::SmallVector<NodeId>> Lookups;
+  std::vector<Pack> Packs;
+  llvm::DenseMap<NodeId, const Pack *> PackOf;
+  /// Null for the inner nodes of a packed chain.
   llvm::DenseMap<NodeId, llvm::Value *> Values;
 };
 

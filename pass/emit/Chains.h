@@ -1,0 +1,31 @@
+// Finds the Horner chains that scalar code can run side by side, each in a lane
+// of a short vector. That takes fewer instructions and gives the same bits.
+#ifndef SNUG_PASS_EMIT_CHAINS_H
+#define SNUG_PASS_EMIT_CHAINS_H
+
+#include "analysis/Graph.h"
+#include "synthesis/Settings.h"
+
+namespace snug {
+
+/// (Coefficients[0] * X + Coefficients[1]) * X + ...
+struct Chain {
+  NodeId X = NoNode;
+  std::vector<double> Coefficients{};
+  /// In order. The last is the result, and only the chain uses the others.
+  std::vector<NodeId> Nodes{};
+  bool IsFused = false;
+
+  size_t steps() const { return Coefficients.size() - 1; }
+};
+
+/// Chains of one type, the longest first. No X depends on any of them.
+using Pack = std::vector<Chain>;
+
+/// The packs that are worth their shuffles.
+std::vector<Pack> findPacks(const Graph &G, std::span<const NodeId> Roots,
+                            const Machine &M);
+
+} // namespace snug
+
+#endif
