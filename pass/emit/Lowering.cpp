@@ -314,9 +314,9 @@ Value *Lowering::libmCall(const Node &N) {
     Call->setDoesNotAccessMemory();
     Call->setDoesNotThrow();
     Call->addFnAttr(Attribute::WillReturn);
-    // LLVM would turn pow(10, x) into exp10(x), which is less accurate.
-    if (N.Function == Fn::Pow)
-      Call->addFnAttr(Attribute::NoBuiltin);
+    // Or LLVM may put a less accurate function in its place: exp10(x) for
+    // pow(10, x), or that of a vector library.
+    Call->addFnAttr(Attribute::NoBuiltin);
     Result = Lanes == 1 ? Call : B.CreateInsertElement(Result, Call, Lane);
   }
   return Result;
