@@ -1,0 +1,1 @@
+"""The benchmarks, and the kernels that they share with the soundness tests."""

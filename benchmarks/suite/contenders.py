@@ -1,0 +1,80 @@
+"""Builds the kernels with Snug, and with each library that it is set against."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Optional, Sequence
+
+from .kernels import C_HEADER, Kernel
+from .toolchain import Built, Toolchain, in_parallel
+
+VECTOR_LIBRARIES = ["libmvec", "SLEEF", "VDT"]
+NOT_IN_VDT = set("sinh cosh asinh acosh atanh exp2 exp10 expm1 log2 log10 log1p erf erfc cbrt "
+                 "pow hypot".split())
+# Loops are measured with the kernel inlined, whatever its size.
+INLINE = "__attribute__((always_inline)) "
+# The builds of one contender, by the names of the kernels that it can run.
+Builds = dict[str, Built]
+
+
+def in_c(kernels: Sequence[Kernel]) -> str:
+    return C_HEADER + "".join(k.definition(prefix=INLINE) + k.loop() for k in kernels)
+
+
+def in_cxx(kernels: Sequence[Kernel]) -> str:
+    return "".join('extern "C" {\n' + k.definition(False, INLINE) + k.loop() + "}\n"
+                   for k in kernels)
+
+
+def on_vectors(kernel: Kernel) -> str:
+    """Only the loop, which takes one full vector at a time."""
+    vector = kernel.type.capitalize() + "s"
+
+    def widen(text: str) -> str:
+        text = re.sub(r"\bif \((.*)\)\s+(\w+) (\*?)= (.*);",
+                      lambda m: f"{m[2]} = {m[1]} ? {m[2] + ' * ' if m[3] else ''}"
+                                f"{vector}({m[4]}) : {m[2]};", text)
+        return re.sub(rf"\b{kernel.type}\b", vector, text).replace("bool ", "auto ")
+
+    wide = replace(kernel, name=kernel.name + "_wide", type=vector, body=widen(kernel.body),
+                   helpers=widen(kernel.helpers).replace("static ", "static " + INLINE))
+    return (wide.definition(False, "static " + INLINE) + "static " + wide.loop()
+            + f'extern "C" void {kernel.name}_loop(const {vector} *const *in, {vector} *out, '
+              f"long n) {{\n  {wide.name}_loop(in, out, n * sizeof({kernel.type}) / sizeof *out);"
+              "\n}\n")
+
+
+def with_snug(tools: Toolchain, kernels: Sequence[Kernel], options: str = "") -> Builds:
+    return dict(zip((k.name for k in kernels), in_parallel(
+        "compiling", lambda k: tools.compile(f"{k.name}.c", in_c([k]), options), kernels)))
+
+
+def with_libm(tools: Toolchain, kernels: Sequence[Kernel]) -> Builds:
+    return dict.fromkeys((k.name for k in kernels),
+                         tools.compile("libm.c", in_c(kernels), flags=["-DSNUG_DISABLE"]))
+
+
+def with_library(tools: Toolchain, kernels: Sequence[Kernel], library: str) -> Builds:
+    if library == "VDT":
+        kernels = [k for k in kernels if not k.calls() & NOT_IN_VDT]
+        code = in_cxx(kernels)
+    else:
+        code = "".join(map(on_vectors, kernels))
+    link = {"libmvec": ["-lmvec"], "SLEEF": ["-lsleef"]}.get(library, [])
+    # VDT vectorizes only if all its functions are inlined.
+    built = tools.compile(f"{library}.cpp",
+                          f'#include "Libraries.h"\nnamespace kernels {{\n{code}}}\n', None,
+                          [f"-DUSE_{library.upper()}", "-mllvm", "-inline-threshold=5000"], link)
+    return dict.fromkeys((k.name for k in kernels), built)
+
+
+def with_reference(tools: Toolchain, kernels: Sequence[Kernel], path: Optional[Path]) -> Builds:
+    """The file is {"kernels": [{"name": ..., "body": C++ statements}]}."""
+    bodies = {k["name"]: k["body"] for k in json.loads(path.read_text())["kernels"]} if path else {}
+    fits = [replace(k, body=bodies[k.name]) for k in kernels
+            if k.name in bodies and k.type == "double"]
+    if not fits:
+        return {}
+    built = tools.compile("reference.cpp", "#include <math.h>\n" + in_cxx(fits))
+    return dict.fromkeys((k.name for k in fits), built)

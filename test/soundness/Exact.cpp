@@ -1,0 +1,56 @@
+#include "test/soundness/Exact.h"
+
+#include <mpfr.h>
+
+namespace exact {
+
+struct Number {
+  mpfr_t Mpfr;
+};
+
+Real::Real(double X) : Value(new Number) {
+  mpfr_init_set_d(Value->Mpfr, X, MPFR_RNDN);
+}
+
+Real::Real(const Real &Other) : Real() { *this = Other; }
+
+Real &Real::operator=(const Real &Other) {
+  if (this != &Other)
+    mpfr_set(Value->Mpfr, Other.Value->Mpfr, MPFR_RNDN);
+  return *this;
+}
+
+Real::~Real() {
+  mpfr_clear(Value->Mpfr);
+  delete Value;
+}
+
+Real &Real::operator+=(const Real &Other) { return *this = *this + Other; }
+Real &Real::operator-=(const Real &Other) { return *this = *this - Other; }
+Real &Real::operator*=(const Real &Other) { return *this = *this * Other; }
+
+double Real::nearest() const { return mpfr_get_d(Value->Mpfr, MPFR_RNDN); }
+
+void Real::setPrecision(int Bits) { mpfr_set_default_prec(Bits); }
+
+#define UNARY(Name, Function)                                                  \
+  Real Name(const Real &X) {                                                   \
+    Real R;                                                                    \
+    mpfr_##Function(R.Value->Mpfr, X.Value->Mpfr, MPFR_RNDN);                  \
+    return R;                                                                  \
+  }
+#define BINARY(Name, Function)                                                 \
+  Real Name(const Real &X, const Real &Y) {                                    \
+    Real R;                                                                    \
+    mpfr_##Function(R.Value->Mpfr, X.Value->Mpfr, Y.Value->Mpfr, MPFR_RNDN);   \
+    return R;                                                                  \
+  }
+#define COMPARISON(Name, Function)                                             \
+  bool Name(const Real &X, const Real &Y) {                                    \
+    return mpfr_##Function(X.Value->Mpfr, Y.Value->Mpfr) != 0;                 \
+  }
+#include "test/soundness/Exact.def"
+
+Real fma(const Real &X, const Real &Y, const Real &Z) { return X * Y + Z; }
+
+} // namespace exact
