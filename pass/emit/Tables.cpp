@@ -14,8 +14,11 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// Past this many permutes and their blends, loads are quicker.
-constexpr unsigned PermuteLimit = 4;
+/// Measured on Zen 5: a permute with its blend takes a cycle, and loads take a
+/// cycle for each lane and 0.4 more for each further column. So do gathers.
+bool permutesAreQuicker(size_t Permutes, size_t Columns, unsigned Lanes) {
+  return 10 * Permutes * Columns < Lanes * (6 + (4 * Columns));
+}
 
 unsigned lanesOf(const Value *V) {
   return cast<FixedVectorType>(V->getType())->getNumElements();
@@ -162,12 +165,15 @@ void Lowering::lookUp(NodeId Id) {
   if (N.Shift != 0)
     Key = B.CreateLShr(Key, N.Shift);
 
-  // On NEON a second tbl costs more than the loads of so few lanes.
-  size_t Reach = size_t{M.PermuteBytes} * (IsX86 ? PermuteLimit : 1);
-  if (Lanes == 1 || Size * Width / 8 > Reach)
-    loadRow(Row, Key);
-  else
+  size_t Bytes = Size * Width / 8;
+  bool Permutes = Bytes <= M.PermuteBytes ||
+                  (IsX86 && M.PermuteBytes != 0 &&
+                   permutesAreQuicker(Bytes / M.PermuteBytes, Row.size(),
+                                      M.VectorBits / Width));
+  if (Lanes > 1 && Permutes)
     Values[Id] = permute(N, Key);
+  else
+    loadRow(Row, Key);
 }
 
 Value *Lowering::permute(const Node &N, Value *Key) {
