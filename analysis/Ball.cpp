@@ -21,11 +21,6 @@ Ball::Ball(Interval X) : Ball() {
                        BallPrecision);
 }
 
-Ball Ball::fromWide(long double X) {
-  auto High = static_cast<double>(X);
-  return Ball(High) + Ball(static_cast<double>(X - High));
-}
-
 Interval Ball::range() const {
   if (!isFinite())
     return {};
@@ -38,10 +33,30 @@ Interval Ball::range() const {
 }
 
 long double Ball::wide() const {
-  double High = nearest();
-  if (!std::isfinite(High))
-    return High;
-  return static_cast<long double>(High) + (*this - Ball(High)).nearest();
+  if (!isFinite())
+    return std::numeric_limits<long double>::quiet_NaN();
+  MPFR_DECL_INIT(Near, 64);
+  if (arf_cmpabs_2exp_si(arb_midref(Value), -16000) < 0)
+    return 0;
+  if (arf_cmpabs_2exp_si(arb_midref(Value), 16000) > 0)
+    return arf_sgn(arb_midref(Value)) * HUGE_VALL;
+  arf_get_mpfr(Near, arb_midref(Value), MPFR_RNDN);
+  return mpfr_get_ld(Near, MPFR_RNDN);
+}
+
+double Ball::nearest(NumType Type) const {
+  if (Type != NumType::Float)
+    return nearest();
+  // Rounding through a double could miss the nearest float.
+  Ball Short;
+  slong Bits = 24;
+  if (std::abs(nearest()) < 0x1p-126)
+    Bits = std::max(25 + std::ilogb(std::abs(nearest()) + 0x1p-160) + 125, 0);
+  if (Bits == 0)
+    return std::abs(nearest()) > 0x1p-150 ? std::copysign(0x1p-149, nearest())
+                                          : 0;
+  arf_set_round(arb_midref(Short.Value), arb_midref(Value), Bits, ARF_RND_NEAR);
+  return static_cast<float>(Short.nearest());
 }
 
 Ball operator-(const Ball &A) {

@@ -2,7 +2,7 @@
 #ifndef SNUG_ANALYSIS_BALL_H
 #define SNUG_ANALYSIS_BALL_H
 
-#include "analysis/Interval.h"
+#include "analysis/Graph.h"
 
 #include <arb.h>
 #include <arb_poly.h>
@@ -16,7 +16,6 @@ public:
   explicit Ball(double X) : Ball() { arb_set_d(Value, X); }
   explicit Ball(arb_srcptr X) : Ball() { arb_set(Value, X); }
   explicit Ball(Interval X);
-  static Ball fromWide(long double X);
   Ball(const Ball &Other) : Ball() { arb_set(Value, Other.Value); }
   Ball(Ball &&Other) noexcept : Ball() { arb_swap(Value, Other.Value); }
   Ball &operator=(Ball Other) noexcept {
@@ -33,6 +32,9 @@ public:
   Interval range() const;
   double nearest() const { return arf_get_d(arb_midref(Value), ARF_RND_NEAR); }
   long double wide() const;
+  /// The number of the format that is nearest to the midpoint.
+  double nearest(NumType Type) const;
+  bool isZero() const { return arb_is_zero(Value); }
 
 private:
   arb_t Value;

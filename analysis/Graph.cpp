@@ -54,8 +54,7 @@ NodeId Graph::constant(NumType Type, double Value) {
 }
 
 NodeId Graph::op(Op Kind, NodeId A, NodeId B, NodeId C) {
-  bool Compares = Kind == Op::Less || Kind == Op::LessEq || Kind == Op::Equal;
-  NumType Type = Compares ? NumType::Bool : type(Kind == Op::Select ? B : A);
+  NumType Type = isComparison(Kind) ? NumType::Bool : type(Kind == Op::Select ? B : A);
   return add({.Kind = Kind, .Type = Type, .Args = {A, B, C}});
 }
 

@@ -4,8 +4,8 @@
 #ifndef SNUG_ANALYSIS_GRAPH_H
 #define SNUG_ANALYSIS_GRAPH_H
 
+#include "analysis/ErrorBound.h"
 #include "analysis/Function.h"
-#include "analysis/Interval.h"
 
 #include <array>
 #include <functional>
@@ -114,6 +114,9 @@ struct Input {
   /// Set where the input is a loop's sum. Its range and errors are then
   /// derived, and the fields above are ignored.
   std::optional<Sum> Accumulates{};
+  /// Set by a proof, for a value that stands for a part of the code that has
+  /// been bounded already. It replaces Error and RelativeError.
+  std::optional<ErrorBound> Derived{};
 };
 
 struct Kernel;
@@ -168,6 +171,12 @@ private:
   std::vector<std::vector<double>> Tables;
   std::vector<std::shared_ptr<const Kernel>> Kernels;
 };
+
+/// The operations that depend on the bits of their operands.
+inline bool isBitwise(Op Kind) { return Kind >= Op::Lookup; }
+inline bool isComparison(Op Kind) {
+  return Kind == Op::Less || Kind == Op::LessEq || Kind == Op::Equal;
+}
 
 /// Asks for |computed - exact| <= Absolute + Relative * |exact| at Value.
 struct Target {

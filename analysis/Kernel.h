@@ -6,23 +6,9 @@
 
 namespace snug {
 
-/// Two bounds that both hold: |computed - exact| <= Absolute, and
-/// |computed - exact| <= Relative * |exact| + Floor.
-struct ErrorBound {
-  double Absolute = Infinity;
-  double Relative = Infinity;
-  double Floor = 0;
-
-  static ErrorBound none() { return {0, 0, 0}; }
-  /// The bound where |exact| is at most Magnitude.
-  double at(double Magnitude) const {
-    return Relative == Infinity
-               ? Absolute
-               : std::min(Absolute, addUp(mulUp(Relative, Magnitude), Floor));
-  }
-};
-
-/// What holds for all operands inside the ranges of a kernel's inputs.
+/// What holds for all operands inside the ranges of a kernel's inputs. Where
+/// the exact result and the error together pass the largest number, the result
+/// may instead be an infinity of that sign, if Computed holds it.
 struct Contract {
   ErrorBound Error;
   /// Enclosures of the exact and of the computed result.
@@ -30,10 +16,21 @@ struct Contract {
   Interval Computed;
 };
 
+inline Contract join(const Contract &A, const Contract &B) {
+  return {join(A.Error, B.Error), hull(A.Exact, B.Exact),
+          hull(A.Computed, B.Computed)};
+}
+
+/// The contract for no operand at all, from which joins start.
+inline Contract emptyContract() {
+  return {ErrorBound::none(), Interval::empty(), Interval::empty()};
+}
+
 struct Kernel {
   /// Its inputs are the operands, and their ranges are the domain.
   Graph Code;
   NodeId Result = NoNode;
+  /// It promises nothing until a proof fills it in.
   Contract Promise;
 };
 

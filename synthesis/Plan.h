@@ -5,7 +5,7 @@
 #include "analysis/Graph.h"
 #include "analysis/Kernel.h"
 #include "analysis/Outcome.h"
-#include "synthesis/Settings.h"
+#include "synthesis/Cost.h"
 
 namespace snug {
 
@@ -70,6 +70,9 @@ struct TargetResult {
   NodeId Culprit = NoNode;
   /// The estimated fraction of the target that goes to all but approximations.
   double RoundoffShare = 0;
+  /// Estimates for the code emitted and for the code as written.
+  Cycles Cost;
+  Cycles LibmCost;
   std::vector<Approximation> Approximations;
   std::vector<KeptCall> KeptCalls;
   std::vector<std::string> Assumptions;

@@ -1,0 +1,379 @@
+// The passes over the graph. The rules for each operation are in other files.
+#include "analysis/Evaluator.h"
+#include "analysis/Catalogue.h"
+
+#include <utility>
+
+namespace snug {
+
+double Model::ulps(Fn F, NumType Type) const {
+  return LibmUlps ? *LibmUlps : catalogue(F).Ulps(Type) + 0.5;
+}
+
+Evaluator::Evaluator(const Graph &G, NodeId Top,
+                     std::span<const Condition> Given, const Model &Rules)
+    : G(G), Rules(Rules) {
+  std::unordered_map<NodeId, NodeId> Local;
+  for (bool Foreign : {true, false}) {
+    std::vector<NodeId> Roots{Foreign ? NoNode : Top};
+    for (Condition C : Given)
+      if (C.Foreign == Foreign)
+        Roots.push_back(C.Node);
+    appendCone(Roots, Local);
+    for (Condition C : Given)
+      if (C.Foreign == Foreign)
+        Conditions.push_back({Local[C.Node], C.Truth});
+  }
+  Root = Local[Top];
+}
+
+/// A node that has a step already gets a twin, unless it is an input.
+void Evaluator::appendCone(std::span<const NodeId> Roots,
+                           std::unordered_map<NodeId, NodeId> &Local) {
+  for (NodeId Id : G.cone(Roots)) {
+    Node N = G[Id];
+    auto [Entry, Fresh] = Local.try_emplace(Id, NoNode);
+    if (!Fresh && N.Kind == Op::Input)
+      continue;
+    for (NodeId &Arg : N.Args)
+      if (Arg != NoNode)
+        Arg = Local.at(Arg);
+    if (N.Kind == Op::Fma || N.Kind == Op::MulAdd) {
+      Node Product{.Kind = Op::Mul,
+                   .Type = N.Kind == Op::Fma ? NumType::Real : N.Type,
+                   .Args = {N.Args[0], N.Args[1], NoNode}};
+      N.Kind = Op::Add;
+      N.Args = {append(Product, Id), N.Args[2], NoNode};
+    }
+    if (N.Kind == Op::Select)
+      simplifySelect(N);
+    NodeId New = append(N, Id);
+    Steps[New].Twin = std::exchange(Entry->second, New);
+  }
+}
+
+/// A select that is a minimum, a maximum or an absolute value is continuous, so
+/// it does not matter whether its condition flips.
+void Evaluator::simplifySelect(Node &N) const {
+  auto [Test, Then, Else] = N.Args;
+  for (; Steps[Test].N.Kind == Op::Not; std::swap(Then, Else))
+    Test = Steps[Test].N.Args[0];
+  const Node &C = Steps[Test].N;
+  if (C.Kind != Op::Less && C.Kind != Op::LessEq)
+    return;
+  NodeId Low = C.Args[0], High = C.Args[1];
+  auto IsZero = [&](NodeId Id) {
+    return Steps[Id].N.Kind == Op::Const && Steps[Id].N.Value == 0;
+  };
+  auto Negates = [&](NodeId Id, NodeId Of) {
+    return Steps[Id].N.Kind == Op::Neg && Steps[Id].N.Args[0] == Of;
+  };
+  if ((Then == Low && Else == High) || (Then == High && Else == Low)) {
+    N.Kind = Then == Low ? Op::Min : Op::Max;
+    N.Args = {Low, High, NoNode};
+  } else if ((IsZero(High) && Else == Low && Negates(Then, Low)) ||
+             (IsZero(Low) && Then == High && Negates(Else, High))) {
+    N.Kind = Op::Abs;
+    N.Args = {IsZero(High) ? Low : High, NoNode, NoNode};
+  }
+}
+
+NodeId Evaluator::append(Node N, NodeId Origin) {
+  auto Id = static_cast<NodeId>(Steps.size());
+  Step S;
+  S.N = N;
+  S.Origin = Origin;
+  bool OperandsClear = true;
+  for (NodeId Arg : N.operands()) {
+    S.Inputs |= Steps[Arg].Inputs;
+    OperandsClear &= Steps[Arg].SignClear;
+  }
+  switch (N.Kind) {
+  case Op::Input:
+    S.Slot = InputIndices.size();
+    S.Inputs = uint64_t{1} << S.Slot % 64;
+    InputIndices.push_back(N.Index);
+    break;
+  case Op::Const:
+    S.SignClear = !std::signbit(N.Value);
+    break;
+  case Op::Abs: // One that was a select may keep a negative zero.
+    S.SignClear = G[Origin].Kind == Op::Abs;
+    break;
+  case Op::Mul:
+    S.SignClear = OperandsClear || N.Args[0] == N.Args[1];
+    S.Fusable = true;
+    break;
+  case Op::Add:
+  case Op::Div:
+  case Op::Sqrt:
+  case Op::Convert:
+    S.SignClear = OperandsClear;
+    break;
+  case Op::Call:
+    S.SignClear = N.Function == Fn::Hypot;
+    break;
+  case Op::Neg:
+    S.Fusable = arg(S, 0).Fusable;
+    break;
+  case Op::Approx: // Its last operation may be a product.
+    S.Fusable = true;
+    break;
+  case Op::Select:
+    ++SelectCount;
+    break;
+  default:
+    break;
+  }
+  if (isComparison(N.Kind)) {
+    S.Slot = Comparisons.size();
+    Comparisons.push_back(Id);
+  }
+  Steps.push_back(S);
+  return Id;
+}
+
+bool Evaluator::isExact(unsigned I) const {
+  const Input &In = input(I);
+  if (In.Derived)
+    return In.Derived->isZero();
+  return In.Error == 0 && In.RelativeError == 0 &&
+         (In.Integer || In.Type == NumType::Bool || !Rules.RoundedInputs);
+}
+
+Box Evaluator::wholeBox() const {
+  Box B{.Ranges = {}, .Cases = std::vector<Case>(Comparisons.size())};
+  for (unsigned I = 0; I < InputIndices.size(); ++I) {
+    const Input &In = input(I);
+    Interval X = In.Type == NumType::Bool ? intersect(In.Range, {0, 1})
+                                          : In.Range;
+    Interval Inner = Format::of(In.Type).inward(X);
+    if (In.Integer || In.Type == NumType::Bool)
+      Inner = {std::ceil(Inner.Lo), std::floor(Inner.Hi)};
+    B.Ranges.push_back(isExact(I) && !Inner.isEmpty() ? Inner : X);
+  }
+  return B;
+}
+
+bool Evaluator::run(const Box &B) {
+  // A limit that comes from a comparison with a variable needs that variable's
+  // enclosure, which only an earlier pass can give.
+  bool Again = setLimits(B, false);
+  if (!forward(B))
+    return false;
+  for (unsigned Pass = 0; Again && Pass < 2; ++Pass) {
+    setLimits(B, true);
+    if (!forward(B))
+      return false;
+  }
+  for (Condition C : Conditions)
+    if (Steps[C.Node].Value.Computed == Interval(C.Truth ? 0 : 1))
+      return false;
+  markLive();
+  // A subnormal operand may be flushed at one use and not at the next, so its
+  // errors do not cancel as the backward pass would have them.
+  if (!Rules.Plain && !Flushed && !result().fault())
+    backward();
+  return true;
+}
+
+bool Evaluator::forward(const Box &B) {
+  Empty = Flushed = false;
+  for (Step &S : Steps) {
+    S.Value = {};
+    S.Form = {};
+    S.Grain = AnyGrain;
+    S.Slopes = {};
+    S.Local = 0;
+    // These two decide for themselves which operands they need.
+    if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx)
+      for (NodeId Arg : S.N.operands()) {
+        const Enclosure &A = Steps[Arg].Value;
+        if (!S.Value.ExactFault)
+          S.Value.ExactFault = A.ExactFault;
+        if (!S.Value.ComputedFault)
+          S.Value.ComputedFault = A.ComputedFault;
+      }
+    apply(S, B);
+    finish(S);
+    if (Empty)
+      return false;
+  }
+  return true;
+}
+
+void Evaluator::apply(Step &S, const Box &B) {
+  switch (S.N.Kind) {
+  case Op::Input:
+    return load(S, B.Ranges[S.Slot]);
+  case Op::Const:
+    if (!std::isnan(S.N.Value))
+      return load(S, S.N.Value);
+    S.Value.ExactFault = S.Value.ComputedFault = {Fault::NotANumber, S.Origin};
+    return;
+  case Op::Pi:
+    return load(S, PiRange);
+  case Op::Neg:
+    return copy(S, 0, true);
+  case Op::Convert:
+    copy(S, 0);
+    S.Grain = roundedGrain(arg(S, 0));
+    return round(S);
+  case Op::Abs:
+    return absolute(S);
+  case Op::Add:
+  case Op::Sub:
+    return add(S);
+  case Op::Mul:
+    return multiply(S);
+  case Op::Div:
+    return divide(S);
+  case Op::Sqrt:
+    return squareRoot(S);
+  case Op::Min:
+  case Op::Max:
+    return extreme(S);
+  case Op::CopySign:
+    return copySign(S);
+  case Op::Floor:
+  case Op::Ceil:
+  case Op::Trunc:
+  case Op::Round:
+  case Op::Rint:
+    return toInteger(S);
+  case Op::Fmod:
+    return remainder(S);
+  case Op::Call:
+    return call(S);
+  case Op::Approx:
+    return approximation(S);
+  case Op::Less:
+  case Op::LessEq:
+  case Op::Equal:
+    return compare(S, B.Cases[S.Slot]);
+  case Op::Not:
+  case Op::And:
+  case Op::Or:
+    return connect(S);
+  case Op::Select:
+    return select(S);
+  default: // A bitwise operation has no value in real arithmetic.
+    S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
+  }
+}
+
+/// Lets each part of the node's enclosure tighten the others.
+void Evaluator::finish(Step &S) {
+  Enclosure &V = S.Value;
+  if (V.ExactFault) {
+    V.Exact = {};
+    S.Form = {};
+  }
+  if (V.ComputedFault)
+    V.Computed = {};
+  if (V.fault()) {
+    V.Error = {};
+    S.Local = Infinity;
+  }
+  V.Exact = intersect(V.Exact, S.Form.range());
+  if (S.Twin != NoNode && !V.ExactFault)
+    V.Exact = intersect(V.Exact, Steps[S.Twin].Value.Exact);
+  if (Limited)
+    applyLimits(S);
+  if (V.Exact.isEmpty() || V.Computed.isEmpty()) {
+    Empty = true;
+    return;
+  }
+  if (!(S.Form.rest() <= V.Exact.width()))
+    S.Form = V.Exact;
+  if (V.fault())
+    return;
+
+  ErrorBound &E = V.Error;
+  E.Absolute = std::min(E.at(V.Exact.mag()), (V.Computed - V.Exact).mag());
+  if (E.isZero()) {
+    E = ErrorBound::none();
+    V.Exact = V.Computed = intersect(V.Exact, V.Computed);
+  } else {
+    if (double Least = V.Exact.mig(); Least > 0) {
+      double FromAbsolute = divUp(E.Absolute, Least);
+      double Folded = E.relativeAt(Least);
+      if (FromAbsolute <= Folded || Folded <= E.Relative * (1 + 0x1p-8))
+        E = {E.Absolute, std::min(FromAbsolute, Folded), 0};
+    }
+    V.Computed = intersect(V.Computed, E.around(V.Exact));
+    V.Exact = intersect(V.Exact, V.Computed + Interval::around(E.Absolute));
+  }
+  Empty |= V.Exact.isEmpty() || V.Computed.isEmpty();
+}
+
+void Evaluator::markLive() {
+  for (Step &S : Steps) {
+    S.Live = false;
+    S.Adjoint = S.RigidAdjoint = 0;
+    S.FusedWeight = S.Contribution = 0;
+  }
+  Steps[Root].Live = true;
+  for (NodeId Id = Root + 1; Id-- > 0;) {
+    Step &S = Steps[Id];
+    if (!S.Live)
+      continue;
+    Interval Taken{0, 1};
+    if (S.N.Kind == Op::Select)
+      Taken = hull(arg(S, 0).Value.Exact, arg(S, 0).Value.Computed);
+    for (unsigned I = 0; I < S.N.operands().size(); ++I)
+      arg(S, I).Live |= I == 0 || Taken.contains(I == 1 ? 1.0 : 0.0);
+  }
+}
+
+void Evaluator::backward() {
+  double Total = 0;
+  Steps[Root].Adjoint = Steps[Root].RigidAdjoint = 1;
+  for (NodeId Id = Root + 1; Id-- > 0;) {
+    Step &S = Steps[Id];
+    double Error = S.Value.Error.Absolute;
+    // Each sum that reads a product may or may not see its rounding error, so
+    // the effects of those uses are not allowed to cancel.
+    double Weight = S.Fusable ? addUp(S.RigidAdjoint.mag(), S.FusedWeight)
+                              : S.Adjoint.mag();
+    if (Weight == 0 || Error == 0)
+      continue;
+    double Linear = S.Local;
+    for (unsigned I = 0; I < S.N.operands().size(); ++I)
+      Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
+    // Where the slopes are steep or wide, the forward bound serves better.
+    bool Cut = !(Error > 0.7 * Linear);
+    S.Contribution = mulUp(Weight, Cut ? Error : S.Local);
+    Total = addUp(Total, S.Contribution);
+    if (Cut)
+      continue;
+    bool Sums = S.N.Kind == Op::Add || S.N.Kind == Op::Sub;
+    for (unsigned I = 0; I < S.N.operands().size(); ++I) {
+      Step &A = arg(S, I);
+      if (A.Value.Error.isZero())
+        continue;
+      Interval Part = S.Adjoint * S.Slopes[I];
+      A.Adjoint = A.Adjoint + Part;
+      if (Sums || S.N.Kind == Op::Neg)
+        A.FusedWeight = addUp(A.FusedWeight, Sums ? Part.mag() : Weight);
+      else
+        A.RigidAdjoint = A.RigidAdjoint + Part;
+    }
+  }
+  ErrorBound &E = Steps[Root].Value.Error;
+  if (Total < E.Absolute) {
+    E.Absolute = Total;
+    finish(Steps[Root]);
+  }
+}
+
+uint64_t Evaluator::suspects() const {
+  Fault F = result().fault();
+  uint64_t Mask = 0;
+  for (const Step &S : Steps)
+    if (F && (S.Origin == F.Node || isComparison(S.N.Kind)))
+      Mask |= S.Inputs;
+  return Mask ? Mask : ~uint64_t{0};
+}
+
+} // namespace snug
