@@ -140,8 +140,9 @@ void Evaluator::divide(Step &S) {
     S.Form = First.Form * Second.Form.map(At, Interval(1) / At,
                                           Interval(-1) / square(B.Exact));
   }
-  if (double Divisor = B.Computed.mag(); B.Computed.isPoint() && Divisor > 0 &&
-      Divisor < Infinity && Divisor == std::ldexp(1.0, std::ilogb(Divisor)))
+  if (double Divisor = B.Computed.mag();
+      B.Computed.isPoint() && Divisor > 0 && Divisor < Infinity &&
+      Divisor == std::ldexp(1.0, std::ilogb(Divisor)))
     S.Grain = roundedGrain(First) - std::ilogb(Divisor);
 
   // a'/b' - a/b = (a' - a) / b' - (a / b) (b' - b) / b'.
@@ -168,7 +169,8 @@ void Evaluator::squareRoot(Step &S) {
   V.Computed = sqrt(A.Computed);
   if (A.Exact.Lo > 0 && A.Exact.isFinite()) {
     double At = A.Exact.mid();
-    S.Form = arg(S, 0).Form.map(At, sqrt(Interval(At)), Interval(0.5) / V.Exact);
+    S.Form =
+        arg(S, 0).Form.map(At, sqrt(Interval(At)), Interval(0.5) / V.Exact);
   }
   // sqrt a' - sqrt a = (a' - a) / (sqrt a' + sqrt a), which is at most
   // sqrt |a' - a|. The first form serves the relative part, the second the
@@ -292,8 +294,8 @@ void Evaluator::remainder(Step &S) {
   };
   V.Exact = Range(A.Exact, B.Exact);
   V.Computed = Range(A.Computed, B.Computed);
-  Interval Times = snug::toInteger(
-      Op::Trunc, hull(A.Exact, A.Computed) / hull(B.Exact, B.Computed));
+  Interval Times = snug::toInteger(Op::Trunc, hull(A.Exact, A.Computed) /
+                                                  hull(B.Exact, B.Computed));
   if (!V.fault() && Times.isPoint() && Times.isFinite()) {
     V.Exact = intersect(V.Exact, A.Exact - Times * B.Exact);
     V.Computed = intersect(V.Computed, A.Computed - Times * B.Computed);

@@ -10,7 +10,8 @@ void resolveSum(Graph &G, uint32_t Index, const Model &Rules, size_t Work) {
     Wanted Want{.Work = Work, .Tolerance = 0.03};
     Contract C = boundContract(G, Id, Rules, Want);
     C.Computed = intersect(C.Computed, boundRange(G, Id, {}, Rules, Work / 8));
-    C.Exact = intersect(C.Exact, C.Computed + Interval::around(C.Error.Absolute));
+    C.Exact =
+        intersect(C.Exact, C.Computed + Interval::around(C.Error.Absolute));
     if (C.Exact.Lo >= 0 || C.Exact.Hi <= 0) {
       Want = {.Relative = true,
               .Floor = 64 * F.minNormal(),
@@ -49,16 +50,16 @@ void resolveSum(Graph &G, uint32_t Index, const Model &Rules, size_t Work) {
                      addUp(Start.Error.Floor, mulUp(N, Term.Error.Floor))};
     // Each computed part is scaled by the roundings that follow it. Parts of
     // the wrong sign are within their floors, which grow alike.
-    Parts = Parts.then({Infinity, addUp(Growth, -1),
-                        Term.Computed.mig() < F.minNormal() &&
-                                (Flush > 0 || Parts.Floor > 0)
-                            ? Lost
-                            : 0});
+    Parts = Parts.then(
+        {Infinity, addUp(Growth, -1),
+         Term.Computed.mig() < F.minNormal() && (Flush > 0 || Parts.Floor > 0)
+             ? Lost
+             : 0});
     E.Relative = Parts.Relative;
     E.Floor = Parts.Floor;
   }
-  Interval Computed = Start.Computed + Count * Term.Computed +
-                      Interval::around(Rounding);
+  Interval Computed =
+      Start.Computed + Count * Term.Computed + Interval::around(Rounding);
   // Rounding is monotone, so terms of one sign never move the sum back.
   if (Term.Computed.Lo >= 0 && Flush == 0)
     Computed.Lo = std::max(Computed.Lo, F.down(Start.Computed.Lo));
@@ -143,22 +144,23 @@ Contract boundContract(const Graph &G, NodeId Root, Model Rules,
     return Best;
   };
   Contract C = emptyContract();
-  Maximum Found = maximize(
-      E,
-      [&](const Evaluator &At) {
-        const Enclosure &V = At.result();
-        if (!Want.Relative)
-          return V.Error.Absolute;
-        // The search keeps a box's own bound or an ancestor's, so the largest
-        // floor that was ever seen covers the one that goes with it.
-        ErrorBound Error = Relative(V);
-        C.Error.Floor = std::max(C.Error.Floor, Error.Floor);
-        return Error.Relative;
-      },
-      {.Goal = Want.Error,
-       .Tolerance = Want.Tolerance,
-       .Work = Want.Work,
-       .WantsLeaves = true});
+  Maximum Found = maximize(E,
+                           [&](const Evaluator &At) {
+                             const Enclosure &V = At.result();
+                             if (!Want.Relative)
+                               return V.Error.Absolute;
+                             // The search keeps a box's own bound or an
+                             // ancestor's, so the largest floor that was ever
+                             // seen covers the one that goes with it.
+                             ErrorBound Error = Relative(V);
+                             C.Error.Floor =
+                                 std::max(C.Error.Floor, Error.Floor);
+                             return Error.Relative;
+                           },
+                           {.Goal = Want.Error,
+                            .Tolerance = Want.Tolerance,
+                            .Work = Want.Work,
+                            .WantsLeaves = true});
   C.Error.Absolute = 0;
   C.Error.Relative = 0;
   double Floor = 0;
@@ -193,11 +195,12 @@ void resolveSums(Graph &G, const Model &Rules, size_t Work) {
     }
   auto IsReady = [&](uint32_t I) {
     const Sum &S = *G.inputs()[I].Accumulates;
-    return std::ranges::none_of(
-        G.cone(std::array{S.Initial, S.Term}), [&](NodeId Id) {
-          return G[Id].Kind == Op::Input && G.inputs()[G[Id].Index].Accumulates &&
-                 !G.inputs()[G[Id].Index].Derived;
-        });
+    return std::ranges::none_of(G.cone(std::array{S.Initial, S.Term}),
+                                [&](NodeId Id) {
+                                  return G[Id].Kind == Op::Input &&
+                                         G.inputs()[G[Id].Index].Accumulates &&
+                                         !G.inputs()[G[Id].Index].Derived;
+                                });
   };
   for (size_t Before = 0; Before != Pending.size();) {
     Before = Pending.size();

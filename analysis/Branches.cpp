@@ -22,7 +22,9 @@ Interval truth(Op Kind, Interval A, Interval B) {
   return (Strict ? A.Lo >= B.Hi : A.Lo > B.Hi) ? 0 : Unknown;
 }
 
-bool computedTruth(Case C) { return C == Case::True || C == Case::OnlyComputed; }
+bool computedTruth(Case C) {
+  return C == Case::True || C == Case::OnlyComputed;
+}
 bool exactTruth(Case C) { return C == Case::True || C == Case::OnlyExact; }
 
 ErrorBound flips(bool May) {
@@ -129,8 +131,8 @@ Interval Evaluator::difference(NodeId A, NodeId B, unsigned Depth) const {
 void Evaluator::select(Step &S) {
   const Enclosure &Test = arg(S, 0).Value;
   Enclosure &V = S.Value;
-  V = {Interval::empty(), Interval::empty(), ErrorBound::none(), Test.ExactFault,
-       Test.ComputedFault};
+  V = {Interval::empty(), Interval::empty(), ErrorBound::none(),
+       Test.ExactFault, Test.ComputedFault};
   S.Slopes = {0, 0, 0};
   S.Grain = 2000;
   for (unsigned I : {1, 2}) {
@@ -199,7 +201,7 @@ bool Evaluator::setLimits(const Box &B, bool AfterPass) {
       const Step &Other = Steps[N.Args[1 - I]];
       bool Constant = Other.N.Kind == Op::Const;
       if (Constant ? std::isnan(Other.N.Value)
- : !AfterPass || Other.Value.fault())
+                   : !AfterPass || Other.Value.fault())
         continue;
       for (bool Computed : {false, true}) {
         bool Truth = Computed ? computedTruth(Assumed) : exactTruth(Assumed);
@@ -209,7 +211,8 @@ bool Evaluator::setLimits(const Box &B, bool AfterPass) {
         Limit L;
         if (N.Kind != Op::Equal) {
           bool Below = (I == 0) == Truth;
-          L.Range = Below ? Interval(-Infinity, Y.Hi) : Interval(Y.Lo, Infinity);
+          L.Range =
+              Below ? Interval(-Infinity, Y.Hi) : Interval(Y.Lo, Infinity);
           if ((N.Kind == Op::Less) == Truth)
             L.Excluded = Below ? Y.Hi : Y.Lo;
         } else if (Truth) {
@@ -220,7 +223,8 @@ bool Evaluator::setLimits(const Box &B, bool AfterPass) {
         // A flushed operand compares as zero whatever its value.
         if (Computed && Rules.FlushesSubnormals && Y.mig() < F.minNormal())
           L = {hull(L.Range, Interval::around(F.minNormal())), 0, {}};
-        limit(N.Args[I], Computed ? &Step::ComputedLimit : &Step::ExactLimit, L);
+        limit(N.Args[I], Computed ? &Step::ComputedLimit : &Step::ExactLimit,
+              L);
       }
     }
   }
@@ -287,7 +291,8 @@ std::optional<unsigned> Evaluator::openComparison() const {
       continue;
     if (S.Value.Error.Absolute == Infinity)
       return Slot;
-    double Weight = mulUp(S.Local, Flushed || Rules.Plain ? 1 : S.Adjoint.mag());
+    double Weight =
+        mulUp(S.Local, Flushed || Rules.Plain ? 1 : S.Adjoint.mag());
     if (Weight > Most) {
       Most = Weight;
       Best = Slot;

@@ -44,8 +44,9 @@ void Evaluator::unaryCall(Step &S) {
     return;
 
   Interval Both = hull(A.Exact, A.Computed);
-  std::optional<Interval> Between =
-      Both == A.Exact ? Exact : Both == A.Computed ? V.Computed : enclose(F, Both);
+  std::optional<Interval> Between = Both == A.Exact      ? Exact
+                                    : Both == A.Computed ? V.Computed
+                                                         : enclose(F, Both);
   if (Between && !Both.isPoint()) {
     S.Slopes[0] = Info.Slope(Both, *Between);
     if (A.Exact.isFinite() && !A.Exact.isPoint()) {
@@ -122,9 +123,9 @@ void Evaluator::power(Step &S) {
     E = ErrorBound::none();
   // x^y is subadditive for 0 < y <= 1.
   if (Y.Lo > 0 && Y.Hi <= 1 && X.Lo >= 0)
-    E.Absolute = std::min(
-        E.Absolute, addUp(enclosePow(A.Error.Absolute, Y)->Hi,
-                          mulUp(S.Slopes[1].mag(), B.Error.Absolute)));
+    E.Absolute =
+        std::min(E.Absolute, addUp(enclosePow(A.Error.Absolute, Y)->Hi,
+                                   mulUp(S.Slopes[1].mag(), B.Error.Absolute)));
 }
 
 void Evaluator::angle(Step &S) {
@@ -156,7 +157,8 @@ void Evaluator::hypotenuse(Step &S) {
   S.Value.Computed = encloseHypot(A.Computed, B.Computed);
   Interval X = hull(A.Exact, A.Computed), Y = hull(B.Exact, B.Computed);
   Interval Radius = encloseHypot(X, Y);
-  S.Slopes = {intersect(X / Radius, {-1, 1}), intersect(Y / Radius, {-1, 1}), 0};
+  S.Slopes = {intersect(X / Radius, {-1, 1}), intersect(Y / Radius, {-1, 1}),
+              0};
   addSlopes(S);
   // By the triangle inequality.
   S.Value.Error.Relative = std::max(A.Error.Relative, B.Error.Relative);
@@ -222,8 +224,9 @@ void Evaluator::approximation(Step &S) {
       V.ComputedFault = A.ComputedFault;
     // The kernel reads the rounded value of a product.
     Format F = Format::of(arg(S, I).N.Type);
-    if (!V.ComputedFault && !Domain.contains(Interval(F.nearest(A.Computed.Lo),
-                                                      F.nearest(A.Computed.Hi))))
+    if (!V.ComputedFault &&
+        !Domain.contains(
+            Interval(F.nearest(A.Computed.Lo), F.nearest(A.Computed.Hi))))
       V.ComputedFault = {Fault::OutsideKernel, S.Origin};
     ExactOperands &= A.Error.isZero();
     ExactInside &= !A.ExactFault && Domain.contains(A.Exact);

@@ -39,7 +39,8 @@ struct FunctionInfo {
   float (*Float)(float) = nullptr;
   /// An exponential or a logarithm has this base; e is given as 1.
   double Base = 0;
-  /// If not zero, |f(a) - f(b)| <= Holder * sqrt|a - b|, singular ends included.
+  /// If not zero, |f(a) - f(b)| <= Holder * sqrt|a - b|, singular ends
+  /// included.
   double Holder = 0;
 
   /// The maxima in glibc 2.36's manual, for x86-64 and AArch64. Its tests

@@ -22,7 +22,8 @@ Strips slice(const Series &AtCentre, const Series &OverCell, slong Shift,
   Ball Power(1.0), Step(Radius);
   for (slong K = 0; K <= Order; ++K) {
     Interval Term =
-        ((K < Order ? AtCentre : OverCell).coefficient(K + Shift) * Power).range();
+        ((K < Order ? AtCentre : OverCell).coefficient(K + Shift) * Power)
+            .range();
     Power = Power * Step;
     if (K == Order || !Term.isFinite()) {
       Slack = addUp(Slack, Term.mag());
@@ -59,8 +60,9 @@ Strips slice(const Series &AtCentre, const Series &OverCell, slong Shift,
 class Certifier {
 public:
   Certifier(Curve Formula, Curve Code, const Claim &Wanted)
-      : Formula(Formula), Code(Code), Wanted(Wanted), F(Formula.G, Formula.Root),
-        P(Code.G, Code.Root), Seen(Wanted.Expected) {}
+      : Formula(Formula), Code(Code), Wanted(Wanted),
+        F(Formula.G, Formula.Root), P(Code.G, Code.Root),
+        Seen(Wanted.Expected) {}
   std::optional<Distance> run();
 
 private:
@@ -90,7 +92,8 @@ Distance Certifier::byTaylor(Interval Cell) {
   Series Errors = P.series(Ball(Centre), Length, Precision);
   arb_poly_sub(Errors, Errors, Values, Precision);
   while (AtZero && Shift < MultiplicityLimit &&
-         Values.coefficient(Shift).isZero() && Errors.coefficient(Shift).isZero())
+         Values.coefficient(Shift).isZero() &&
+         Errors.coefficient(Shift).isZero())
     ++Shift;
   Length = Order + Shift + 1;
   Series ValuesOver = F.series(Ball(Cell), Length, Precision);
@@ -109,7 +112,8 @@ Distance Certifier::byTaylor(Interval Cell) {
     D.Values = hull(D.Values, Y[I] * Factor);
     D.Error = join(D.Error, {mulUp(E[I].mag(), Factor.mag()),
                              divUp(E[I].mag(), Y[I].mig()), 0});
-    Seen = std::max(Seen, Wanted.Relative ? E[I].mig() / Y[I].mag() : E[I].mig());
+    Seen =
+        std::max(Seen, Wanted.Relative ? E[I].mig() / Y[I].mag() : E[I].mig());
   }
   return D;
 }
@@ -136,7 +140,8 @@ std::optional<Distance> Certifier::run() {
     Interval Cell = Pending.back();
     Pending.pop_back();
     Distance D = byTaylor(Cell);
-    if (D.Error.Absolute == Infinity && Cell.width() < Wanted.Domain.width() / 64)
+    if (D.Error.Absolute == Infinity &&
+        Cell.width() < Wanted.Domain.width() / 64)
       D = byIntervals(Cell);
     double Cut = Cell.mid();
     if (Cell.mig() > 0 && Cell.mag() > 8 * Cell.mig())

@@ -1,4 +1,5 @@
-// Bounds the distance between two functions of one variable, with Taylor models.
+// Bounds the distance between two functions of one variable, with Taylor
+// models.
 #ifndef SNUG_ANALYSIS_CERTIFY_H
 #define SNUG_ANALYSIS_CERTIFY_H
 

@@ -41,7 +41,8 @@ Interval atMonotone(Fn F, double X) {
   // value lies between the one there and the limit.
   if (Y == Interval())
     Y = atPoint(F, std::copysign(Far, X));
-  bool Up = Info.Form == Shape::Valley || (Info.Form == Shape::Rising) == (X > 0);
+  bool Up =
+      Info.Form == Shape::Valley || (Info.Form == Shape::Rising) == (X > 0);
   return hull(Y, Up ? Info.Range.Hi : Info.Range.Lo);
 }
 

@@ -145,8 +145,8 @@ Box Evaluator::wholeBox() const {
   Box B{.Ranges = {}, .Cases = std::vector<Case>(Comparisons.size())};
   for (unsigned I = 0; I < InputIndices.size(); ++I) {
     const Input &In = input(I);
-    Interval X = In.Type == NumType::Bool ? intersect(In.Range, {0, 1})
-                                          : In.Range;
+    Interval X =
+        In.Type == NumType::Bool ? intersect(In.Range, {0, 1}) : In.Range;
     Interval Inner = Format::of(In.Type).inward(X);
     if (In.Integer || In.Type == NumType::Bool)
       Inner = {std::ceil(Inner.Lo), std::floor(Inner.Hi)};

@@ -54,7 +54,8 @@ NodeId Graph::constant(NumType Type, double Value) {
 }
 
 NodeId Graph::op(Op Kind, NodeId A, NodeId B, NodeId C) {
-  NumType Type = isComparison(Kind) ? NumType::Bool : type(Kind == Op::Select ? B : A);
+  NumType Type =
+      isComparison(Kind) ? NumType::Bool : type(Kind == Op::Select ? B : A);
   return add({.Kind = Kind, .Type = Type, .Args = {A, B, C}});
 }
 

@@ -9,7 +9,8 @@ int grainOf(double X) {
   if (X == 0 || std::isinf(X))
     return 2000;
   int Exponent = 0;
-  auto Digits = static_cast<uint64_t>(std::abs(std::frexp(X, &Exponent)) * 0x1p53);
+  auto Digits =
+      static_cast<uint64_t>(std::abs(std::frexp(X, &Exponent)) * 0x1p53);
   return Exponent - 53 + std::countr_zero(Digits);
 }
 
@@ -124,8 +125,8 @@ void Evaluator::round(Step &S) {
     for (unsigned I = 0; I < 2; ++I)
       Fits |= arg(S, I).Value.Computed == Interval(0) && !arg(S, 1 - I).Fusable;
 
-  ErrorBound By = Fits ? ErrorBound::none()
-                       : ErrorBound{F.roundoff(Size), F.unit(), 0};
+  ErrorBound By =
+      Fits ? ErrorBound::none() : ErrorBound{F.roundoff(Size), F.unit(), 0};
   // The nearest number is no farther than an operand, which is one too.
   if (!Rules.Plain && (S.N.Kind == Op::Add || S.N.Kind == Op::Sub))
     for (unsigned I = 0; I < 2; ++I)
@@ -151,7 +152,8 @@ void Evaluator::round(Step &S) {
     V.Computed = hull(V.Computed, Before);
   if (Flushes)
     V.Computed = hull(V.Computed, 0);
-  if (!V.Computed.isFinite() && !(Fits && S.N.Kind == Op::Convert && IsShort(arg(S, 0))))
+  if (!V.Computed.isFinite() &&
+      !(Fits && S.N.Kind == Op::Convert && IsShort(arg(S, 0))))
     By = {};
   V.Error = V.Error.then(By);
   S.Local = addUp(S.Local, By.Absolute);

@@ -176,7 +176,8 @@ bool Search::splitInput(const Cell &C) {
   for (unsigned Side = 0; Side < 2; ++Side) {
     Children[Side].Region.Ranges[*Best] = Parts[Side];
     Kept[Side] = evaluate(Children[Side]);
-    Gain += Kept[Side] ? std::min(C.Value - Children[Side].Value, Scale) : Scale;
+    Gain +=
+        Kept[Side] ? std::min(C.Value - Children[Side].Value, Scale) : Scale;
   }
   for (unsigned Side = 0; Side < 2; ++Side) {
     Cell &Child = Children[Side];

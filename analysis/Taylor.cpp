@@ -27,9 +27,9 @@ Series angle(const Series &Y, const Series &X, slong Length, slong Precision) {
   if (!arb_is_positive(X0) && !arb_is_nonzero(Y0))
     return Series::unknown(Length);
   // Off the cut, atan2 differs by a constant from atan(y / x) and -atan(x / y).
-  bool Flat = !arb_is_nonzero(Y0) ||
-              (arb_is_nonzero(X0) &&
-               std::abs(X0.nearest()) > std::abs(Y0.nearest()));
+  bool Flat =
+      !arb_is_nonzero(Y0) ||
+      (arb_is_nonzero(X0) && std::abs(X0.nearest()) > std::abs(Y0.nearest()));
   Series R;
   arb_poly_div_series(R, Flat ? Y : X, Flat ? X : Y, Length, Precision);
   arb_poly_atan_series(R, R, Length, Precision);
