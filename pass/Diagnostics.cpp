@@ -1,0 +1,102 @@
+#include "pass/Diagnostics.h"
+
+#include "llvm/IR/DIBuilder.h"
+#include "llvm/IR/DiagnosticInfo.h"
+#include "llvm/IR/DiagnosticPrinter.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+constexpr const char *PassName = "snug";
+
+/// LLVM builds a location only from debug info, so this makes some that
+/// nothing in the module refers to.
+DiagnosticLocation locate(Module &M, const Place &Where) {
+  if (!Where.Line)
+    return {};
+  DIBuilder Builder(M);
+  DIFile *File = Builder.createFile(Where.File, "");
+  DISubprogram *Scope =
+      Builder.createFunction(File, "", "", File, Where.Line, nullptr, 0);
+  return DebugLoc(
+      DILocation::get(M.getContext(), Where.Line, Where.Column, Scope));
+}
+
+class PlainError : public DiagnosticInfo {
+public:
+  explicit PlainError(std::string Text)
+      : DiagnosticInfo(kind(), DS_Error), Text(std::move(Text)) {}
+  void print(DiagnosticPrinter &Out) const override { Out << Text; }
+
+private:
+  static int kind() {
+    static const int Kind = getNextAvailablePluginDiagnosticKind();
+    return Kind;
+  }
+  std::string Text;
+};
+
+} // namespace
+
+Place placeOf(const Value *V, const Place &Fallback) {
+  const auto *I = dyn_cast_or_null<Instruction>(V);
+  if (!I || !I->getDebugLoc())
+    return Fallback;
+  const DILocation *At = I->getDebugLoc();
+  const DIFile *Own = At->getInlinedAtScope()->getFile();
+  while (At->getInlinedAt() && At->getFile() != Own)
+    At = At->getInlinedAt();
+  if (!At->getLine())
+    return Fallback;
+  return {At->getFilename().str(), At->getLine(), At->getColumn()};
+}
+
+bool Diagnostics::isNew(const Place &Where, const Twine &Message) {
+  return Said.insert((Where.text() + ":" + Message).str()).second;
+}
+
+void Diagnostics::error(const Function *F, const Place &Where,
+                        const Twine &Message) {
+  Failed = true;
+  if (!isNew(Where, Message))
+    return;
+  if (F && Where.Line) {
+    M.getContext().diagnose(
+        DiagnosticInfoUnsupported(*F, "snug: " + Message, locate(M, Where)));
+    return;
+  }
+  std::string Prefix = Where.File.empty() ? "" : Where.text() + ": ";
+  M.getContext().diagnose(PlainError((Prefix + "snug: " + Message).str()));
+}
+
+void Diagnostics::warning(const Function &F, const Place &Where,
+                          const Twine &Message) {
+  if (!isNew(Where, Message))
+    return;
+  DiagnosticInfoOptimizationFailure Warning(
+      PassName, "Unproven", locate(M, Where), &F.getEntryBlock());
+  Warning << ("snug: " + Message).str();
+  M.getContext().diagnose(Warning);
+}
+
+void Diagnostics::remark(Remark Kind, const char *Name, const Function &F,
+                         const Place &Where, const Twine &Message) {
+  if (!isNew(Where, Message))
+    return;
+  auto Say = [&]<typename Class>() {
+    Class Said(PassName, Name, locate(M, Where), &F.getEntryBlock());
+    Said << Message.str();
+    M.getContext().diagnose(Said);
+  };
+  if (Kind == Remark::Passed)
+    Say.operator()<OptimizationRemark>();
+  else if (Kind == Remark::Missed)
+    Say.operator()<OptimizationRemarkMissed>();
+  else
+    Say.operator()<OptimizationRemarkAnalysis>();
+}
+
+} // namespace snug

@@ -1,0 +1,49 @@
+// Errors, warnings and remarks, each with a place even without debug info.
+#ifndef SNUG_PASS_DIAGNOSTICS_H
+#define SNUG_PASS_DIAGNOSTICS_H
+
+#include "pass/Place.h"
+
+#include "llvm/ADT/StringSet.h"
+#include "llvm/ADT/Twine.h"
+
+namespace llvm {
+class Function;
+class Module;
+class Value;
+} // namespace llvm
+
+namespace snug {
+
+/// The place of an instruction in the user's own file, out of any library
+/// header from which it was inlined. Fallback, without line tables.
+Place placeOf(const llvm::Value *V, const Place &Fallback);
+
+/// Says each thing once, however many copies of the code there are.
+class Diagnostics {
+public:
+  explicit Diagnostics(llvm::Module &M) : M(M) {}
+
+  /// F is the function concerned, if there is one.
+  void error(const llvm::Function *F, const Place &Where,
+             const llvm::Twine &Message);
+  void warning(const llvm::Function &F, const Place &Where,
+               const llvm::Twine &Message);
+
+  enum class Remark : uint8_t { Passed, Missed, Analysis };
+  void remark(Remark Kind, const char *Name, const llvm::Function &F,
+              const Place &Where, const llvm::Twine &Message);
+
+  bool failed() const { return Failed; }
+
+private:
+  bool isNew(const Place &Where, const llvm::Twine &Message);
+
+  llvm::Module &M;
+  llvm::StringSet<> Said;
+  bool Failed = false;
+};
+
+} // namespace snug
+
+#endif

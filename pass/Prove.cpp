@@ -1,0 +1,244 @@
+#include "pass/Prove.h"
+#include "analysis/Print.h"
+#include "pass/prepare/MathCalls.h"
+#include "pass/read/SourceNames.h"
+#include "pass/report/Findings.h"
+#include "pass/rewrite/Rewrite.h"
+
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Operator.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+bool isFastMath(const Instruction *I) {
+  if (!isa<FPMathOperator>(I))
+    return false;
+  // Every bound holds with or without fusing.
+  FastMathFlags Flags = I->getFastMathFlags();
+  Flags.setAllowContract(false);
+  return Flags.any();
+}
+
+/// Whether LLVM may call a less accurate function in its place: exp10(x) for
+/// pow(10, x), exp2(3 * x) for pow(8, x), or that of a vector library.
+bool mayBeSwapped(const Instruction *I, const TargetLibraryInfo &TLI) {
+  std::optional<MathCall> Math = findMathCall(I);
+  return Math && Math->Kind == Op::Call &&
+         (Math->Function == Fn::Pow ||
+          TLI.isFunctionVectorizable(
+              cast<CallBase>(I)->getCalledFunction()->getName()));
+}
+
+/// The error at a site with Site::MayDisagree, from Bound for the plan and
+/// AsWritten for the old code, both relative or both absolute.
+///
+/// The old branch decides whether an input y exists, and where it does not, the
+/// output reads a stand-in s from y's range. The old code then gives one value
+/// for both, within AsWritten of exact(y) and of exact(s). So those two differ
+/// by at most 2 AsWritten, and the output is within Bound of exact(s).
+double withStandIns(double Bound, double AsWritten, const Target &Goal) {
+  if (Goal.Absolute > 0)
+    return addUp(Bound, mulUp(2 * AsWritten, addUp(1, Goal.Relative)));
+  if (!(AsWritten < 1))
+    return Infinity;
+  return divUp(addUp(mulUp(Bound, addUp(1, AsWritten)), 2 * AsWritten),
+               addDown(1, -AsWritten));
+}
+
+class Prover {
+public:
+  Prover(Function &F, const FunctionNotes &Own, const Options &Chosen,
+         WorkingCopies &Copies, SourceNames &Names)
+      : F(F), Own(Own), Chosen(Chosen), Copies(Copies), Names(Names),
+        Found(F, Own, Chosen, Names) {}
+
+  Proof run() {
+    // With traps, a load that the source skips must not be checked.
+    Outcome<Function *> Prepared = Copies.prepare(F, Own, !Chosen.Traps);
+    if (!Prepared) {
+      for (auto [Note, IsResult] : declaredTargets(/*OnlyOwn=*/false))
+        Found.addUnproven(*Note, IsResult, Prepared.failure().Message);
+      return {Found.take()};
+    }
+    Copy = *Prepared;
+    T = translate(*Copy, Copies, Found.argumentNames());
+    Outcome<Machine> Described = describeMachine(
+        *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
+    if (Described)
+      M = *Described;
+    for (Site &S : T.Sites) {
+      S.Goal = retarget(S.Goal, Chosen);
+      if (!Described)
+        S.Blocked = {Described.failure().Message};
+    }
+    if (Chosen.Planner.AnalyzeOnly)
+      declineUnstable();
+    else
+      reserveForStandIns();
+
+    Plan Made = planSites(openSites(), Chosen.Planner);
+    std::vector<const Site *> Proven = collect(Made);
+    reportUnreached();
+    bool Replaces = !Chosen.Planner.AnalyzeOnly && !Proven.empty() &&
+                    apply(std::move(Made), Proven);
+    return {Found.take(), Replaces ? Copy : nullptr};
+  }
+
+private:
+  const TargetLibraryInfo &libraries() const {
+    return Copies.analyses().getResult<TargetLibraryAnalysis>(*Copy);
+  }
+
+  std::vector<Site *> openSites() {
+    std::vector<Site *> Open;
+    for (Site &S : T.Sites)
+      if (!S.Blocked)
+        Open.push_back(&S);
+    return Open;
+  }
+
+  Plan planSites(ArrayRef<Site *> Sites, Settings How) const {
+    if (Sites.empty())
+      return {};
+    Program P{T.Formulas, {}};
+    for (const Site *S : Sites)
+      P.Targets.push_back(S->Goal);
+    How.WantCurves = !Chosen.Report.empty();
+    How.WantCertificates = !Chosen.Certificate.empty();
+    return plan(P, How, M);
+  }
+
+  /// Code that must stay as it is has a bound only if LLVM leaves it so too.
+  void declineUnstable() {
+    for (Site *S : openSites())
+      for (Instruction *I : instructionsOf(T, {S}))
+        if (isFastMath(I))
+          S->Blocked = {"fast-math lets the compiler change the formula, and "
+                        "mode=analyze leaves that on; compile without it",
+                        I};
+        else if (mayBeSwapped(I, libraries()))
+          S->Assumptions.emplace_back(
+              "the compiler puts no other function in the place of a libm "
+              "call, as it may for pow and with -fveclib");
+  }
+
+  /// Takes what withStandIns() adds out of the targets that the planner gets.
+  void reserveForStandIns() {
+    std::vector<Site *> Sites = openSites();
+    erase_if(Sites, [](const Site *S) { return !S->MayDisagree; });
+    Settings How = Chosen.Planner;
+    How.AnalyzeOnly = true;
+    Plan Analysis = planSites(Sites, How);
+    for (auto [S, Result] : zip(Sites, Analysis.Results)) {
+      if (Result.State == Status::Unproven) {
+        S->Blocked = {Result.Reason, Result.Culprit == NoNode
+                                         ? nullptr
+                                         : T.Origins[Result.Culprit]};
+        continue;
+      }
+      double &Part = S->Goal.Absolute > 0 ? S->Goal.Absolute : S->Goal.Relative;
+      double Rest = 0.99 * (Part - withStandIns(0, Result.LibmBound, S->Goal));
+      if (Rest > 0 && withStandIns(Rest, Result.LibmBound, S->Goal) <= Part) {
+        Part = Rest;
+        AsWritten[S] = Result.LibmBound;
+        continue;
+      }
+      S->Blocked = {"an input exists only under a condition that rounding can "
+                    "flip, which triples the error of " +
+                    printBound(Result.LibmBound) +
+                    "; read the inputs before the branch"};
+    }
+  }
+
+  /// Records the results, and returns the sites that are proven.
+  std::vector<const Site *> collect(Plan &Made) {
+    std::vector<const Site *> Proven;
+    auto Result = Made.Results.begin();
+    for (const Site &S : T.Sites) {
+      if (S.Blocked) {
+        Found.addBlocked(S);
+        continue;
+      }
+      if (Result->State != Status::Unproven) {
+        Proven.push_back(&S);
+        if (AsWritten.contains(&S))
+          Result->Bound = withStandIns(Result->Bound, AsWritten[&S], S.Goal);
+      }
+      Found.add(T, S, *Result++);
+    }
+    return Proven;
+  }
+
+  /// The notes of the targets in F, and whether each is on its result. Those of
+  /// fields and globals are not its own: it may only read them.
+  std::vector<std::pair<const MDNode *, bool>>
+  declaredTargets(bool OnlyOwn) const {
+    std::vector<std::pair<const MDNode *, bool>> Notes;
+    if (Own.Result)
+      Notes.emplace_back(writeNote(F.getContext(), *Own.Result), true);
+    for (const ErrorNote &Note : make_second_range(Own.Outputs))
+      Notes.emplace_back(writeNote(F.getContext(), Note), false);
+    for (const Instruction &I : instructions(F))
+      if (const MDNode *Note = I.getMetadata(ErrorKind);
+          Note && (!OnlyOwn || isa<AllocaInst>(I)))
+        Notes.emplace_back(Note, false);
+    return Notes;
+  }
+
+  void reportUnreached() {
+    for (auto [Note, IsResult] : declaredTargets(/*OnlyOwn=*/true))
+      if (!IsResult && !Copies.markers().Stored.contains(Note))
+        Found.addUnproven(*Note, false,
+                          "this function stores no floating value there that "
+                          "Snug can see; put the target where the value is "
+                          "computed");
+  }
+
+  /// Returns whether the bounds need the working copy in the place of F.
+  bool apply(Plan Made, ArrayRef<const Site *> Proven) {
+    if (Made.Outputs.empty()) {
+      auto IsUnstable = [&](const Instruction *I) {
+        return isFastMath(I) || mayBeSwapped(I, libraries());
+      };
+      // F itself would call what Snug makes of an annotated helper.
+      if (any_of(instructionsOf(T, Proven), IsUnstable))
+        Made = planAsWritten(T, Proven);
+      else if (!Chosen.Traps && !Copies.hasInlinedTargets())
+        return false;
+    }
+    if (Chosen.Traps)
+      addRangeChecks(*Copy, Own, Copies.markers(), Found.argumentNames(),
+                     Names.definition(F));
+    OutOfRange Mode = Chosen.Traps             ? OutOfRange::Trap
+                      : Chosen.Planner.Guarded ? OutOfRange::Fallback
+                                               : OutOfRange::Assume;
+    rewrite(*Copy, T, Made.Outputs.empty() ? ArrayRef<const Site *>() : Proven,
+            Made, M, Mode, Chosen.Planner.Goal, Copies);
+    return true;
+  }
+
+  Function &F;
+  const FunctionNotes &Own;
+  const Options &Chosen;
+  WorkingCopies &Copies;
+  SourceNames &Names;
+  Findings Found;
+  Function *Copy = nullptr;
+  Translation T;
+  Machine M;
+  DenseMap<const Site *, double> AsWritten;
+};
+
+} // namespace
+
+Proof prove(Function &F, const FunctionNotes &Own, const Options &Chosen,
+            WorkingCopies &Copies, SourceNames &Names) {
+  return Prover(F, Own, Chosen, Copies, Names).run();
+}
+
+} // namespace snug

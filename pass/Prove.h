@@ -1,0 +1,25 @@
+// The work on one function, from its notes to its new body.
+#ifndef SNUG_PASS_PROVE_H
+#define SNUG_PASS_PROVE_H
+
+#include "pass/prepare/WorkingCopies.h"
+#include "pass/read/Options.h"
+#include "pass/report/Finding.h"
+
+namespace snug {
+
+class SourceNames;
+
+struct Proof {
+  std::vector<Finding> Findings;
+  /// The working copy for which the findings hold; null if they hold for F.
+  llvm::Function *Replacement = nullptr;
+};
+
+/// It does not change F.
+Proof prove(llvm::Function &F, const FunctionNotes &Own, const Options &Chosen,
+            WorkingCopies &Copies, SourceNames &Names);
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,122 @@
+#include "pass/prepare/MathCalls.h"
+
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/IR/Instructions.h"
+#include "llvm/IR/Module.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+using Form = MathCall::Form;
+
+struct Entry {
+  /// The result and the parameters: floating, integer, pointer or void.
+  StringRef Signature;
+  MathCall Math;
+  /// Where it is not "llvm." and the name.
+  StringRef Intrinsic{};
+};
+
+constexpr Entry Operations[] = {
+    {"ff", {"sqrt", Op::Sqrt}},
+    {"ff", {"fabs", Op::Abs}},
+    {"ff", {"floor", Op::Floor}},
+    {"ff", {"ceil", Op::Ceil}},
+    {"ff", {"trunc", Op::Trunc}},
+    {"ff", {"round", Op::Round}},
+    {"ff", {"rint", Op::Rint}},
+    {"ff", {"nearbyint", Op::Rint}},
+    {"ff", {"roundeven", Op::Rint}},
+    {"if", {"lround", Op::Round}},
+    {"if", {"llround", Op::Round}},
+    {"if", {"lrint", Op::Rint}},
+    {"if", {"llrint", Op::Rint}},
+    {"fff", {"fmin", Op::Min}, "minnum"},
+    {"fff", {"fmax", Op::Max}, "maxnum"},
+    {"fff", {"fminimum_num", Op::Min}, "minimumnum"},
+    {"fff", {"fmaximum_num", Op::Max}, "maximumnum"},
+    {"fff", {"copysign", Op::CopySign}},
+    {"fff", {"fmod", Op::Fmod}},
+    {"ffff", {"fma", Op::Fma}},
+    {"ffff", {"", Op::MulAdd}, "fmuladd"},
+    {"ffi", {"", Op::Mul, Fn::Pow, Form::IntegerPower}, "powi"},
+    {"ffi", {"ldexp", Op::Mul, Fn::Exp2, Form::Ldexp}},
+    {"ffi", {"scalbn", Op::Mul, Fn::Exp2, Form::Ldexp}},
+    {"vfpp", {"sincos", Op::Call, Fn::Sin, Form::SinCos}},
+};
+
+bool hasSignature(const CallBase &Call, StringRef Signature) {
+  auto Matches = [&](Type *T, char Letter) {
+    return Letter == 'f'   ? T == Call.getArgOperand(0)->getType()
+           : Letter == 'i' ? T->isIntegerTy()
+           : Letter == 'p' ? T->isPointerTy()
+                           : T->isVoidTy();
+  };
+  ArrayRef<Type *> Types = Call.getFunctionType()->subtypes();
+  return std::equal(Types.begin(), Types.end(), Signature.begin(),
+                    Signature.end(), Matches);
+}
+
+StringRef suffixFor(Type *T) {
+  return T->isDoubleTy() ? "" : T->isFloatTy() ? "f" : "l";
+}
+
+} // namespace
+
+std::optional<MathCall> findMathCall(const Value *V) {
+  const auto *Call = dyn_cast<CallInst>(V);
+  const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
+  if (!Callee || Callee->hasLocalLinkage() || Call->arg_empty())
+    return std::nullopt;
+  Type *T = Call->getArgOperand(0)->getType();
+  StringRef Name = Callee->getName();
+  bool IsIntrinsic = Name.consume_front("llvm.");
+  if (IsIntrinsic)
+    Name = Name.split('.').first;
+  if (!T->isFloatingPointTy() ||
+      (!IsIntrinsic && !Name.consume_back(suffixFor(T))) || Name.empty())
+    return std::nullopt;
+
+  if (std::optional<Fn> Known = findFunction(Name)) {
+    if (!hasSignature(*Call, functionArity(*Known) == 1 ? "ff" : "fff"))
+      return std::nullopt;
+    return MathCall{functionName(*Known), Op::Call, *Known};
+  }
+  for (const Entry &E : Operations) {
+    bool IsRenamed = IsIntrinsic && !E.Intrinsic.empty();
+    // The intrinsic for sincos returns a pair.
+    if (Name == (IsRenamed ? E.Intrinsic : E.Math.Name) &&
+        (IsIntrinsic || hasSignature(*Call, E.Signature)))
+      return E.Math;
+  }
+  return std::nullopt;
+}
+
+std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
+                                  const TargetLibraryInfo &TLI) {
+  if (Math.Name.empty())
+    return std::nullopt;
+  std::string Name =
+      (Math.Name + suffixFor(Call.getArgOperand(0)->getType())).str();
+  // An intrinsic, too, may end as a call by that name.
+  const Function *Own = Call.getModule()->getFunction(Name);
+  if (Own && !Own->isDeclarationForLinker())
+    return Failure{"this file defines its own '" + Name +
+                   "', so Snug cannot take it for libm's; rename it"};
+  if (Call.getCalledFunction()->isIntrinsic())
+    return std::nullopt;
+  const Function &Caller = *Call.getFunction();
+  if (Call.isNoBuiltin() || Caller.hasFnAttribute("no-builtins") ||
+      Caller.hasFnAttribute("no-builtin-" + Name))
+    return Failure{"-fno-builtin or -ffreestanding says that '" + Name +
+                   "' may not be libm's; compile this file without it"};
+  // LLVM 19 lists exp10 as missing on Linux, for a fault in glibc before 2.18.
+  LibFunc Listed{};
+  if (TLI.getLibFunc(Name, Listed) && !TLI.has(Listed) && Math.Name != "exp10")
+    return Failure{"'" + Name + "' is not part of libm on this target"};
+  return std::nullopt;
+}
+
+} // namespace snug

@@ -1,0 +1,39 @@
+// Recognizes calls of libm, as libcalls and as intrinsics.
+#ifndef SNUG_PASS_PREPARE_MATHCALLS_H
+#define SNUG_PASS_PREPARE_MATHCALLS_H
+
+#include "analysis/Graph.h"
+#include "analysis/Outcome.h"
+
+#include "llvm/ADT/StringRef.h"
+
+namespace llvm {
+class CallBase;
+class TargetLibraryInfo;
+class Value;
+} // namespace llvm
+
+namespace snug {
+
+struct MathCall {
+  /// What the graph has no single operation for.
+  enum class Form : uint8_t { Plain, IntegerPower, Ldexp, SinCos };
+
+  /// The name of the double version in C.
+  llvm::StringRef Name;
+  Op Kind = Op::Call;
+  Fn Function = Fn::Sin;
+  Form Shape = Form::Plain;
+};
+
+/// Judges by name and signature alone. The long double versions count too.
+std::optional<MathCall> findMathCall(const llvm::Value *V);
+
+/// Why the call might not be the function that it is named after.
+std::optional<Failure> doubtAbout(const llvm::CallBase &Call,
+                                  const MathCall &Math,
+                                  const llvm::TargetLibraryInfo &TLI);
+
+} // namespace snug
+
+#endif

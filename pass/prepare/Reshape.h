@@ -1,0 +1,43 @@
+// Small rewrites of a working copy that bring its formulas into sight. None
+// changes what the function computes. Each returns whether it did anything.
+#ifndef SNUG_PASS_PREPARE_RESHAPE_H
+#define SNUG_PASS_PREPARE_RESHAPE_H
+
+#include "pass/prepare/Slice.h"
+
+namespace llvm {
+class AAResults;
+class TargetLibraryInfo;
+} // namespace llvm
+
+namespace snug {
+
+/// load (c ? p : q)  =>  c ? load p : load q, as std::min and its kin need.
+bool unfoldLoads(const Slice &Feeding, const llvm::LoopInfo &LI);
+
+/// (c ? a : b).x  =>  c ? a.x : b.x, for structs that travel in registers.
+bool splitAggregates(const Slice &Feeding);
+
+/// sincos(x, &s, &c)  =>  s = sin(x), c = cos(x)
+bool splitSinCos(const Slice &Feeding, const llvm::TargetLibraryInfo &TLI);
+
+/// Moves loads out of the arms of a branch where that is safe, so that one
+/// output can compute both the condition and the arms.
+bool hoistLoads(llvm::Function &F, const Slice &Feeding, const Markers &Marks,
+                const llvm::DominatorTree &DT, const llvm::LoopInfo &LI);
+
+/// if (c) *p = a; else *p = b;  =>  *p = c ? a : b, for stores to a target.
+bool sinkTargetStores(llvm::Function &F, const Markers &Marks,
+                      const llvm::LoopInfo &LI, llvm::AAResults &AA);
+
+/// c ? target(a) : target(b)  =>  target(c ? a : b), so that the bound covers
+/// a flip of c. Likewise, a ranged variable has its range where paths join.
+bool joinMarkers(llvm::Function &F, Markers &Marks, const llvm::LoopInfo &LI);
+
+/// Drops the target on an inlined function's result where that result only
+/// feeds other targets, whose proofs then cover its formula.
+void dropCoveredTargets(llvm::Function &F, const Markers &Marks);
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,20 @@
+// Lowers the annotations of snug.h to metadata.
+#ifndef SNUG_PASS_READ_ANNOTATIONS_H
+#define SNUG_PASS_READ_ANNOTATIONS_H
+
+namespace llvm {
+class Module;
+} // namespace llvm
+
+namespace snug {
+
+class Diagnostics;
+class SourceNames;
+
+/// Removes Snug's annotations, which would block other optimizations, and
+/// leaves those of other tools. Returns whether there were any.
+bool lowerAnnotations(llvm::Module &M, SourceNames &Names, Diagnostics &Diags);
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,34 @@
+// The option grammar, "key=value;key=value". It does not depend on LLVM.
+#ifndef SNUG_PASS_READ_OPTIONS_H
+#define SNUG_PASS_READ_OPTIONS_H
+
+#include "analysis/Graph.h"
+#include "analysis/Outcome.h"
+#include "synthesis/Settings.h"
+
+#include <string>
+#include <string_view>
+
+namespace snug {
+
+struct Options {
+  Settings Planner{};
+  /// out-of-range=trap. Planner.Guarded is false for assume alone.
+  bool Traps = false;
+  bool UnprovenIsError = false;
+  std::string Report{};
+  std::string Certificate{};
+  std::string Spec{};
+  std::optional<double> NewTarget{};
+  double TargetScale = 1;
+};
+
+/// Base, with each key that Items sets replaced.
+Outcome<Options> parseOptions(std::string_view Items, Options Base = {});
+
+/// A declared target after the options target and target-scale.
+Target retarget(Target Declared, const Options &Chosen);
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,302 @@
+#include "pass/read/SourceNames.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringSet.h"
+#include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/Instructions.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/MemoryBuffer.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+using Token = SourceNames::Token;
+using Tokens = ArrayRef<Token>;
+
+/// No declaration is longer, and no function that is searched for feedback.
+constexpr size_t DeclarationTokens = 400;
+constexpr size_t BodyTokens = 20000;
+
+bool isWordChar(char C) { return isAlnum(C) || C == '_' || !isASCII(C); }
+bool isName(StringRef S) { return isWordChar(S[0]) && !isDigit(S[0]); }
+
+size_t tokenLength(StringRef S) {
+  if (S.starts_with("//"))
+    return S.find('\n');
+  if (S.starts_with("/*"))
+    return std::min(S.find("*/", 2), S.size()) + 2;
+  if (S[0] == '"' || S[0] == '\'') {
+    size_t End = 1;
+    while (End < S.size() && S[End] != S[0] && S[End] != '\n')
+      End += S[End] == '\\' ? 2 : 1;
+    return End + 1;
+  }
+  if (isWordChar(S[0]))
+    return S.find_if_not(isWordChar);
+  return S.starts_with("==") || S.starts_with("->") ? 2 : 1;
+}
+
+std::vector<Token> tokenize(StringRef Rest) {
+  std::vector<Token> All;
+  for (unsigned Line = 1; !Rest.empty();) {
+    StringRef Text = Rest.take_front(tokenLength(Rest));
+    if (!isSpace(Text[0]) && !Text.starts_with("//") && !Text.starts_with("/*"))
+      All.push_back({Text, Line});
+    Line += Text.count('\n');
+    Rest = Rest.drop_front(Text.size());
+  }
+  return All;
+}
+
+bool isOneOf(const Token &T, StringRef Signs) {
+  return T.Text.size() == 1 && Signs.contains(T.Text[0]);
+}
+
+/// The tokens before the first of Stops that is outside all brackets.
+Tokens until(Tokens All, StringRef Stops, bool Angles = false) {
+  int Depth = 0;
+  return All.take_until([&](const Token &T) {
+    if (Depth == 0 && isOneOf(T, Stops))
+      return true;
+    Depth += isOneOf(T, Angles ? "([{<" : "([{");
+    Depth -= isOneOf(T, Angles ? ")]}>" : ")]}");
+    return Depth < 0;
+  });
+}
+
+/// The name that the first declaration in All declares.
+const Token *declaredName(Tokens All) {
+  Tokens Rest = until(All.take_front(DeclarationTokens), ",;=[{", true);
+  const Token *Name = nullptr;
+  while (!Rest.empty()) {
+    if (Rest[0].Text.starts_with("SNUG_") && Rest.size() > 1) {
+      Rest = Rest.drop_front(2);
+      Rest = Rest.drop_front(until(Rest, ")").size());
+      continue;
+    }
+    if (isName(Rest[0].Text))
+      Name = Rest.data();
+    Rest = Rest.drop_front();
+  }
+  return Name;
+}
+
+/// Whether the literal arguments of a macro, if they are such, are Numbers.
+bool mayEqual(Tokens Arguments, ArrayRef<double> Numbers) {
+  for (double Number : Numbers) {
+    Tokens One = until(Arguments, ",");
+    std::string Text;
+    for (const Token &T : One)
+      Text += T.Text;
+    double Written = 0;
+    if (to_float(Text, Written) && Written != Number)
+      return false;
+    Arguments =
+        Arguments.drop_front(std::min(One.size() + 1, Arguments.size()));
+  }
+  return true;
+}
+
+const Token *firstOnLine(Tokens All, unsigned Line) {
+  return partition_point(All, [&](const Token &T) { return T.Line < Line; });
+}
+
+std::string takeString(char *Allocated) {
+  std::unique_ptr<char, decltype(&std::free)> Owner(Allocated, &std::free);
+  return Allocated ? Allocated : "";
+}
+
+std::vector<std::string> splitParameters(StringRef List) {
+  std::vector<Token> All = tokenize(List);
+  std::vector<std::string> Types;
+  for (Tokens Rest = All; Rest.size() > 2;) {
+    Tokens One = until(Rest.drop_front(), ",", true);
+    if (One.empty())
+      break;
+    Types.emplace_back(One.front().Text.begin(), One.back().Text.end());
+    Rest = Rest.drop_front(One.size() + 1);
+  }
+  return Types;
+}
+
+} // namespace
+
+FunctionName::FunctionName(StringRef Symbol) : Full(demangle(Symbol)) {
+  ItaniumPartialDemangler Parts;
+  std::string Terminated = Symbol.str();
+  if (Symbol.starts_with("_Z") && !Parts.partialDemangle(Terminated.c_str()) &&
+      Parts.isFunction()) {
+    Qualified = takeString(Parts.getFunctionName(nullptr, nullptr));
+    Plain = takeString(Parts.getFunctionBaseName(nullptr, nullptr));
+    Parameters = splitParameters(
+        takeString(Parts.getFunctionParameters(nullptr, nullptr)));
+    HasQualifiers = Parts.hasFunctionQualifiers();
+    return;
+  }
+  // Rust's older symbols end in "::h" and a hash of 16 digits.
+  if (auto [Path, Last] = StringRef(Full).rsplit("::");
+      Last.size() == 17 && Last[0] == 'h')
+    Full = Path.str();
+  // Flang writes scopes as capitals before lower-case names: _QMmodulePname.
+  if (Symbol.consume_front("_Q") && !Symbol.empty()) {
+    Full.clear();
+    for (char C : Symbol.drop_front())
+      Full += isUpper(C) ? std::string("::") : std::string(1, C);
+  }
+  Qualified = Full;
+  size_t Scope = Full.rfind("::");
+  Plain = Scope == std::string::npos ? Full : Full.substr(Scope + 2);
+}
+
+std::string variableName(const Value &V) {
+  const auto *I = dyn_cast<Instruction>(&V);
+  // The records that describe a phi come right after the phis of its block.
+  if (I && isa<PHINode>(I))
+    for (const DbgVariableRecord &Record :
+         filterDbgVars(I->getParent()->getFirstNonPHIIt()->getDbgRecordRange()))
+      if (is_contained(Record.location_ops(), &V))
+        return Record.getVariable()->getName().str();
+  if (isa<GlobalValue>(V))
+    return FunctionName(V.getName()).Plain;
+  // Promotion appends suffixes, such as ".addr.0".
+  return V.getName().split('.').first.str();
+}
+
+struct SourceNames::File {
+  std::unique_ptr<MemoryBuffer> Text;
+  std::vector<Token> All;
+  /// For textual IR, the line on which each function is defined.
+  StringMap<unsigned> Definitions;
+};
+
+SourceNames::SourceNames() = default;
+SourceNames::~SourceNames() = default;
+
+Tokens SourceNames::tokens(StringRef Path) {
+  std::unique_ptr<File> &Entry = Files[Path];
+  if (Entry)
+    return Entry->All;
+  Entry = std::make_unique<File>();
+  // Reading a pipe again would block.
+  if (sys::fs::is_regular_file(Path))
+    if (auto Text = MemoryBuffer::getFile(Path)) {
+      Entry->Text = std::move(*Text);
+      Entry->All = tokenize(Entry->Text->getBuffer());
+    }
+  return Entry->All;
+}
+
+std::string SourceNames::declared(const Place &Where, StringRef Macro,
+                                  ArrayRef<double> Arguments) {
+  Tokens All = tokens(Where.File);
+  std::vector<StringRef> Names;
+  // Where is the line of the name; the macro may stand a little above it.
+  const Token *At = firstOnLine(All, Where.Line - std::min(Where.Line, 3U));
+  for (; All.end() - At > 2 && At->Line <= Where.Line; ++At) {
+    if (At->Text != Macro ||
+        !mayEqual(until(Tokens(At + 2, All.end()), ")"), Arguments))
+      continue;
+    const Token *Name = declaredName(Tokens(At, All.end()));
+    if (!Name && At != All.begin() && isName(At[-1].Text))
+      Name = At - 1;
+    if (Name && Name->Line == Where.Line)
+      Names.push_back(Name->Text);
+  }
+  return join(Names, " or ");
+}
+
+Tokens SourceNames::declarator(const Function &F, const Place &Where) {
+  Tokens All = tokens(Where.File);
+  std::string Name = FunctionName(F.getName()).Plain;
+  const Token *Start = firstOnLine(All, Where.Line + 1);
+  for (const Token *At = Start;
+       At - All.begin() > 1 && static_cast<size_t>(Start - At) < BodyTokens;
+       --At) {
+    bool Opens =
+        Name == "operator()" ? isOneOf(At[-2], "])") : At[-2].Text == Name;
+    if (Opens && isOneOf(At[-1], "("))
+      return {At - 1, All.end()};
+  }
+  return {};
+}
+
+std::vector<std::string> SourceNames::arguments(const Function &F,
+                                                const Place &Where) {
+  std::vector<std::string> Written;
+  Tokens Rest = declarator(F, Where).take_front(BodyTokens);
+  for (; Rest.size() > 2 && !isOneOf(Rest[0], ")");) {
+    Tokens One = until(Rest.drop_front(), ",", true);
+    if (const Token *Name = declaredName(One))
+      Written.push_back(Name->Text.str());
+    Rest = Rest.drop_front(One.size() + 1);
+  }
+  size_t Hidden = F.hasStructRetAttr();
+  if (F.arg_size() == Hidden + Written.size() + 1 &&
+      F.getName().starts_with("_Z") &&
+      F.getArg(Hidden)->getDereferenceableBytes())
+    Written.insert(Written.begin(), "this");
+  // A struct in several registers shifts the arguments after it.
+  bool Matches = F.arg_size() == Hidden + Written.size();
+
+  std::vector<std::string> Names;
+  for (const Argument &A : F.args()) {
+    std::string Name = variableName(A);
+    if (Name.empty() && Matches && A.getArgNo() >= Hidden)
+      Name = Written[A.getArgNo() - Hidden];
+    Names.push_back(Name);
+  }
+  return Names;
+}
+
+Origin SourceNames::feedback(const Function &F, const Place &Where) {
+  Tokens Rest = declarator(F, Where).take_front(BodyTokens);
+  size_t Head = until(Rest, "{;").size() + 1;
+  if (Head >= Rest.size())
+    return {};
+  Tokens Whole =
+      Rest.take_front(Head + until(Rest.drop_front(Head), "}").size());
+  StringSet<> Integers;
+  Origin Found;
+  for (const Token *At = Whole.begin() + 1; Whole.end() - At > 2; ++At) {
+    if (!isName(At->Text) || At[-1].Text == "." || At[-1].Text == "->")
+      continue;
+    if (is_contained({"int", "unsigned", "long", "size_t"}, At[-1].Text))
+      Integers.insert(At->Text);
+    bool Scales = isOneOf(At[1], "*/") && isOneOf(At[2], "=");
+    bool Adds = isOneOf(At[1], "+-") && isOneOf(At[2], "=");
+    if (Integers.contains(At->Text) || !(Scales || Adds || isOneOf(At[1], "=")))
+      continue;
+    Tokens Value = until(Tokens(At + 2, Whole.end()), ",;");
+    if (!Scales &&
+        none_of(Value, [&](const Token &T) { return T.Text == At->Text; }))
+      continue;
+    if (!Found.Name.empty() && Found.Name != At->Text)
+      return {};
+    Found = {{Where.File, At->Line}, At->Text.str()};
+  }
+  return Found;
+}
+
+Place SourceNames::definition(const Function &F) {
+  if (const DISubprogram *Info = F.getSubprogram())
+    return {Info->getFilename().str(), Info->getLine()};
+  const std::string &Path = F.getParent()->getModuleIdentifier();
+  if (!StringRef(Path).ends_with(".ll"))
+    return {F.getParent()->getSourceFileName()};
+  std::ignore = tokens(Path);
+  File &IR = *Files[Path];
+  if (IR.Text && IR.Definitions.empty()) {
+    unsigned Line = 0;
+    for (StringRef Text : split(IR.Text->getBuffer(), '\n'))
+      if (++Line; Text.starts_with("define"))
+        IR.Definitions[Text.split('@').second.split('(').first.trim('"')] =
+            Line;
+  }
+  return {Path, IR.Definitions.lookup(F.getName())};
+}
+
+} // namespace snug

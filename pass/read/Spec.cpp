@@ -1,0 +1,300 @@
+#include "pass/read/Spec.h"
+#include "pass/read/Options.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringMap.h"
+#include "llvm/Support/ConvertUTF.h"
+#include "llvm/Support/JSON.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// LLVM's JSON parser recurses, and a spec nests six deep.
+constexpr size_t NestingLimit = 32;
+
+std::optional<std::string> decode(StringRef Bytes) {
+  std::string Marked = Bytes.str();
+  // JSON starts with an ASCII character, so a zero byte tells the order.
+  if (Bytes.size() >= 2 && (Bytes[0] == 0 || Bytes[1] == 0))
+    Marked.insert(0, Bytes[0] == 0 ? "\xfe\xff" : "\xff\xfe");
+  ArrayRef<char> Units(Marked.data(), Marked.size());
+  if (hasUTF16ByteOrderMark(Units)) {
+    std::string Text;
+    if (Units.size() % 2 || !convertUTF16ToUTF8String(Units, Text))
+      return std::nullopt;
+    return Text;
+  }
+  Bytes.consume_front("\xef\xbb\xbf");
+  return Bytes.str();
+}
+
+/// Makes each line end one '\n', for the count of lines.
+std::string withUnixLines(StringRef Text) {
+  std::string Result;
+  for (size_t I = 0; I < Text.size(); ++I)
+    if (!Text.substr(I).starts_with("\r\n"))
+      Result += Text[I] == '\r' ? '\n' : Text[I];
+  return Result;
+}
+
+class Parser {
+public:
+  explicit Parser(StringRef File) : File(File) {}
+
+  std::variant<Spec, SpecProblem> run(StringRef Text) {
+    Spec Result{File.str(), {}};
+    findLines(Text);
+    if (!Problem) {
+      if (Expected<json::Value> Root = json::parse(Text))
+        readRoot(*Root, Result);
+      else
+        syntaxError(toString(Root.takeError()));
+    }
+    if (Problem)
+      return *Problem;
+    return Result;
+  }
+
+private:
+  /// LLVM's values do not keep their place, so this notes the line of each by
+  /// its path, such as "/functions/0/name". It also sees repeated keys.
+  void findLines(StringRef Text) {
+    struct Level {
+      std::string Path;
+      bool IsObject;
+      unsigned Count = 0;
+    };
+    std::vector<Level> Open;
+    std::string Path;
+    unsigned Line = 1;
+    bool AtItem = false;
+    for (size_t I = 0; I < Text.size() && !Problem; ++I) {
+      char C = Text[I];
+      Line += C == '\n';
+      if (isSpace(C))
+        continue;
+      size_t Start = I;
+      if (C == '"')
+        for (++I; I < Text.size() && Text[I] != '"';)
+          I += Text[I] == '\\' ? 2 : 1;
+      if (std::exchange(AtItem, false) && !Open.empty() &&
+          (C == '"' || !Open.back().IsObject)) {
+        Level &In = Open.back();
+        std::string Key =
+            In.IsObject ? Text.slice(Start + 1, I).str() : utostr(In.Count++);
+        Path = In.Path + "/" + Key;
+        if (!Lines.try_emplace(Path, Line).second && !Repeated)
+          Repeated = {Line, "the key \"" + Key + "\" is given twice"};
+      }
+      if (C == '{' || C == '[')
+        Open.push_back({Path, C == '{'});
+      if ((C == '}' || C == ']') && !Open.empty())
+        Open.pop_back();
+      AtItem = C == '{' || C == '[' || C == ',';
+      if (Open.size() > NestingLimit)
+        Problem = {Line, "the values are nested too deeply"};
+      if (C == '/' || C == '#')
+        Problem = {Line, "JSON has no comments; use a \"comment\" key"};
+    }
+    if (size_t At = 0; !Problem && !json::isUTF8(Text, &At))
+      Problem = {static_cast<unsigned>(Text.take_front(At).count('\n')) + 1,
+                 "this is not UTF-8 or UTF-16; save the file as UTF-8"};
+  }
+
+  /// The message reads "[LINE:COLUMN, byte=N]: CAUSE".
+  void syntaxError(StringRef Message) {
+    unsigned Line = 1;
+    if (Message.consume_front("["))
+      Message.consumeInteger(10, Line);
+    Problem = {Line,
+               "this is not valid JSON: " + Message.split("]: ").second.str()};
+  }
+
+  unsigned lineOf(const Twine &Path) const {
+    return std::max(Lines.lookup(Path.str()), 1U);
+  }
+
+  void fail(const Twine &Path, const Twine &Message) {
+    if (!Problem)
+      Problem = {lineOf(Path), Message.str()};
+  }
+
+  /// Null, unless V is an object.
+  const json::Object *object(const json::Value &V, const std::string &Path,
+                             StringRef What, ArrayRef<StringRef> Keys) {
+    const json::Object *Object = V.getAsObject();
+    if (!Object) {
+      fail(Path, What + " is an object, in braces");
+      return nullptr;
+    }
+    std::vector<StringRef> Unknown;
+    for (const auto &Item : *Object)
+      if (StringRef Key = Item.first;
+          !is_contained(Keys, Key) && Key != "comment")
+        Unknown.push_back(Key);
+    if (!Unknown.empty()) {
+      StringRef Key = *min_element(Unknown);
+      fail(Path + "/" + Key, "unknown key \"" + Key + "\"; " + What +
+                                 " takes " + join(Keys, ", "));
+    }
+    return Object;
+  }
+
+  template <typename Action>
+  void forEach(const json::Object &In, const std::string &Path, StringRef Key,
+               Action Read) {
+    const json::Array *List = In.getArray(Key);
+    if (!List && In.get(Key))
+      fail(Path + "/" + Key, "\"" + Key + "\" is a list, in square brackets");
+    for (size_t I = 0; List && I < List->size(); ++I)
+      Read((*List)[I], (Path + "/" + Key + "/" + Twine(I)).str());
+  }
+
+  double number(const json::Value &V, const Twine &Path, StringRef Key) {
+    if (std::optional<double> Number = V.getAsNumber())
+      return *Number;
+    StringRef Text = V.getAsString().value_or("");
+    if (Text == "inf" || Text == "-inf")
+      return Text == "inf" ? Infinity : -Infinity;
+    fail(Path, "\"" + Key + "\" needs a number, without quotes");
+    return 0;
+  }
+
+  std::string text(const json::Object &In, const std::string &Path,
+                   StringRef Key) {
+    std::optional<StringRef> Text = In.getString(Key);
+    if (!Text && In.get(Key))
+      fail(Path + "/" + Key, "\"" + Key + "\" needs a string");
+    return Text.value_or("").trim().str();
+  }
+
+  template <typename Note> void verify(const Note &Read, const Twine &Path) {
+    if (std::optional<Failure> Why = check(Read))
+      fail(Path, Why->Message);
+  }
+
+  std::optional<RangeNote> range(const json::Object &In,
+                                 const std::string &Path, const Origin &From) {
+    const json::Value *Range = In.get("range");
+    const json::Value *Error = In.get("input_error");
+    if (!Range && !Error)
+      return std::nullopt;
+    RangeNote Note{{}, 0, From};
+    if (const json::Array *Ends = In.getArray("range");
+        Ends && Ends->size() == 2)
+      Note.Range = {number((*Ends)[0], Path + "/range", "range"),
+                    number((*Ends)[1], Path + "/range", "range")};
+    else if (Range)
+      fail(Path + "/range", "\"range\" is written [LOW, HIGH]");
+    verify(Note, Path + "/range");
+    if (Error)
+      Note.InputError = number(*Error, Path + "/input_error", "input_error");
+    verify(Note, Path + "/input_error");
+    return Note;
+  }
+
+  std::optional<ErrorNote> target(const json::Object &In,
+                                  const std::string &Path, const Origin &From) {
+    auto Part = [&](StringRef Key) {
+      const json::Value *Given = In.get(Key);
+      double Error = Given ? number(*Given, Path + "/" + Key, Key) : 0;
+      if (Given)
+        verify(ErrorNote{Error}, Path + "/" + Key);
+      return Error;
+    };
+    ErrorNote Note{Part("error"), Part("rel_error"), From};
+    if (Note.Absolute == 0 && Note.Relative == 0)
+      return std::nullopt;
+    return Note;
+  }
+
+  void readArgument(const json::Value &V, const std::string &Path,
+                    SpecEntry &Entry) {
+    const json::Object *In = object(V, Path, "an argument",
+                                    {"index", "ir_index", "name", "range",
+                                     "input_error", "error", "rel_error"});
+    if (!In)
+      return;
+    bool CountsIR = In->get("ir_index") != nullptr;
+    int64_t Index =
+        In->getInteger(CountsIR ? "ir_index" : "index").value_or(-1);
+    if (Index < 0 || Index > INT32_MAX || (CountsIR && In->get("index")))
+      return fail(Path, "an argument needs one \"index\": its position, a "
+                        "whole number from 0");
+    for (const SpecArgument &Other : Entry.Arguments)
+      if (Other.Index == Index && Other.CountsIR == CountsIR)
+        fail(Path, "argument " + Twine(Index) + " is listed twice");
+    Origin From{{File.str(), lineOf(Path)}, text(*In, Path, "name")};
+    Entry.Arguments.push_back({static_cast<unsigned>(Index), CountsIR,
+                               lineOf(Path), range(*In, Path, From),
+                               target(*In, Path, From)});
+    if (!Entry.Arguments.back().Range && !Entry.Arguments.back().Error)
+      fail(Path, "an argument needs a \"range\" or an \"error\"");
+  }
+
+  SpecEntry readEntry(const json::Value &V, const std::string &Path,
+                      bool IsGlobal) {
+    SpecEntry Entry;
+    const json::Object *In =
+        IsGlobal
+            ? object(V, Path, "a global",
+                     {"name", "range", "input_error", "error", "rel_error"})
+            : object(V, Path, "a function",
+                     {"name", "error", "rel_error", "options", "arguments"});
+    if (!In)
+      return Entry;
+    Entry.Name = text(*In, Path, "name");
+    if (Entry.Name.empty())
+      fail(Path, "this entry needs a \"name\"");
+    Entry.Line = lineOf(Path + "/name");
+    Entry.IsGlobal = IsGlobal;
+    Origin From{{File.str(), Entry.Line}, IsGlobal ? Entry.Name : ""};
+    Entry.Range = range(*In, Path, From);
+    Entry.Error = target(*In, Path, From);
+    if (std::string Text = text(*In, Path, "options"); !Text.empty()) {
+      Entry.Options = {Text, {{File.str(), lineOf(Path + "/options")}}};
+      if (Outcome<Options> Parsed = parseOptions(Text); !Parsed)
+        fail(Path + "/options", Parsed.failure().Message);
+    }
+    forEach(*In, Path, "arguments",
+            [&](const json::Value &Item, const std::string &At) {
+              readArgument(Item, At, Entry);
+            });
+    return Entry;
+  }
+
+  void readRoot(const json::Value &V, Spec &Result) {
+    Problem = Repeated;
+    // A later version may have other keys, so the version is judged first.
+    if (V.getAsObject() && V.getAsObject()->getNumber("version") != 1.0)
+      fail("/version", "a spec needs \"version\": 1, the only version that "
+                       "this Snug reads");
+    const json::Object *In =
+        object(V, "", "a spec", {"version", "functions", "globals"});
+    if (!In)
+      return;
+    for (StringRef Key : {"functions", "globals"})
+      forEach(*In, "", Key,
+              [&](const json::Value &Item, const std::string &At) {
+                Result.Entries.push_back(readEntry(Item, At, Key == "globals"));
+              });
+  }
+
+  StringRef File;
+  StringMap<unsigned> Lines;
+  std::optional<SpecProblem> Problem, Repeated;
+};
+
+} // namespace
+
+std::variant<Spec, SpecProblem> parseSpec(StringRef Bytes, StringRef File) {
+  std::optional<std::string> Text = decode(Bytes);
+  if (!Text || Text->find('\0') != std::string::npos)
+    return SpecProblem{1,
+                       "this is not UTF-8 or UTF-16; save the file as UTF-8"};
+  return Parser(File).run(withUnixLines(*Text));
+}
+
+} // namespace snug

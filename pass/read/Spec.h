@@ -1,0 +1,59 @@
+// Spec files: ranges and targets by name, as docs/spec.md describes them.
+#ifndef SNUG_PASS_READ_SPEC_H
+#define SNUG_PASS_READ_SPEC_H
+
+#include "pass/read/Notes.h"
+
+#include <variant>
+
+namespace snug {
+
+class Diagnostics;
+
+struct SpecArgument {
+  unsigned Index = 0;
+  /// Whether Index counts the arguments of the IR, not those of the source.
+  bool CountsIR = false;
+  unsigned Line = 0;
+  std::optional<RangeNote> Range;
+  std::optional<ErrorNote> Error;
+};
+
+struct SpecEntry {
+  std::string Name;
+  unsigned Line = 0;
+  bool IsGlobal = false;
+  /// Of a global.
+  std::optional<RangeNote> Range;
+  std::optional<ErrorNote> Error;
+  std::optional<OptionsNote> Options;
+  std::vector<SpecArgument> Arguments;
+  /// The symbols that applySpec() found.
+  std::vector<std::string> Matches;
+};
+
+struct Spec {
+  std::string File;
+  std::vector<SpecEntry> Entries;
+};
+
+struct SpecProblem {
+  unsigned Line = 0;
+  std::string Message;
+};
+
+/// Bytes is UTF-8 or UTF-16, with or without a byte-order mark.
+std::variant<Spec, SpecProblem> parseSpec(llvm::StringRef Bytes,
+                                          llvm::StringRef File);
+
+/// Reads the file and gives its notes to the definitions that it names.
+std::optional<Spec> applySpec(llvm::StringRef File, llvm::Module &M,
+                              Diagnostics &Diags);
+
+/// Keeps applySpec() away from F in a later run of the pass.
+void markDone(llvm::Function &F);
+bool isDone(const llvm::Function &F);
+
+} // namespace snug
+
+#endif

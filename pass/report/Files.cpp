@@ -1,0 +1,143 @@
+// Names the reports and certificates, and writes each whole or not at all.
+#include "pass/Diagnostics.h"
+#include "pass/read/SourceNames.h"
+#include "pass/report/Report.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/Module.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/MemoryBuffer.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/raw_ostream.h"
+#include "llvm/Support/xxhash.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// A part of a file name that no shell or file system objects to.
+std::string safeName(StringRef Name) {
+  std::string Safe;
+  for (char C : Name.take_front(64))
+    Safe += isAlnum(C) || (C == '.' && !Safe.empty()) ? C : '_';
+  return Safe;
+}
+
+/// Sources of one name in different folders get different files.
+std::string unitName(const Module &M) {
+  SmallString<256> Path(M.getSourceFileName());
+  if (!sys::fs::make_absolute(Path))
+    sys::path::remove_dots(Path, /*remove_dot_dot=*/true);
+  return safeName(sys::path::filename(Path)) + "-" +
+         utohexstr(xxh3_64bits(Path), /*LowerCase=*/true, 16);
+}
+
+std::string inFolder(StringRef Folder, const Twine &Name) {
+  SmallString<256> Path(Folder);
+  sys::path::append(Path, Name);
+  return Path.str().str();
+}
+
+std::error_code writeTo(int Descriptor, StringRef Bytes) {
+  raw_fd_ostream Out(Descriptor, /*shouldClose=*/true);
+  Out << Bytes;
+  Out.close();
+  std::error_code Problem = Out.error();
+  Out.clear_error();
+  return Problem;
+}
+
+std::error_code writeAtomically(StringRef Path, StringRef Bytes) {
+  int Descriptor = -1;
+  // A rename would replace a device or a pipe, such as /dev/stdout.
+  if (sys::fs::exists(Path) && !sys::fs::is_regular_file(Path)) {
+    std::error_code Problem = sys::fs::openFileForWrite(Path, Descriptor);
+    return Problem ? Problem : writeTo(Descriptor, Bytes);
+  }
+  // It would also replace a symbolic link.
+  SmallString<256> Real;
+  if (!sys::fs::real_path(Path, Real))
+    Path = Real;
+  if (StringRef Folder = sys::path::parent_path(Path); !Folder.empty())
+    if (std::error_code Problem = sys::fs::create_directories(Folder))
+      return Problem;
+  // LLVM's own temporary files take each '%' in a path for a wildcard.
+  std::string Temporary;
+  std::error_code Problem = make_error_code(std::errc::file_exists);
+  for (unsigned Try = 0; Problem == std::errc::file_exists; ++Try) {
+    Temporary = (Path + "." + Twine(Try) + ".part").str();
+    Problem =
+        sys::fs::openFileForWrite(Temporary, Descriptor, sys::fs::CD_CreateNew);
+  }
+  if (Problem)
+    return Problem;
+  Problem = writeTo(Descriptor, Bytes);
+  if (!Problem)
+    Problem = sys::fs::rename(Temporary, Path);
+  if (Problem)
+    std::ignore = sys::fs::remove(Temporary);
+  return Problem;
+}
+
+bool isReportOn(const Module &M, StringRef Path) {
+  if (!sys::fs::is_regular_file(Path))
+    return false;
+  std::string Empty;
+  raw_string_ostream Out(Empty);
+  printReport(Out, M.getSourceFileName(), {}, std::nullopt, {});
+  auto Bytes = MemoryBuffer::getFile(Path);
+  return Bytes && (*Bytes)->getBuffer().starts_with(
+                      Empty.substr(0, Empty.rfind("\"targets\"")));
+}
+
+} // namespace
+
+void writeFiles(const Module &M, ArrayRef<Finding> Findings,
+                const std::string &Report, const std::optional<Spec> &Given,
+                bool MayBeSecondRun, Diagnostics &Diags) {
+  auto Write = [&](StringRef Path, StringRef Bytes, StringRef Key,
+                   StringRef Option) {
+    if (std::error_code Problem = writeAtomically(Path, Bytes))
+      Diags.error(nullptr, {},
+                  "cannot write the " + Key + " to '" + Option +
+                      "': " + Problem.message() + "; give option '" + Key +
+                      "' a path that can be written");
+  };
+  std::string Unit = unitName(M);
+  CertificatePaths Certificates;
+  std::map<std::string, std::vector<const Finding *>> Reports{{Report, {}}};
+  unsigned Count = 0;
+  for (const Finding &Found : Findings) {
+    Reports[Found.Report].push_back(&Found);
+    for (const Approximation &A : make_second_range(Found.Approximations)) {
+      ++Count;
+      for (const Certificate &Part : A.Certificates) {
+        std::string Path =
+            inFolder(Found.CertificateFolder,
+                     Unit + "-" + safeName(FunctionName(Found.Symbol).Plain) +
+                         "-" + Twine(Count) + "-" + Part.Name + ".g");
+        Write(Path, Part.Script, "certificate", Found.CertificateFolder);
+        Certificates[&A].push_back(Path);
+      }
+    }
+  }
+
+  Reports.erase("");
+  for (const auto &[Option, Listed] : Reports) {
+    bool IsFolder = Option.ends_with('/') || sys::fs::is_directory(Option);
+    std::string Path = IsFolder ? inFolder(Option, Unit + ".json") : Option;
+    // With nothing to say, it must not wipe what another source has written to
+    // a common file, or an earlier run of the pass to this source's own.
+    if (Listed.empty() &&
+        (sys::fs::exists(Path) ? MayBeSecondRun || !isReportOn(M, Path)
+                               : IsFolder && !Given))
+      continue;
+    std::string Text;
+    raw_string_ostream Out(Text);
+    printReport(Out, M.getSourceFileName(), Listed, Given, Certificates);
+    Write(Path, Text, "report", Option);
+  }
+}
+
+} // namespace snug

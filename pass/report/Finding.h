@@ -1,0 +1,66 @@
+// What Snug has to say of one declared target. It refers to no IR.
+#ifndef SNUG_PASS_REPORT_FINDING_H
+#define SNUG_PASS_REPORT_FINDING_H
+
+#include "pass/Place.h"
+#include "synthesis/Plan.h"
+
+namespace snug {
+
+/// An input of a formula, or a parameter.
+struct Variable {
+  std::string Name;
+  std::string Type;
+  std::optional<Interval> Range{};
+  double InputError = 0;
+
+  bool operator==(const Variable &) const = default;
+};
+
+struct Signature {
+  std::string Returns;
+  std::string Linkage;
+  std::vector<Variable> Parameters{};
+};
+
+/// A cause for which a value stays as written, with the remedy.
+struct Reason {
+  Place Where;
+  std::string Text;
+};
+
+/// A target may apply in several places, such as the stores through a pointer.
+/// Its finding has the worst of their results.
+struct Finding {
+  std::string Symbol;
+  Place Where;
+  bool IsResult = false;
+  /// Such as "the result" or "out".
+  std::string Value;
+  double Absolute = 0;
+  double Relative = 0;
+
+  Status State = Status::Unchanged;
+  double Bound = 0;
+  double LibmBound = 0;
+  /// If the target is unproven, only those for which it is.
+  std::vector<Reason> Reasons;
+  double RoundoffShare = 0;
+  Cycles Cost;
+  Cycles LibmCost;
+  std::optional<Signature> Scalars;
+  std::vector<Variable> Inputs;
+  std::vector<std::pair<Place, Approximation>> Approximations;
+  std::vector<std::pair<Place, KeptCall>> KeptCalls;
+  std::vector<std::string> Assumptions;
+
+  /// Where the function's options ask for files.
+  std::string Report;
+  std::string CertificateFolder;
+
+  bool isRelative() const { return Absolute == 0; }
+};
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,198 @@
+#include "pass/report/Findings.h"
+#include "pass/Diagnostics.h"
+#include "pass/read/SourceNames.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/InstIterator.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// Empty for a type that the report has no name for.
+std::string typeName(const Type &T) {
+  if (T.isFloatTy() || T.isDoubleTy())
+    return T.isFloatTy() ? "float" : "double";
+  unsigned Width = T.isIntegerTy() ? T.getIntegerBitWidth() : 0;
+  if (is_contained({8U, 16U, 32U, 64U}, Width))
+    return "int" + utostr(Width);
+  return Width == 1 ? "bool" : "";
+}
+
+/// A place in the source at or after the start of F, if a note has one.
+Place placeNear(const Function &F, const FunctionNotes &Own) {
+  if (Own.Result)
+    return Own.Result->From.Where;
+  if (!Own.Outputs.empty())
+    return Own.Outputs.begin()->second.From.Where;
+  if (!Own.Inputs.empty())
+    return Own.Inputs.begin()->second.From.Where;
+  for (const Instruction &I : F.getEntryBlock())
+    if (MDNode *Note = isa<AllocaInst>(I) ? I.getMetadata(ErrorKind) : nullptr)
+      return readError(*Note)->From.Where;
+  return {};
+}
+
+Variable describe(const Input &In, const InputSource &Source) {
+  const Value *V = isa<SIToFPInst, UIToFPInst>(Source.V)
+                       ? cast<User>(Source.V)->getOperand(0)
+                       : Source.V;
+  Variable Said{In.Name, typeName(*V->getType())};
+  if (Source.Declared)
+    Said.InputError = Source.Declared->InputError;
+  if (In.Declared)
+    Said.Range = Source.Declared ? Source.Declared->Range : In.Range;
+  return Said;
+}
+
+template <typename T, typename Same>
+void addOnce(std::vector<T> &All, T New, Same IsSame) {
+  if (none_of(All, [&](const T &Old) { return IsSame(Old, New); }))
+    All.push_back(std::move(New));
+}
+
+void addCost(Cycles &Total, const Cycles &More) {
+  Total.Call += More.Call;
+  Total.Latency += More.Latency;
+  Total.Loop += More.Loop;
+}
+
+void addVerdict(Finding &Found, Status State, Reason Why) {
+  bool Fails = State == Status::Unproven;
+  if (Found.State == Status::Unproven && !Fails)
+    return;
+  if (State != Status::Unchanged && State != Found.State) {
+    Found.State = State;
+    Found.Reasons.clear();
+  }
+  if (State == Found.State && !Why.Text.empty())
+    addOnce(Found.Reasons, std::move(Why),
+            [](const Reason &A, const Reason &B) {
+              return A.Text == B.Text && A.Where.Line == B.Where.Line;
+            });
+}
+
+} // namespace
+
+Findings::Findings(const Function &F, const FunctionNotes &Own,
+                   const Options &Chosen, SourceNames &Names)
+    : F(F), Own(Own), Chosen(Chosen), Names(Names), Home(placeNear(F, Own)) {
+  if (Home.File.empty())
+    Home = Names.definition(F);
+  ArgumentNames = Names.arguments(F, Home);
+  for (const auto &[Index, Note] : Own.Inputs)
+    if (!Note.From.Name.empty())
+      ArgumentNames[Index] = Note.From.Name;
+  for (auto [Index, Name] : enumerate(ArgumentNames))
+    if (Name.empty())
+      Name = "argument " + utostr(Index);
+}
+
+std::optional<Signature> Findings::signature() const {
+  if (!F.getReturnType()->isFloatTy() && !F.getReturnType()->isDoubleTy())
+    return std::nullopt;
+  Signature Scalars{typeName(*F.getReturnType()),
+                    F.hasLocalLinkage()         ? "internal"
+                    : F.isDiscardableIfUnused() ? "inline"
+                                                : "external"};
+  for (const Argument &A : F.args()) {
+    Variable Parameter{ArgumentNames[A.getArgNo()], typeName(*A.getType())};
+    if (Parameter.Type.empty())
+      return std::nullopt;
+    if (auto Note = Own.Inputs.find(A.getArgNo()); Note != Own.Inputs.end()) {
+      Parameter.InputError = Note->second.InputError;
+      if (Note->second.isBounded())
+        Parameter.Range = Note->second.Range;
+    }
+    Scalars.Parameters.push_back(std::move(Parameter));
+  }
+  return Scalars;
+}
+
+Finding &Findings::find(const MDNode &Note, bool IsResult,
+                        const std::string &Part) {
+  auto [Entry, IsNew] =
+      Indices.try_emplace({&Note, IsResult, Part}, All.size());
+  if (!IsNew)
+    return All[Entry->second];
+  ErrorNote Error = *readError(Note);
+  Finding &Found = All.emplace_back();
+  Found.Symbol = F.getName();
+  Found.Where = Error.From.Where.File.empty() ? Home : Error.From.Where;
+  Found.IsResult = IsResult;
+  Found.Value = IsResult                   ? "the result"
+                : !Error.From.Name.empty() ? Error.From.Name
+                                           : "(a value)";
+  if (!Part.empty())
+    Found.Value = Part + " of " + Found.Value;
+  else if (IsResult)
+    Found.Scalars = signature();
+  Target Goal = retarget({NoNode, Error.Absolute, Error.Relative}, Chosen);
+  Found.Absolute = Goal.Absolute;
+  Found.Relative = Goal.Relative;
+  Found.Report = Chosen.Report;
+  Found.CertificateFolder = Chosen.Certificate;
+  return Found;
+}
+
+static bool isOwnResult(const Mark &With) {
+  return With.has(Mark::IsResult) && !With.has(Mark::OfHelper);
+}
+
+void Findings::add(const Translation &T, const Site &S,
+                   const TargetResult &Result) {
+  Finding &Found = find(*S.With->Note, isOwnResult(*S.With), S.With->Part);
+  auto PlaceOf = [&](NodeId Id) {
+    return placeOf(Id == NoNode ? nullptr : T.Origins[Id], Found.Where);
+  };
+  addVerdict(Found, Result.State, {PlaceOf(Result.Culprit), Result.Reason});
+  Found.Bound = std::max(Found.Bound, Result.Bound);
+  Found.LibmBound = std::max(Found.LibmBound, Result.LibmBound);
+  Found.RoundoffShare = std::max(Found.RoundoffShare, Result.RoundoffShare);
+  addCost(Found.Cost, Result.Cost);
+  addCost(Found.LibmCost, Result.LibmCost);
+
+  for (uint32_t Index : S.Inputs)
+    if (!T.Sources[Index].Sum)
+      addOnce(Found.Inputs,
+              describe(T.Formulas.inputs()[Index], T.Sources[Index]),
+              std::equal_to());
+  auto SameOrigin = [](const auto &A, const auto &B) {
+    return A.second.Origin == B.second.Origin &&
+           A.second.Expression == B.second.Expression;
+  };
+  for (const Approximation &A : Result.Approximations)
+    addOnce(Found.Approximations, {PlaceOf(A.Origin), A}, SameOrigin);
+  for (const KeptCall &Call : Result.KeptCalls)
+    addOnce(Found.KeptCalls, {PlaceOf(Call.Origin), Call}, SameOrigin);
+  for (const std::string &Sentence :
+       concat<const std::string>(Result.Assumptions, S.Assumptions))
+    addOnce(Found.Assumptions, Sentence, std::equal_to());
+}
+
+void Findings::addBlocked(const Site &S) {
+  Finding &Found = find(*S.With->Note, isOwnResult(*S.With), S.With->Part);
+  const Obstacle &Why = *S.Blocked;
+  Reason Said{placeOf(Why.At, Found.Where), Why.Message};
+  if (Why.IsFeedback) {
+    Origin Variable{Said.Where, variableName(*Why.At)};
+    if (Variable.Name.empty())
+      Variable = Names.feedback(F, Home);
+    Said.Text.insert(0, Variable.Name.empty() ? "a variable "
+                                              : "'" + Variable.Name + "' ");
+    if (Variable.Where.Line)
+      Said.Where = Variable.Where;
+  }
+  addVerdict(Found, Status::Unproven, std::move(Said));
+  Found.Bound = Found.LibmBound = Infinity;
+}
+
+void Findings::addUnproven(const MDNode &Note, bool IsResult,
+                           const std::string &Why) {
+  Finding &Found = find(Note, IsResult, "");
+  addVerdict(Found, Status::Unproven, {Found.Where, Why});
+  Found.Bound = Found.LibmBound = Infinity;
+}
+
+} // namespace snug

@@ -1,0 +1,47 @@
+// Gathers the results for the sites of one function into findings.
+#ifndef SNUG_PASS_REPORT_FINDINGS_H
+#define SNUG_PASS_REPORT_FINDINGS_H
+
+#include "pass/read/Options.h"
+#include "pass/report/Finding.h"
+#include "pass/translate/Translation.h"
+
+namespace snug {
+
+class SourceNames;
+
+class Findings {
+public:
+  Findings(const llvm::Function &F, const FunctionNotes &Own,
+           const Options &Chosen, SourceNames &Names);
+
+  llvm::ArrayRef<std::string> argumentNames() const { return ArgumentNames; }
+
+  void add(const Translation &T, const Site &S, const TargetResult &Result);
+  /// For a site that the planner did not get.
+  void addBlocked(const Site &S);
+  /// For a target that has no site.
+  void addUnproven(const llvm::MDNode &Note, bool IsResult,
+                   const std::string &Why);
+
+  std::vector<Finding> take() { return std::move(All); }
+
+private:
+  Finding &find(const llvm::MDNode &Note, bool IsResult,
+                const std::string &Part);
+  std::optional<Signature> signature() const;
+
+  const llvm::Function &F;
+  const FunctionNotes &Own;
+  const Options &Chosen;
+  SourceNames &Names;
+  /// Of F, or of a target in it.
+  Place Home;
+  std::vector<std::string> ArgumentNames;
+  std::vector<Finding> All;
+  std::map<std::tuple<const llvm::MDNode *, bool, std::string>, size_t> Indices;
+};
+
+} // namespace snug
+
+#endif

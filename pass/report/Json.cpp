@@ -1,0 +1,183 @@
+// The findings as JSON.
+#include "analysis/Print.h"
+#include "pass/read/SourceNames.h"
+#include "pass/report/Report.h"
+
+#include "llvm/Support/JSON.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+StringRef statusName(Status State) {
+  return State == Status::Approximated ? "approximated"
+         : State == Status::Unchanged  ? "unchanged"
+                                       : "unproven";
+}
+
+std::string jsonNumber(double X) {
+  return std::isfinite(X) ? printNumber(X) : "null";
+}
+
+class Printer {
+public:
+  Printer(raw_ostream &Out, const CertificatePaths &Certificates)
+      : J(Out, 2), Certificates(Certificates) {}
+
+  void print(StringRef Source, ArrayRef<const Finding *> Findings,
+             const std::optional<Spec> &Given) {
+    J.object([&] {
+      J.attribute("version", 1);
+      text("source", Source);
+      objects("targets", Findings, [&](const Finding *F) { print(*F); });
+      if (Given)
+        J.attributeObject("spec", [&] { print(*Given); });
+    });
+  }
+
+private:
+  /// A name may hold any bytes, and JSON only Unicode.
+  static json::Value asText(StringRef Bytes) {
+    return json::isUTF8(Bytes) ? Bytes.str() : json::fixUTF8(Bytes);
+  }
+  void text(StringRef Key, StringRef Bytes) { J.attribute(Key, asText(Bytes)); }
+  void texts(StringRef Key, ArrayRef<std::string> All) {
+    J.attributeArray(Key, [&] {
+      for (const std::string &Bytes : All)
+        J.value(asText(Bytes));
+    });
+  }
+  void raw(StringRef Key, StringRef Json) {
+    J.attributeBegin(Key);
+    J.rawValue(Json);
+    J.attributeEnd();
+  }
+  void number(StringRef Key, double X) { raw(Key, jsonNumber(X)); }
+  template <typename List, typename Action>
+  void objects(StringRef Key, const List &All, Action Print) {
+    J.attributeArray(Key, [&] {
+      for (const auto &Item : All)
+        J.object([&] { Print(Item); });
+    });
+  }
+
+  static std::string asJson(Interval Range) {
+    auto End = [](double X) {
+      return std::isinf(X) ? X < 0 ? "\"-inf\"" : "\"inf\"" : jsonNumber(X);
+    };
+    return "[" + End(Range.Lo) + ", " + End(Range.Hi) + "]";
+  }
+  static std::string asJson(const std::array<double, 2> &Point) {
+    return "[" + jsonNumber(Point[0]) + ", " + jsonNumber(Point[1]) + "]";
+  }
+  template <typename Pair>
+  void pairs(StringRef Key, const std::vector<Pair> &All) {
+    std::string Items;
+    for (const Pair &Item : All)
+      Items += (Items.empty() ? "" : ", ") + asJson(Item);
+    raw(Key, "[" + Items + "]");
+  }
+
+  void print(const Place &Where) {
+    text("file", Where.File);
+    J.attribute("line", Where.Line);
+  }
+
+  void print(StringRef Key, const Cycles &Cost) {
+    J.attributeObject(Key, [&] {
+      number("call", Cost.Call);
+      number("latency", Cost.Latency);
+      number("loop", Cost.Loop);
+    });
+  }
+
+  void print(StringRef Key, const std::vector<Variable> &All) {
+    objects(Key, All, [&](const Variable &V) {
+      text("name", V.Name);
+      text("type", V.Type);
+      raw("range", V.Range ? asJson(*V.Range) : "null");
+      if (V.InputError > 0)
+        number("input_error", V.InputError);
+    });
+  }
+
+  void print(const Place &Where, const Approximation &A) {
+    text("expression", A.Expression);
+    print(Where);
+    text("form", A.Form);
+    text("type", A.Type == NumType::Float ? "float" : "double");
+    pairs("domain", A.Domain);
+    J.attribute("degree", A.Degree);
+    J.attribute("pieces", A.Pieces);
+    number("error", A.IsRelative ? A.Error.Relative : A.Error.Absolute);
+    J.attribute("relative", A.IsRelative);
+    number("share", A.Share);
+    pairs("curve", A.Curve);
+    auto Paths = Certificates.find(&A);
+    texts("certificates", Paths == Certificates.end()
+                              ? std::vector<std::string>()
+                              : Paths->second);
+  }
+
+  void print(const Finding &Found) {
+    FunctionName Name(Found.Symbol);
+    text("function", Name.Qualified);
+    text("symbol", Found.Symbol);
+    text("demangled", Name.Full);
+    print(Found.Where);
+    text("kind", Found.IsResult ? "return" : "store");
+    text("value", Found.Value);
+    J.attributeObject("target", [&] {
+      number("absolute", Found.Absolute);
+      number("relative", Found.Relative);
+    });
+    text("status", statusName(Found.State));
+    number("bound", Found.Bound);
+    number("libm_bound", Found.LibmBound);
+    J.attribute("relative", Found.isRelative());
+    text("reason", Found.Reasons.empty() ? "" : Found.Reasons[0].Text);
+    number("roundoff_share", Found.RoundoffShare);
+    print("cost", Found.Cost);
+    print("libm_cost", Found.LibmCost);
+    if (Found.Scalars)
+      J.attributeObject("signature", [&] {
+        text("returns", Found.Scalars->Returns);
+        text("linkage", Found.Scalars->Linkage);
+        print("parameters", Found.Scalars->Parameters);
+      });
+    print("inputs", Found.Inputs);
+    objects("approximations", Found.Approximations,
+            [&](const auto &Item) { print(Item.first, Item.second); });
+    objects("kept_calls", Found.KeptCalls, [&](const auto &Item) {
+      text("expression", Item.second.Expression);
+      print(Item.first);
+      text("reason", Item.second.Reason);
+    });
+    texts("assumptions", Found.Assumptions);
+  }
+
+  void print(const Spec &Given) {
+    text("file", Given.File);
+    objects("entries", Given.Entries, [&](const SpecEntry &Entry) {
+      text("name", Entry.Name);
+      J.attribute("line", Entry.Line);
+      texts("matches", Entry.Matches);
+    });
+  }
+
+  json::OStream J;
+  const CertificatePaths &Certificates;
+};
+
+} // namespace
+
+void printReport(raw_ostream &Out, StringRef Source,
+                 ArrayRef<const Finding *> Findings,
+                 const std::optional<Spec> &Given,
+                 const CertificatePaths &Certificates) {
+  Printer(Out, Certificates).print(Source, Findings, Given);
+  Out << '\n';
+}
+
+} // namespace snug

@@ -1,0 +1,62 @@
+// Chooses the values that out-of-range=trap checks.
+#include "pass/rewrite/Rewrite.h"
+
+#include "llvm/IR/InstIterator.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// Compiled code does not say, but a range that fits one reading does.
+bool isSigned(const Value &Integer, Interval Range) {
+  unsigned Width = Integer.getType()->getIntegerBitWidth();
+  double Half = std::ldexp(1.0, static_cast<int>(Width) - 1);
+  if (Width == 1 || (Range.Lo >= 0 && Range.Hi >= Half && Range.Hi < 2 * Half))
+    return false;
+  if (Range.Lo < 0 && Range.Lo >= -Half && Range.Hi < Half)
+    return true;
+  return usedAsSigned(Integer).value_or(Range.Hi < Half || Range.Lo < 0);
+}
+
+/// Used is the value that the program's uses are on.
+void addCheck(Value *V, const Value &Used, const RangeNote &Note,
+              StringRef Name, const Place &Home, Instruction *Before) {
+  if (!Note.isBounded())
+    return;
+  std::string Where =
+      (Note.From.Where.File.empty() ? Home : Note.From.Where).text();
+  Interval Range =
+      rangeIn(*V->getType(), Note.Range) + Interval::around(Note.InputError);
+  emitRangeCheck({V, !V->getType()->isIntegerTy() || isSigned(Used, Range),
+                  Range, Name.empty() ? "a value" : Name, Where},
+                 Before);
+}
+
+} // namespace
+
+void addRangeChecks(Function &Copy, const FunctionNotes &Own,
+                    const Markers &Marks, ArrayRef<std::string> ArgumentNames,
+                    const Place &Home) {
+  SmallVector<Instruction *> Ranged;
+  for (Instruction &I : instructions(Copy))
+    if (Marks.rangeOf(&I))
+      Ranged.push_back(&I);
+  Instruction *Start = &*Copy.getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
+  for (const auto &[Index, Note] : Own.Inputs) {
+    Argument *A = Copy.getArg(Index);
+    auto Marker =
+        find_if(A->users(), [&](User *U) { return Marks.rangeOf(U); });
+    const Value *Used =
+        Marker == A->user_end() ? static_cast<Value *>(A) : *Marker;
+    if (!A->getType()->isPointerTy())
+      addCheck(A, *Used, Note, ArgumentNames[Index], Home, Start);
+  }
+  for (Instruction *Marker : Ranged)
+    if (const Mark &With = *Marks.rangeOf(Marker);
+        !With.has(Mark::CheckedElsewhere))
+      addCheck(Marker, *Marker, With.Range, With.Range.From.Name, Home,
+               Marker->getNextNode());
+}
+
+} // namespace snug

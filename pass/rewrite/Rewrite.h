@@ -1,0 +1,35 @@
+// Puts a plan into a working copy.
+#ifndef SNUG_PASS_REWRITE_REWRITE_H
+#define SNUG_PASS_REWRITE_REWRITE_H
+
+#include "pass/emit/Emit.h"
+#include "pass/translate/Translation.h"
+
+#include "llvm/ADT/SetVector.h"
+
+namespace snug {
+
+/// The instructions that the formulas of the sites stand for.
+llvm::SetVector<llvm::Instruction *>
+instructionsOf(const Translation &T, llvm::ArrayRef<const Site *> Sites);
+
+/// A plan that computes the sites and their sums as written.
+Plan planAsWritten(const Translation &T, llvm::ArrayRef<const Site *> Sites);
+
+/// Gives the sites and their sums the values of the plan's outputs, removes all
+/// markers, and deletes the code that is then dead.
+void rewrite(llvm::Function &Copy, const Translation &T,
+             llvm::ArrayRef<const Site *> Sites, const Plan &Chosen,
+             const Machine &M, OutOfRange Mode, Tune Goal,
+             WorkingCopies &Copies);
+
+/// Checks the declared ranges, for out-of-range=trap. Home is where the
+/// function is, for notes that have no place.
+void addRangeChecks(llvm::Function &Copy, const FunctionNotes &Own,
+                    const Markers &Marks,
+                    llvm::ArrayRef<std::string> ArgumentNames,
+                    const Place &Home);
+
+} // namespace snug
+
+#endif

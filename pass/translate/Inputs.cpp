@@ -1,0 +1,385 @@
+// The rules that end a formula in an input: arguments, loads, ranged values,
+// integers and sums.
+#include "analysis/Format.h"
+#include "pass/prepare/Slice.h"
+#include "pass/read/SourceNames.h"
+#include "pass/translate/Translator.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/LazyValueInfo.h"
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ScalarEvolution.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/IR/Module.h"
+#include "llvm/IR/Operator.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// An integer that can get this large was bounded by nothing but its type.
+constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
+
+NumType floatingType(const Value *V) {
+  return V->getType()->isFloatTy() ? NumType::Float : NumType::Double;
+}
+
+/// Encloses the integer, which may be too long for a double.
+Interval enclose(const APInt &Whole, bool IsSigned) {
+  double Near = IsSigned ? static_cast<double>(Whole.getSExtValue())
+                         : static_cast<double>(Whole.getZExtValue());
+  if (std::abs(Near) < 0x1p53)
+    return Near;
+  return {nextDown(Near), nextUp(Near)};
+}
+
+/// The bit patterns of the integers in Range. The IR does not say whether a
+/// variable is signed, and only a range that fits neither reading needs that.
+ConstantRange patternsOf(Interval Range, const Value &Integer) {
+  unsigned Width = Integer.getType()->getIntegerBitWidth();
+  double Half = std::ldexp(1.0, static_cast<int>(Width) - 1);
+  Interval Signed(-Half, std::floor(nextDown(Half)));
+  Interval Unsigned(0, std::floor(nextDown(2 * Half)));
+  Range = {std::ceil(Range.Lo), std::floor(Range.Hi)};
+  std::optional<bool> IsSigned = usedAsSigned(Integer);
+  if (Signed.contains(Range) || Unsigned.contains(Range))
+    IsSigned = Signed.contains(Range);
+  if (!IsSigned || Width > 64)
+    return ConstantRange::getFull(Width);
+  Interval Fits = intersect(Range, *IsSigned ? Signed : Unsigned);
+  if (Fits.isEmpty())
+    return ConstantRange::getFull(Width);
+  auto Pattern = [&](double X) {
+    return *IsSigned ? APInt(Width, static_cast<int64_t>(X), true)
+                     : APInt(Width, static_cast<uint64_t>(X));
+  };
+  APInt Last = Range.Hi == Fits.Hi ? Pattern(Fits.Hi)
+               : *IsSigned         ? APInt::getSignedMaxValue(Width)
+                                   : APInt::getMaxValue(Width);
+  return ConstantRange::getNonEmpty(Pattern(Fits.Lo), Last + 1);
+}
+
+/// Whether the global keeps its initial value: nothing but loads can reach it.
+bool isNeverWritten(const GlobalVariable &Global) {
+  if (!Global.hasDefinitiveInitializer())
+    return false;
+  if (Global.isConstant())
+    return true;
+  SmallVector<const User *> Pending(Global.users());
+  while (Global.hasLocalLinkage() && !Pending.empty()) {
+    const User *U = Pending.pop_back_val();
+    if (isa<GEPOperator>(U))
+      append_range(Pending, U->users());
+    else if (!isa<LoadInst>(U))
+      return false;
+  }
+  return Global.hasLocalLinkage();
+}
+
+/// The hull of a table that holds nothing but finite numbers of type T.
+std::optional<Interval> hullOf(const Constant *Table, Type *T) {
+  Interval Hull = Interval::empty();
+  SmallVector<const Constant *> Pending{Table};
+  while (!Pending.empty()) {
+    const Constant *Part = Pending.pop_back_val();
+    if (const auto *Number = dyn_cast<ConstantFP>(Part);
+        Number && Number->getType() == T && Number->getValue().isFinite())
+      Hull = hull(Hull, Number->getValue().convertToDouble());
+    else if (!Part->getType()->isAggregateType())
+      return std::nullopt;
+    for (unsigned I = 0;
+         Part->getType()->isAggregateType() && Part->getAggregateElement(I);
+         ++I)
+      Pending.push_back(Part->getAggregateElement(I));
+  }
+  return Hull.isEmpty() ? std::nullopt : std::optional(Hull);
+}
+
+} // namespace
+
+std::optional<bool> usedAsSigned(const Value &Integer) {
+  bool Signed = false;
+  bool Unsigned = false;
+  for (const User *U : Integer.users()) {
+    const auto *Compare = dyn_cast<ICmpInst>(U);
+    const auto *Sum = dyn_cast<OverflowingBinaryOperator>(U);
+    Signed |= isa<SIToFPInst, SExtInst>(U) ||
+              (Compare && Compare->isSigned()) ||
+              (Sum && Sum->hasNoSignedWrap());
+    Unsigned |=
+        isa<UIToFPInst, ZExtInst>(U) || (Compare && Compare->isUnsigned());
+  }
+  return Signed == Unsigned ? std::nullopt : std::optional(Signed);
+}
+
+Interval rangeIn(const Type &T, Interval Declared) {
+  if (T.isIntegerTy())
+    return {std::ceil(Declared.Lo), std::floor(Declared.Hi)};
+  Format Of = Format::of(T.isFloatTy() ? NumType::Float : NumType::Double);
+  for (double End : {Declared.Lo, Declared.Hi})
+    if (double Near = Of.nearest(End); Near != 0 && std::isfinite(Near))
+      Declared = hull(Declared, Near);
+  return Declared;
+}
+
+/// Tells LLVM's analyses of integers what the user has declared. Nothing is
+/// optimized until the markers are gone, so a value outside its range still
+/// does what the source says.
+void Translator::declareIntegerRanges() {
+  for (Instruction &I : instructions(F))
+    if (const Mark *With = Marks.rangeOf(&I);
+        With && I.getType()->isIntegerTy()) {
+      ConstantRange Patterns = patternsOf(With->Range.Range, I);
+      Value *Inner = Markers::operandOf(&I);
+      Patterns = Patterns.intersectWith(computeConstantRange(Inner, true));
+      if (!Patterns.isFullSet() && !Patterns.isEmptySet())
+        I.setMetadata(
+            LLVMContext::MD_range,
+            MDBuilder(F.getContext())
+                .createRange(Patterns.getLower(), Patterns.getUpper()));
+    }
+  PreservedAnalyses Kept;
+  Kept.preserveSet<CFGAnalyses>();
+  FAM.invalidate(F, Kept);
+}
+
+std::string Translator::nameOf(Value *V) const {
+  while (isa<CastInst, ExtractValueInst, ExtractElementInst>(V) ||
+         (Marks.rangeOf(V) && Marks.rangeOf(V)->Range.From.Name.empty()))
+    V = cast<Instruction>(V)->getOperand(0);
+  if (const Mark *With = Marks.rangeOf(V))
+    return With->Range.From.Name;
+  if (auto *A = dyn_cast<Argument>(V))
+    return ArgumentNames[A->getArgNo()];
+  auto *Load = dyn_cast<LoadInst>(V);
+  if (!Load) {
+    std::string Name = variableName(*V);
+    return !Name.empty()                 ? Name
+           : V->getType()->isIntegerTy() ? "(an integer)"
+                                         : "(a local)";
+  }
+  Value *Address = Load->getPointerOperand();
+  Value *Object = getUnderlyingObject(Address);
+  for (unsigned Depth = 0; isa<LoadInst>(Object) && Depth < 4; ++Depth)
+    Object = getUnderlyingObject(cast<LoadInst>(Object)->getPointerOperand());
+  std::string Name =
+      isa<Argument>(Object) ? nameOf(Object) : variableName(*Object);
+  if (Name.empty())
+    return "(a value in memory)";
+  if (Address == Object)
+    return isa<Argument>(Object) ? "*" + Name : Name;
+  auto *Step = dyn_cast<GEPOperator>(Address);
+  if (!Step || !Step->getSourceElementType()->isStructTy() ||
+      Step->getNumIndices() != 2)
+    return Name + "[]";
+  std::string Field = variableName(*Step);
+  if (Field.empty())
+    Field = "(field " +
+            utostr(cast<ConstantInt>(Step->getOperand(2))->getZExtValue()) +
+            ")";
+  return Name + "->" + Field;
+}
+
+NodeId Translator::input(Input In, InputSource Source) {
+  // What came before an input is no part of its formula.
+  Now = {};
+  Now.Traits = In.Declared ? 0 : LacksRange;
+  Result.Sources.push_back(std::move(Source));
+  return G.input(std::move(In));
+}
+
+NodeId Translator::leaf(Value *V) {
+  if (V->getType()->isIntegerTy(1))
+    return input({.Name = nameOf(V), .Type = NumType::Bool, .Range = {0, 1}},
+                 {V});
+  if (!isa<Instruction, Argument>(V))
+    return block(V, "the formula has a constant that only the linker knows");
+  if (V->getType()->isIntegerTy())
+    return integerInput(*V, V, true, NumType::Double);
+  return input({.Name = nameOf(V), .Type = floatingType(V), .Declared = false},
+               {V});
+}
+
+NodeId Translator::ranged(CallInst &Marker) {
+  const Mark &With = *Marks.rangeOf(&Marker);
+  RangeNote Note = With.Range;
+  Note.Range = rangeIn(*Marker.getType(), Note.Range);
+  // Ranges on a pointer and on a field, say, both hold for the value loaded.
+  Value *Core = Markers::operandOf(&Marker);
+  bool IsShared = false;
+  for (; const Mark *Inner = Marks.rangeOf(Core);
+       Core = Markers::operandOf(Core)) {
+    Note.Range =
+        intersect(Note.Range, rangeIn(*Core->getType(), Inner->Range.Range));
+    Note.InputError = std::max(Note.InputError, Inner->Range.InputError);
+    IsShared |= !Core->hasOneUse() || Inner->has(Mark::Cuts);
+  }
+  if (Note.Range.isEmpty())
+    return block(&Marker, "the ranges declared for '" + nameOf(&Marker) +
+                              "' have no value in common");
+  if (isa<Constant>(Core) && Note.InputError == 0)
+    return need(Core);
+
+  // A range on memory or on a helper's parameter is for values that come from
+  // outside. Where the formula before it is known, the bound covers that too.
+  auto *Load = dyn_cast<LoadInst>(Core);
+  bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
+  if (!MustCut && Load && followsFloats(Load->getPointerOperand()))
+    return load(*Load);
+  if (!MustCut && (IsShared || !isa<LoadInst, Argument>(Core))) {
+    NodeId Known = need(Markers::operandOf(&Marker));
+    if (Known == NoNode ? !Now.Blocker : !(Now.Traits & LacksRange))
+      return Known;
+  }
+  // Whether the range was meant for the exact or for the received value, the
+  // other lies within the error of it.
+  return input({.Name = nameOf(&Marker),
+                .Type = floatingType(&Marker),
+                .Range = Note.Range + Interval::around(Note.InputError),
+                .Declared = Note.isBounded(),
+                .Error = Note.InputError},
+               {&Marker, Note});
+}
+
+NodeId Translator::load(LoadInst &Load) {
+  Value *Address = Load.getPointerOperand();
+  if (followsFloats(Address))
+    return block(&Load, "rounding can change which element of '" +
+                            nameOf(&Load) +
+                            "' is read; to take the element as an input, keep "
+                            "it in a local with SNUG_RANGE");
+  Value *Object = getUnderlyingObject(Address);
+  if (auto *Global = dyn_cast<GlobalVariable>(Object);
+      Global && Load.isSimple() && isNeverWritten(*Global))
+    if (std::optional<Interval> Hull =
+            hullOf(Global->getInitializer(), Load.getType())) {
+      if (Hull->isPoint() && Hull->Lo != 0)
+        return G.constant(floatingType(&Load), Hull->Lo);
+      return input(
+          {.Name = nameOf(&Load), .Type = floatingType(&Load), .Range = *Hull},
+          {&Load});
+    }
+
+  // An input is taken as exact, which a value that this function has computed
+  // is not. Only a range may ask for that.
+  AAResults &AA = FAM.getResult<AAManager>(F);
+  auto MayFeed = [&](StoreInst *Store) {
+    return !DT.dominates(&Load, Store) &&
+           !AA.isNoAlias(MemoryLocation::get(Store),
+                         MemoryLocation::get(&Load));
+  };
+  if (isa<AllocaInst>(Object) || any_of(Stores[Object], MayFeed))
+    return block(&Load, "'" + nameOf(&Load) +
+                            "' passes through memory where Snug cannot follow "
+                            "it; give it a SNUG_RANGE to take it as an input");
+  return leaf(&Load);
+}
+
+/// Source is the integer or its conversion, and the range is what holds there.
+NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
+                                NumType Type) {
+  if (Integer->getType()->getIntegerBitWidth() > 64)
+    return block(&Source, "the formula has an integer of more than 64 bits");
+  ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
+  const SCEV *Evolution = SE.getSCEV(Integer);
+  ConstantRange Patterns =
+      IsSigned ? SE.getSignedRange(Evolution) : SE.getUnsignedRange(Evolution);
+  if (auto *At = dyn_cast<Instruction>(&Source)) {
+    ConstantRange Here = Patterns.intersectWith(
+        FAM.getResult<LazyValueAnalysis>(F).getConstantRange(Integer, At,
+                                                             false),
+        IsSigned ? ConstantRange::Signed : ConstantRange::Unsigned);
+    Patterns = Here.isEmptySet() ? Patterns : Here;
+  }
+  Interval Range = IsSigned ? hull(enclose(Patterns.getSignedMin(), true),
+                                   enclose(Patterns.getSignedMax(), true))
+                            : hull(enclose(Patterns.getUnsignedMin(), false),
+                                   enclose(Patterns.getUnsignedMax(), false));
+  Format Of = Format::of(Type);
+  bool IsExact = Range.mag() <= std::ldexp(1.0, Of.Precision);
+  Value *Named = isa<SExtInst, ZExtInst>(Integer)
+                     ? cast<User>(Integer)->getOperand(0)
+                     : Integer;
+  NodeId Node = input(
+      {.Name = nameOf(Integer),
+       .Type = Type,
+       .Range = Of.outward(Range),
+       .Declared = Range.mag() < UndeclaredMagnitude || Marks.rangeOf(Named),
+       .Integer = true,
+       .RelativeError = IsExact ? 0 : Of.unit()},
+      {&Source});
+  Now.Traits |= IsExact ? 0 : Rounds;
+  return Node;
+}
+
+/// At is Member itself, or the phi that takes it out of the loop.
+NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
+  std::string Name = variableName(*Loops.Accumulator);
+  Name = Name.empty() ? "(a sum)" : Name;
+  ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
+  bool IsNested = Loops.Loops.size() > 1;
+  Sum Parts{.MaxCount = 1};
+  for (Loop *L : Loops.Loops) {
+    if (exitFollowsFloats(*L))
+      return block(
+          L->getHeader()->getTerminator(),
+          "floating values decide when this loop ends, so rounding can "
+          "change the number of terms in its sum; give the sum a "
+          "SNUG_RANGE, or put the target on its terms");
+    const SCEV *Most = SE.getConstantMaxBackedgeTakenCount(L);
+    double Repeats = isa<SCEVCouldNotCompute>(Most)
+                         ? Infinity
+                         : SE.getUnsignedRangeMax(Most).roundToDouble(false);
+    if (Repeats >= UndeclaredMagnitude)
+      return block(
+          L->getHeader()->getTerminator(),
+          "the error of a sum grows with its number of terms, and this "
+          "loop's count has no range; put SNUG_RANGE on the integer "
+          "that ends it");
+    // The header runs once more than the way back to it.
+    bool AddsInLast = IsNested || Member != Loops.Accumulator;
+    Parts.MaxCount = mulUp(Parts.MaxCount, Repeats + AddsInLast);
+  }
+  for (Instruction *Carrier : Loops.Outer) {
+    BasicBlock *Block = Carrier->getParent();
+    SmallVector<Value *> Conditions;
+    if (isa<SelectInst>(Carrier))
+      Conditions.push_back(Carrier->getOperand(0));
+    else if (isa<PHINode>(Carrier) && !LI.isLoopHeader(Block))
+      for (BasicBlock *Between :
+           blocksBetween(DT[Block]->getIDom()->getBlock(), Block))
+        if (!Loops.Loops[0]->contains(Between))
+          Conditions.push_back(conditionOf(*Between));
+    for (Value *Condition : Conditions)
+      if (followsFloats(Condition))
+        return block(Condition,
+                     "rounding can decide whether the inner loop adds "
+                     "to this sum; sum each inner loop in a variable "
+                     "of its own");
+  }
+  if (const SCEV *Exact = SE.getBackedgeTakenCount(Loops.Loops[0]);
+      &At != Member && !IsNested && !isa<SCEVCouldNotCompute>(Exact))
+    Parts.MinCount =
+        std::min(SE.getUnsignedRangeMin(Exact).roundToDouble(false) +
+                     (Member != Loops.Accumulator),
+                 Parts.MaxCount);
+
+  Parts.Initial = need(Loops.Initial);
+  Parts.Term = need(Loops.Term);
+  if (Parts.Initial == NoNode || Parts.Term == NoNode)
+    return NoNode;
+  Attempt Asked = Now;
+  NodeId Node =
+      input({.Name = Name, .Type = floatingType(&At), .Accumulates = Parts},
+            {.V = &At, .Sum = &Loops});
+  Now.Operands = Asked.Operands;
+  Now.Traits = Rewritten | (Asked.Traits & LacksRange);
+  return Node;
+}
+
+} // namespace snug

@@ -1,0 +1,68 @@
+// Turns the targets of a working copy into a Program.
+#ifndef SNUG_PASS_TRANSLATE_TRANSLATION_H
+#define SNUG_PASS_TRANSLATE_TRANSLATION_H
+
+#include "pass/prepare/Sums.h"
+#include "pass/prepare/WorkingCopies.h"
+#include "synthesis/Plan.h"
+
+namespace snug {
+
+/// Why a value has no formula.
+struct Obstacle {
+  std::string Message;
+  llvm::Value *At = nullptr;
+  /// Set where Message is to follow the name of the loop variable At.
+  bool IsFeedback = false;
+};
+
+/// The value in the IR that an input of the graph stands for.
+struct InputSource {
+  /// Of the input's type, or an integer to be converted as a signed one.
+  llvm::Value *V = nullptr;
+  std::optional<RangeNote> Declared{};
+  const LoopSum *Sum = nullptr;
+};
+
+/// A place where a value must meet a target.
+struct Site {
+  llvm::CallInst *Marker = nullptr;
+  const Mark *With = nullptr;
+  /// If there is none, the next three are set.
+  std::optional<Obstacle> Blocked{};
+  Target Goal{};
+  /// Those that the value depends on, through sums too.
+  std::vector<uint32_t> Inputs{};
+  /// Whether an input exists only in one arm of a branch that the output, with
+  /// its own errors, might decide the other way.
+  bool MayDisagree = false;
+  /// The condition of Goal.When, and the others around the site that it uses.
+  std::vector<llvm::Value *> Conditions{};
+  std::vector<std::string> Assumptions{};
+};
+
+struct Translation {
+  Graph Formulas;
+  std::vector<Site> Sites;
+  /// One for each input, and for each node.
+  std::vector<InputSource> Sources;
+  std::vector<llvm::Value *> Origins;
+  std::deque<LoopSum> Sums;
+  /// For each value with a formula, those that the formula is made of.
+  llvm::DenseMap<llvm::Value *, llvm::SmallVector<llvm::Value *, 3>> Operands;
+};
+
+/// It adds a few instructions that have no use, and changes no other.
+Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
+                      llvm::ArrayRef<std::string> ArgumentNames);
+
+/// Whether the integer is used as a signed one; nothing if that is unclear.
+std::optional<bool> usedAsSigned(const llvm::Value &Integer);
+
+/// The declared range of a value of this type. A float's range takes in the
+/// float nearest to each end: whoever writes 0.1 expects 0.1f to be inside.
+Interval rangeIn(const llvm::Type &T, Interval Declared);
+
+} // namespace snug
+
+#endif

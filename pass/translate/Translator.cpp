@@ -1,0 +1,440 @@
+// The walk over the IR, the rules for floating operations, and the sites.
+#include "pass/translate/Translator.h"
+#include "pass/prepare/MathCalls.h"
+#include "pass/prepare/Slice.h"
+#include "pass/read/SourceNames.h"
+
+#include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// How far up from a target the conditions around it are looked for.
+constexpr unsigned DominatorLimit = 64;
+
+constexpr StringLiteral CutRemedy =
+    "; to start the analysis after it, keep its result in a local with "
+    "SNUG_RANGE";
+
+NumType typeOf(const Value *V) {
+  Type *T = V->getType();
+  return T->isIntegerTy(1) ? NumType::Bool
+         : T->isFloatTy()  ? NumType::Float
+                           : NumType::Double;
+}
+
+bool isSupported(Type *T) {
+  return T->isFloatTy() || T->isDoubleTy() ||
+         (T->isIntegerTy() && T->getIntegerBitWidth() <= 64);
+}
+
+std::optional<Op> arithmetic(unsigned Opcode) {
+  switch (Opcode) {
+  case Instruction::FNeg:
+    return Op::Neg;
+  case Instruction::FAdd:
+    return Op::Add;
+  case Instruction::FSub:
+    return Op::Sub;
+  case Instruction::FMul:
+    return Op::Mul;
+  case Instruction::FDiv:
+    return Op::Div;
+  case Instruction::FRem:
+    return Op::Fmod;
+  default:
+    return std::nullopt;
+  }
+}
+
+bool rounds(Op Kind) {
+  return is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt, Op::Fma,
+                       Op::MulAdd, Op::Call},
+                      Kind);
+}
+
+} // namespace
+
+Translator::Translator(Function &F, WorkingCopies &Copies,
+                       ArrayRef<std::string> ArgumentNames)
+    : F(F), Copies(Copies), Marks(Copies.markers()), FAM(Copies.analyses()),
+      DT(FAM.getResult<DominatorTreeAnalysis>(F)),
+      LI(FAM.getResult<LoopAnalysis>(F)), ArgumentNames(ArgumentNames) {}
+
+NodeId Translator::block(Value *At, const Twine &Message) {
+  Now.Blocker = Obstacles.size();
+  Obstacles.push_back({Message.str(), At});
+  return NoNode;
+}
+
+NodeId Translator::need(Value *V) {
+  auto Found = Done.find(V);
+  if (Found == Done.end()) {
+    // Only a sum looks past the header of a loop, so only it can come round.
+    if (!Open.contains(V)) {
+      Now.Missing.push_back(V);
+      return NoNode;
+    }
+    block(V, "a sum in this loop decides what is added to it, so its error "
+             "can grow without bound; give the variable a SNUG_RANGE, and the "
+             "bound is then for one iteration");
+    return NoNode;
+  }
+  Now.Operands.push_back(V);
+  Now.Traits |= Found->second.Traits;
+  if (Found->second.Node == NoNode && !Now.Blocker)
+    Now.Blocker = Found->second.Blocker;
+  return Found->second.Node;
+}
+
+bool Translator::needAll(iterator_range<Use *> Values,
+                         std::array<NodeId, 3> &Nodes) {
+  Nodes.fill(NoNode);
+  bool IsReady = true;
+  for (auto [Operand, Node] : zip(Values, Nodes))
+    IsReady &= (Node = need(Operand)) != NoNode;
+  return IsReady;
+}
+
+const Translator::Formula &Translator::translate(Value *Root) {
+  SmallVector<Value *> Pending{Root};
+  while (!Pending.empty()) {
+    Value *V = Pending.back();
+    if (Done.contains(V)) {
+      Pending.pop_back();
+      continue;
+    }
+    Open.insert(V);
+    Now = {};
+    NodeId Node = G.size() < GraphSizeLimit
+                      ? rule(V)
+                      : block(V, "the formulas of this function pass the limit "
+                                 "of " +
+                                     Twine(GraphSizeLimit) +
+                                     " operations; split the function");
+    Result.Origins.resize(G.size(), V);
+    if (Node == NoNode && !Now.Blocker) {
+      Pending.append(Now.Missing.rbegin(), Now.Missing.rend());
+      continue;
+    }
+    Done[V] = {Node, Now.Blocker.value_or(0), Now.Traits};
+    Result.Operands[V] = Now.Operands;
+    Open.erase(V);
+  }
+  return Done[Root];
+}
+
+NodeId Translator::rule(Value *V) {
+  Type *T = V->getType();
+  if (T->isX86_FP80Ty() || T->isFP128Ty() || T->isPPC_FP128Ty())
+    return block(V, "the formula computes in long double or a wider type, and "
+                    "Snug handles float and double; use those, and constants "
+                    "without the suffix L");
+  if (!isSupported(T))
+    return block(V, "the formula computes in a type other than float and "
+                    "double" +
+                        CutRemedy);
+  // Any value will do for one that was never set.
+  if (isa<UndefValue>(V))
+    return G.constant(typeOf(V), 0);
+  if (auto *Number = dyn_cast<ConstantFP>(V))
+    return G.constant(typeOf(V), Number->getValue().convertToDouble());
+  if (auto *Whole = dyn_cast<ConstantInt>(V)) {
+    if (Whole->getValue().getSignificantBits() > 53)
+      return block(V, "the formula has an integer too large for a double");
+    return G.constant(typeOf(V),
+                      T->isIntegerTy(1)
+                          ? Whole->isOne()
+                          : static_cast<double>(Whole->getSExtValue()));
+  }
+  auto *I = dyn_cast<Instruction>(V);
+  if (!I || (T->isIntegerTy() && !followsFloats(V)))
+    return leaf(V);
+  if (Marks.rangeOf(I))
+    return ranged(cast<CallInst>(*I));
+  if (Marks.targetOf(I)) {
+    Now.Traits |= Rewritten;
+    return need(I->getOperand(0));
+  }
+  if (const LoopSum *Sum = SumOf.lookup(I))
+    return sum(*I, I, *Sum);
+  if (auto *Phi = dyn_cast<PHINode>(I))
+    return join(*Phi);
+  if (auto *Call = dyn_cast<CallBase>(I))
+    return call(*Call);
+  if (isa<FreezeInst>(I))
+    return need(I->getOperand(0));
+  if (std::array<NodeId, 3> Args{}; isa<SelectInst>(I))
+    return needAll(I->operands(), Args) ? choose(Args[0], Args[1], Args[2])
+                                        : NoNode;
+  return T->isIntegerTy() ? integer(*I) : floating(*I);
+}
+
+NodeId Translator::floating(Instruction &I) {
+  std::array<NodeId, 3> Args{};
+  if (std::optional<Op> Kind = arithmetic(I.getOpcode())) {
+    Now.Traits |= rounds(*Kind) ? Rounds : 0;
+    return needAll(I.operands(), Args) ? G.op(*Kind, Args[0], Args[1]) : NoNode;
+  }
+  if (auto *Load = dyn_cast<LoadInst>(&I))
+    return load(*Load);
+  Value *From = I.getNumOperands() ? I.getOperand(0) : nullptr;
+  if (isa<SIToFPInst, UIToFPInst>(I)) {
+    bool IsSigned = isa<SIToFPInst>(I);
+    if (!followsFloats(From) && !From->getType()->isIntegerTy(1))
+      return integerInput(I, From, IsSigned, typeOf(&I));
+    if (!IsSigned && isa<FPToUIInst>(From)) {
+      NodeId Real = need(cast<Instruction>(From)->getOperand(0));
+      Now.Operands.push_back(From);
+      return Real == NoNode ? NoNode
+                            : G.convert(typeOf(&I), G.op(Op::Trunc, Real));
+    }
+    NodeId Whole = need(From);
+    if (Whole == NoNode)
+      return NoNode;
+    if (G.type(Whole) == NumType::Bool)
+      return choose(Whole, G.constant(typeOf(&I), IsSigned ? -1 : 1),
+                    G.constant(typeOf(&I), 0));
+    if (IsSigned || isKnownNonNegative(From, F.getDataLayout()))
+      return G.convert(typeOf(&I), Whole);
+  }
+  if (isa<FPExtInst, FPTruncInst>(I)) {
+    // A ranged half is stored data, and widening it is exact.
+    if (From->getType()->is16bitFPTy() && Marks.rangeOf(From)) {
+      const RangeNote &Note = Marks.rangeOf(From)->Range;
+      Interval Range = Note.Range + Interval::around(Note.InputError);
+      return input({.Name = nameOf(From),
+                    .Type = typeOf(&I),
+                    .Range = Range,
+                    .Declared = Note.isBounded(),
+                    .Error = Note.InputError},
+                   {&I, Note});
+    }
+    Now.Traits |= isa<FPTruncInst>(I) ? Rounds : 0;
+    return needAll(I.operands(), Args) ? G.convert(typeOf(&I), Args[0])
+                                       : NoNode;
+  }
+  if (auto *Member = dyn_cast<ExtractValueInst>(&I))
+    if (std::optional<MathCall> Math = findMathCall(From);
+        Math && Math->Shape == MathCall::Form::SinCos) {
+      Math->Shape = MathCall::Form::Plain;
+      Math->Function = Member->getIndices()[0] ? Fn::Cos : Fn::Sin;
+      Math->Name = functionName(Math->Function);
+      return mathCall(*cast<CallBase>(From), *Math);
+    }
+  if (isa<ExtractValueInst, ExtractElementInst>(I)) {
+    if (isa<Argument>(From))
+      return leaf(&I);
+    if (auto *Call = dyn_cast<CallBase>(From))
+      return call(*Call);
+  }
+  return block(&I, Twine("the formula has an operation that Snug does not "
+                         "handle ('") +
+                       I.getOpcodeName() + "')" + CutRemedy);
+}
+
+NodeId Translator::call(CallBase &Call) {
+  if (isa<ConstrainedFPIntrinsic>(Call))
+    return block(&Call, "the rounding mode or the exception flags may matter "
+                        "here (strictfp), and the proof assumes that they do "
+                        "not; compile without -frounding-math, "
+                        "-ffp-model=strict and FENV_ACCESS");
+  if (std::optional<MathCall> Math = findMathCall(&Call))
+    return mathCall(Call, *Math);
+  if (Call.getIntrinsicID() == Intrinsic::is_fpclass)
+    return classTest(Call);
+  if (Call.getIntrinsicID() == Intrinsic::arithmetic_fence)
+    return need(Call.getArgOperand(0));
+  const Function *Callee = Call.getCalledFunction();
+  std::string Name =
+      Callee ? "'" + FunctionName(Callee->getName()).Qualified + "'" : "a call";
+  return block(&Call, "Snug cannot see into " + Name + ": " +
+                          Copies.whyNotInlined(Call) + CutRemedy);
+}
+
+/// The order of products in which compiler-rt and the back end both expand it.
+NodeId Translator::integerPower(NodeId Base, int64_t Exponent) {
+  NodeId One = G.constant(G.type(Base), 1);
+  NodeId Power = NoNode;
+  for (uint64_t Bits = std::abs(Exponent); Bits; Bits >>= 1) {
+    if (Bits & 1)
+      Power = Power == NoNode ? Base : G.op(Op::Mul, Power, Base);
+    if (Bits > 1)
+      Base = G.op(Op::Mul, Base, Base);
+  }
+  if (Power == NoNode)
+    return One;
+  return Exponent < 0 ? G.op(Op::Div, One, Power) : Power;
+}
+
+NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
+  if (std::optional<Failure> Doubt =
+          doubtAbout(Call, Math, FAM.getResult<TargetLibraryAnalysis>(F)))
+    return block(&Call, Doubt->Message);
+  Now.Traits |= rounds(Math.Kind) ? Rounds : 0;
+  std::array<NodeId, 3> Args{};
+  if (Math.Shape == MathCall::Form::Plain) {
+    if (!needAll(Call.args(), Args))
+      return NoNode;
+    NodeId Node = Math.Kind == Op::Call
+                      ? G.call(Math.Function, Args[0], Args[1])
+                      : G.op(Math.Kind, Args[0], Args[1], Args[2]);
+    return Call.getType()->isIntegerTy() ? G.convert(NumType::Double, Node)
+                                         : Node;
+  }
+  auto *Exponent = dyn_cast<ConstantInt>(Call.getArgOperand(1));
+  int Limit = Call.getType()->isFloatTy() ? 126 : 1022;
+  if (!Exponent || Exponent->getValue().abs().ugt(Limit))
+    return block(&Call, "Snug handles integer powers and ldexp only with a "
+                        "small constant exponent; use pow or exp2");
+  NodeId Base = need(Call.getArgOperand(0));
+  if (Base == NoNode)
+    return NoNode;
+  auto Count = static_cast<int>(Exponent->getSExtValue());
+  if (Math.Shape == MathCall::Form::IntegerPower)
+    return integerPower(Base, Count);
+  return G.op(Op::Mul, Base, G.constant(G.type(Base), std::ldexp(1.0, Count)));
+}
+
+/// Lists the inputs, and checks those that exist only on some paths.
+void Translator::findInputs(Site &S) {
+  SmallSetVector<uint32_t, 16> Found;
+  SmallVector<std::pair<NodeId, Instruction *>> Outputs{
+      {S.Goal.Value, S.Marker}};
+  while (!Outputs.empty()) {
+    auto [Root, Point] = Outputs.pop_back_val();
+    for (NodeId Id : G.cone(Root)) {
+      if (G[Id].Kind != Op::Input)
+        continue;
+      const InputSource &Source = Result.Sources[G[Id].Index];
+      if (Found.insert(G[Id].Index) && Source.Sum) {
+        const Sum &Parts = *G.inputs()[G[Id].Index].Accumulates;
+        Outputs.emplace_back(Parts.Term, pointAfter(Source.Sum->Next));
+        Outputs.emplace_back(
+            Parts.Initial,
+            Source.Sum->Loops.back()->getLoopPreheader()->getTerminator());
+      }
+      if (DT.dominates(Source.V, Point))
+        continue;
+      BasicBlock *Arm = cast<Instruction>(Source.V)->getParent();
+      BasicBlock *Fork = DT.findNearestCommonDominator(Arm, Point->getParent());
+      for (BasicBlock *Block : blocksBetween(Fork, Arm)) {
+        Value *Condition = conditionOf(*Block);
+        unsigned Traits = Done.lookup(Condition).Traits;
+        if (!(Traits & Rounds))
+          continue;
+        S.MayDisagree = true;
+        if ((Traits & Rewritten) || Source.Sum)
+          S.Blocked = {"'" + G.inputs()[G[Id].Index].Name +
+                           "' exists only under a condition that Snug's own "
+                           "error could flip; compute it before the branch",
+                       Condition};
+      }
+    }
+  }
+  S.Inputs.assign(Found.begin(), Found.end());
+  sort(S.Inputs);
+}
+
+/// Gathers the branches that must have gone one way for the site to run.
+/// Leaving one out is always sound.
+void Translator::findConditions(Site &S, const DenseSet<NodeId> &TargetNodes) {
+  BasicBlock *Here = S.Marker->getParent();
+  bool CanFlip = false;
+  const DomTreeNode *Up = DT[Here]->getIDom();
+  for (unsigned Step = 0; Up && Step < DominatorLimit;
+       ++Step, Up = Up->getIDom()) {
+    auto *Branch = dyn_cast<BranchInst>(Up->getBlock()->getTerminator());
+    if (!Branch || !Branch->isConditional())
+      continue;
+    auto Leads = [&](unsigned Way) {
+      return DT.dominates({Up->getBlock(), Branch->getSuccessor(Way)}, Here);
+    };
+    Value *Condition = Branch->getCondition();
+    if (!followsFloats(Condition) || Leads(0) == Leads(1))
+      continue;
+    Formula Test = translate(Condition);
+    CanFlip |= Test.Node == NoNode || (Test.Traits & Rounds);
+    if (Test.Node == NoNode || (Test.Traits & Rewritten))
+      continue;
+    bool Narrows = false;
+    bool IsAllowed = true;
+    for (NodeId Id : G.cone(Test.Node)) {
+      IsAllowed &= !TargetNodes.contains(Id);
+      if (G[Id].Kind != Op::Input)
+        continue;
+      Narrows |= binary_search(S.Inputs, G[Id].Index);
+    }
+    if (!Narrows || !IsAllowed)
+      continue;
+    NodeId Holds = Leads(0) ? Test.Node : negate(Test.Node);
+    S.Goal.When =
+        S.Goal.When == NoNode ? Holds : combine(Op::And, Holds, S.Goal.When);
+    S.Conditions.push_back(Condition);
+  }
+  if (CanFlip)
+    S.Assumptions.emplace_back(
+        "the bound holds whenever this value is computed; a branch around it, "
+        "which rounding can flip, decides whether it is");
+}
+
+Site Translator::site(CallInst &Marker) {
+  Site S{.Marker = &Marker, .With = Marks.targetOf(&Marker)};
+  const Formula &Value = translate(&Marker);
+  S.Goal = {Value.Node, S.With->Error.Absolute, S.With->Error.Relative};
+  if (Value.Node == NoNode)
+    S.Blocked = Obstacles[Value.Blocker];
+  else
+    findInputs(S);
+  return S;
+}
+
+Translation Translator::run() {
+  Result.Sums = findSums(Marks, LI);
+  for (const LoopSum &Sum : Result.Sums) {
+    SumOf[Sum.Accumulator] = SumOf[Sum.Next] = &Sum;
+    for (Instruction *Member : Sum.Outer)
+      SumOf[Member] = &Sum;
+  }
+  findFloatDependence();
+  declareIntegerRanges();
+
+  SmallVector<CallInst *> Targets;
+  for (Instruction &I : instructions(F)) {
+    // Storing a constant is no computation.
+    if (const Mark *With = Marks.targetOf(&I);
+        With && !isa<UndefValue>(I.getOperand(0)) &&
+        (With->has(Mark::IsResult) || !isa<Constant>(I.getOperand(0))))
+      Targets.push_back(cast<CallInst>(&I));
+    if (auto *Store = dyn_cast<StoreInst>(&I);
+        Store && Store->getValueOperand()->getType()->isFPOrFPVectorTy() &&
+        !isa<Constant>(Store->getValueOperand()))
+      Stores[getUnderlyingObject(Store->getPointerOperand())].push_back(Store);
+  }
+  for (CallInst *Marker : Targets)
+    Result.Sites.push_back(site(*Marker));
+
+  DenseSet<NodeId> TargetNodes;
+  for (const Site &S : Result.Sites)
+    if (!S.Blocked && !G[S.Goal.Value].operands().empty())
+      TargetNodes.insert(S.Goal.Value);
+  for (Site &S : Result.Sites)
+    if (!S.Blocked)
+      findConditions(S, TargetNodes);
+  Result.Origins.resize(G.size());
+  return std::move(Result);
+}
+
+Translation translate(Function &Copy, WorkingCopies &Copies,
+                      ArrayRef<std::string> ArgumentNames) {
+  return Translator(Copy, Copies, ArgumentNames).run();
+}
+
+} // namespace snug

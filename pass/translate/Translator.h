@@ -1,0 +1,124 @@
+// The state that the files of this folder share.
+#ifndef SNUG_PASS_TRANSLATE_TRANSLATOR_H
+#define SNUG_PASS_TRANSLATE_TRANSLATOR_H
+
+#include "pass/translate/Translation.h"
+
+#include "llvm/ADT/DenseSet.h"
+
+namespace llvm {
+class DominatorTree;
+} // namespace llvm
+
+namespace snug {
+
+struct MathCall;
+
+/// A float or double becomes a node of its type, an i1 a Bool, and any other
+/// integer a Double that holds its signed value.
+///
+/// Expressions may be deeper than the stack, so nothing here recurses. A rule
+/// asks for its operands with need(); if one is not ready, the rule gives up,
+/// and runs again once it is.
+class Translator {
+public:
+  Translator(llvm::Function &F, WorkingCopies &Copies,
+             llvm::ArrayRef<std::string> ArgumentNames);
+  Translation run();
+
+private:
+  /// What holds for a value if it holds for any of its operands.
+  enum Trait : uint8_t {
+    /// Two correct evaluations may differ, as by fusing or approximation.
+    Rounds = 1,
+    LacksRange = 2,
+    /// It comes from a target or a sum, so its code may be replaced.
+    Rewritten = 4,
+  };
+  struct Formula {
+    NodeId Node = NoNode;
+    /// In Obstacles, if there is no node.
+    unsigned Blocker = 0;
+    unsigned Traits = 0;
+  };
+
+  // Translator.cpp
+  const Formula &translate(llvm::Value *Root);
+  /// NoNode if V is not ready or has no formula; the rule must then return.
+  NodeId need(llvm::Value *V);
+  bool needAll(llvm::iterator_range<llvm::Use *> Values,
+               std::array<NodeId, 3> &Nodes);
+  NodeId block(llvm::Value *At, const llvm::Twine &Message);
+  NodeId rule(llvm::Value *V);
+  NodeId floating(llvm::Instruction &I);
+  NodeId call(llvm::CallBase &Call);
+  NodeId mathCall(llvm::CallBase &Call, const MathCall &Math);
+  NodeId integerPower(NodeId Base, int64_t Exponent);
+  Site site(llvm::CallInst &Marker);
+  void findInputs(Site &S);
+  void findConditions(Site &S, const llvm::DenseSet<NodeId> &TargetNodes);
+
+  // Inputs.cpp
+  NodeId input(Input In, InputSource Source);
+  NodeId leaf(llvm::Value *V);
+  NodeId ranged(llvm::CallInst &Marker);
+  NodeId load(llvm::LoadInst &Load);
+  NodeId integerInput(llvm::Value &Source, llvm::Value *Integer, bool IsSigned,
+                      NumType Type);
+  NodeId sum(llvm::Instruction &At, llvm::Value *Member, const LoopSum &Sum);
+  std::string nameOf(llvm::Value *V) const;
+  void declareIntegerRanges();
+
+  // Conditions.cpp
+  void findFloatDependence();
+  bool followsFloats(const llvm::Value *V) const {
+    return V && FromFloats.contains(V);
+  }
+  bool exitFollowsFloats(const llvm::Loop &L) const;
+  NodeId integer(llvm::Instruction &I);
+  NodeId floatComparison(llvm::FCmpInst &Compare);
+  NodeId integerComparison(llvm::ICmpInst &Compare);
+  NodeId compareWhole(llvm::CmpInst::Predicate How, NodeId A, NodeId B,
+                      unsigned Depth);
+  NodeId classTest(llvm::CallBase &Call);
+  NodeId join(llvm::PHINode &Phi);
+  llvm::Value *caseTest(llvm::SwitchInst &Switch, llvm::ConstantInt *Case);
+  NodeId negate(NodeId A);
+  NodeId combine(Op AndOr, NodeId A, NodeId B);
+  NodeId choose(NodeId Condition, NodeId A, NodeId B);
+
+  llvm::Function &F;
+  WorkingCopies &Copies;
+  const Markers &Marks;
+  llvm::FunctionAnalysisManager &FAM;
+  const llvm::DominatorTree &DT;
+  llvm::LoopInfo &LI;
+  llvm::ArrayRef<std::string> ArgumentNames;
+
+  Translation Result;
+  Graph &G = Result.Formulas;
+  llvm::DenseMap<llvm::Value *, Formula> Done;
+  std::vector<Obstacle> Obstacles;
+  /// The values that hold the state of a sum.
+  llvm::DenseMap<llvm::Value *, const LoopSum *> SumOf;
+  /// The integers, flags and pointers that rounding error could change.
+  llvm::DenseSet<const llvm::Value *> FromFloats;
+  llvm::DenseMap<const llvm::BasicBlock *, unsigned> Order;
+  llvm::DenseMap<std::pair<llvm::Value *, llvm::Value *>, llvm::Value *> Cases;
+  /// The stores of computed floating values, by the object stored to.
+  llvm::DenseMap<const llvm::Value *, llvm::SmallVector<llvm::StoreInst *, 2>>
+      Stores;
+
+  /// The values whose rule has started and not finished.
+  llvm::DenseSet<llvm::Value *> Open;
+  /// What the running rule has asked for.
+  struct Attempt {
+    llvm::SmallVector<llvm::Value *, 3> Operands, Missing;
+    std::optional<unsigned> Blocker;
+    unsigned Traits = 0;
+  } Now;
+};
+
+} // namespace snug
+
+#endif
