@@ -140,10 +140,8 @@ void Evaluator::divide(Step &S) {
     S.Form = First.Form * Second.Form.map(At, Interval(1) / At,
                                           Interval(-1) / square(B.Exact));
   }
-  if (double Divisor = B.Computed.mag();
-      B.Computed.isPoint() && Divisor > 0 && Divisor < Infinity &&
-      Divisor == std::ldexp(1.0, std::ilogb(Divisor)))
-    S.Grain = roundedGrain(First) - std::ilogb(Divisor);
+  if (B.Computed.isPoint() && isPowerOfTwo(B.Computed.Lo))
+    S.Grain = roundedGrain(First) - std::ilogb(B.Computed.Lo);
 
   // a'/b' - a/b = (a' - a) / b' - (a / b) (b' - b) / b'.
   S.Slopes = {Interval(1) / B.Computed, -V.Exact / B.Computed, 0};
@@ -250,7 +248,7 @@ void Evaluator::copySign(Step &S) {
   V.Computed = Interval::around(V.Computed.Hi);
   S.Form = {};
   S.Slopes[0] = {-1, 1};
-  if (!Sign.Error.isZero()) {
+  if (!Sign.Error.keepsSign()) {
     S.Local = mulUp(2, V.Exact.Hi);
     V.Error = {addUp(V.Error.Absolute, S.Local), Infinity, 0};
   }
@@ -285,8 +283,10 @@ void Evaluator::remainder(Step &S) {
   Enclosure &V = S.Value;
   if (!V.ExactFault && B.Exact.contains(0.0))
     V.ExactFault = {Fault::Pole, S.Origin};
-  if (!V.ComputedFault && (B.Computed.contains(0.0) || !A.Computed.isFinite()))
-    V.ComputedFault = {Fault::Domain, S.Origin};
+  if (!V.ComputedFault && !A.Computed.isFinite())
+    V.ComputedFault = {Fault::NotANumber, S.Origin};
+  if (!V.ComputedFault && B.Computed.contains(0.0))
+    V.ComputedFault = {Fault::Pole, S.Origin};
   // The result has the sign of a, is no larger than either operand, and needs
   // no rounding.
   auto Range = [](Interval X, Interval Y) {

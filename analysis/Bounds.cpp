@@ -34,8 +34,9 @@ void resolveSum(Graph &G, uint32_t Index, const Model &Rules, size_t Work) {
   double Lost = mulUp(mulUp(N, Growth), addUp(Flush, F.minSubnormal()));
   double First = Start.Computed.mag(), Each = Term.Computed.mag();
   double Peak = addUp(mulUp(addUp(First, mulUp(N, Each)), Growth), Lost);
-  // Step k rounds a value of at most (First + k Each) Growth.
-  double Mean = mulUp(addUp(First, mulUp(addUp(N, 1) / 2, Each)), Growth);
+  // In whatever order they are added, the k-th smallest partial sum holds at
+  // most k + 1 terms, so it is at most (First + (k + 1) Each) Growth.
+  double Mean = mulUp(addUp(First, mulUp(addUp(N, 3) / 2, Each)), Growth);
   double Rounding =
       addUp(mulUp(N, std::min(F.roundoff(Peak), mulUp(F.unit(), Mean))), Lost);
 
@@ -80,12 +81,13 @@ double excess(const Enclosure &V, double Absolute, double Relative) {
   if (V.fault())
     return Infinity;
   double Least = V.Exact.mig();
-  double Best = divUp(E.Absolute, addDown(Absolute, mulDown(Relative, Least)));
+  double Allowed = addDown(Absolute, mulDown(Relative, Least));
+  double Best = divUp(E.Absolute, Allowed);
   if (Relative > 0 && E.Relative < Infinity) {
-    // (R x + F) / (r x + a) lies between R / r and F / a.
-    Best = std::min(
-        {Best, std::max(divUp(E.Relative, Relative), divUp(E.Floor, Absolute)),
-         divUp(E.relativeAt(Least), Relative)});
+    // (R x + F) / (r x + a) is monotone in x, and tends to R / r.
+    double AtLeast = divUp(addUp(mulUp(E.Relative, Least), E.Floor), Allowed);
+    Best = std::min({Best, std::max(divUp(E.Relative, Relative), AtLeast),
+                     divUp(E.relativeAt(Least), Relative)});
   }
   return Best;
 }

@@ -44,9 +44,8 @@ void Evaluator::compare(Step &S, Case Assumed) {
   V.Exact = truth(S.N.Kind, A.Exact, B.Exact);
   V.Computed = truth(S.N.Kind, Rounded(A.Computed), Rounded(B.Computed));
   bool MayFlip = !A.Error.isZero() || !B.Error.isZero();
-  // An error that is relative and below 1 keeps the sign, and keeps zero.
   auto KeepsSign = [](const Enclosure &X, const Enclosure &Zero) {
-    return X.Error.Relative < 1 && X.Error.Floor == 0 && Zero.Error.isZero() &&
+    return X.Error.keepsSign() && Zero.Error.isZero() &&
            Zero.Exact == Interval(0);
   };
   MayFlip &= !KeepsSign(A, B) && !KeepsSign(B, A);
@@ -172,9 +171,11 @@ void Evaluator::limit(NodeId Id, Limit Step::*Which, Limit L) {
            L.Excluded ? L.Excluded : Old.Excluded};
     // These operations are exact, so their operands are limited alike.
     if (S.N.Kind == Op::Neg)
-      L = {-L.Range, L.Least, {}};
+      L = {-L.Range, L.Least,
+           L.Excluded ? std::optional(-*L.Excluded) : std::nullopt};
     else if (S.N.Kind == Op::Abs)
-      L = {Interval::around(L.Range.Hi), std::max(L.Range.Lo, L.Least), {}};
+      L = {Interval::around(L.Range.Hi), std::max(L.Range.Lo, L.Least),
+           L.Excluded};
     else if (S.N.Kind != Op::Convert || arg(S, 0).N.Type != NumType::Float)
       return;
     Id = S.N.Args[0];

@@ -186,7 +186,10 @@ void Evaluator::call(Step &S) {
   double Halves = mulUp(2, Rules.ulps(S.N.Function, S.N.Type));
   ErrorBound By{mulUp(Halves, F.roundoff(V.Computed.mag())),
                 mulUp(Halves, F.unit()), 0};
-  if (V.Computed.mig() < 2 * F.minNormal() && V.Computed.mag() > 0) {
+  const FunctionInfo &Info = catalogue(S.N.Function);
+  if (V.Computed.mig() < 2 * F.minNormal() && V.Computed.mag() > 0 &&
+      (Info.Small == Tiny::Underflows ||
+       (Info.Small == Tiny::Operand && Rules.FlushesSubnormals))) {
     By.Floor = mulUp(Halves, F.roundoff(F.minSubnormal()));
     if (Rules.FlushesSubnormals) {
       By.Floor = addUp(By.Floor, 2 * F.minNormal());
@@ -195,6 +198,10 @@ void Evaluator::call(Step &S) {
     }
   }
   perturb(S, By);
+  // libm is taken to stay inside the function's range, rounded outward.
+  V.Computed = intersect(V.Computed, F.outward(Info.Range));
+  if (S.N.Function == Fn::Pow && arg(S, 0).Value.Computed.Lo >= 0)
+    V.Computed.Lo = std::max(V.Computed.Lo, 0.0);
   // The result is a number of the format, so the ends move inward; but a value
   // past the largest number may have become infinite.
   Interval Numbers = F.inward(V.Computed);

@@ -9,6 +9,15 @@ namespace snug {
 enum class Shape : uint8_t { Rising, Falling, Valley, Wave, Branches, Binary };
 enum class Parity : uint8_t { None, Even, Odd };
 
+/// How a libm function comes to a result below the normal numbers.
+enum class Tiny : uint8_t {
+  Underflows,
+  /// Only where its value is zero, and then it returns zero.
+  Never,
+  /// Only for an operand below twice the least normal number, which it returns.
+  Operand,
+};
+
 /// A figure for the double version and one for the float version.
 struct ByType {
   double Double = 0;
@@ -43,6 +52,7 @@ struct FunctionInfo {
   /// included.
   double Holder = 0;
 
+  Tiny Small = Tiny::Underflows;
   /// The maxima in glibc 2.36's manual, for x86-64 and AArch64. Its tests
   /// measure from the rounded result, so a bound adds half an ulp.
   ByType Ulps{};

@@ -16,6 +16,9 @@ struct ErrorBound {
   static ErrorBound none() { return {0, 0, 0}; }
   bool isZero() const { return Absolute == 0; }
 
+  /// Whether the two values have one sign, or are both zero.
+  bool keepsSign() const { return Relative < 1 && Floor == 0; }
+
   /// The bound where |exact| is at most Magnitude.
   double at(double Magnitude) const {
     return Relative == Infinity

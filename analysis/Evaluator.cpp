@@ -104,8 +104,12 @@ NodeId Evaluator::append(Node N, NodeId Origin) {
     S.SignClear = OperandsClear || N.Args[0] == N.Args[1];
     S.Fusable = true;
     break;
+  case Op::Div: // One by a power of two becomes a product.
+    S.SignClear = OperandsClear;
+    S.Fusable =
+        arg(S, 1).N.Kind == Op::Const && isPowerOfTwo(arg(S, 1).N.Value);
+    break;
   case Op::Add:
-  case Op::Div:
   case Op::Sqrt:
   case Op::Convert:
     S.SignClear = OperandsClear;
@@ -125,6 +129,8 @@ NodeId Evaluator::append(Node N, NodeId Origin) {
   default:
     break;
   }
+  Orders |= N.Kind == Op::Min || N.Kind == Op::Max ||
+            (N.Kind == Op::Abs && !S.SignClear);
   if (isComparison(N.Kind)) {
     S.Slot = Comparisons.size();
     Comparisons.push_back(Id);
@@ -150,7 +156,10 @@ Box Evaluator::wholeBox() const {
     Interval Inner = Format::of(In.Type).inward(X);
     if (In.Integer || In.Type == NumType::Bool)
       Inner = {std::ceil(Inner.Lo), std::floor(Inner.Hi)};
-    B.Ranges.push_back(isExact(I) && !Inner.isEmpty() ? Inner : X);
+    // A range that holds no number of its type stands for those next to it.
+    if (Inner.isEmpty() && !X.isEmpty())
+      Inner = {Inner.Hi, Inner.Lo};
+    B.Ranges.push_back(isExact(I) ? Inner : X);
   }
   return B;
 }
@@ -174,7 +183,8 @@ bool Evaluator::run(const Box &B) {
   // errors do not cancel as the backward pass would have them.
   if (!Rules.Plain && !Flushed && !result().fault())
     backward();
-  return true;
+  coverMisordering();
+  return !Empty;
 }
 
 bool Evaluator::forward(const Box &B) {
@@ -216,6 +226,8 @@ void Evaluator::apply(Step &S, const Box &B) {
   case Op::Neg:
     return copy(S, 0, true);
   case Op::Convert:
+    if (S.N.Type == NumType::Bool)
+      break;
     copy(S, 0);
     S.Grain = roundedGrain(arg(S, 0));
     return round(S);
@@ -257,9 +269,11 @@ void Evaluator::apply(Step &S, const Box &B) {
     return connect(S);
   case Op::Select:
     return select(S);
-  default: // A bitwise operation has no value in real arithmetic.
-    S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
+  default:
+    break;
   }
+  // A bitwise operation has no value in real arithmetic.
+  S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
 }
 
 /// Lets each part of the node's enclosure tighten the others.
@@ -303,6 +317,11 @@ void Evaluator::finish(Step &S) {
     }
     V.Computed = intersect(V.Computed, E.around(V.Exact));
     V.Exact = intersect(V.Exact, V.Computed + Interval::around(E.Absolute));
+    // At an infinity alone a slope may be zero, which would hide any error.
+    constexpr double Largest = std::numeric_limits<double>::max();
+    for (Interval *X : {&V.Exact, &V.Computed})
+      if (X->isPoint() && !X->isFinite())
+        *X = hull(*X, std::copysign(Largest, X->Lo));
   }
   Empty |= V.Exact.isEmpty() || V.Computed.isEmpty();
 }

@@ -146,6 +146,7 @@ private:
   void load(Step &S, Interval Range);
   void round(Step &S);
   void perturb(Step &S, const ErrorBound &By);
+  void coverMisordering();
   int roundedGrain(const Step &S) const;
   double underflow(NumType Type) const;
 
@@ -189,6 +190,8 @@ private:
   std::vector<uint32_t> InputIndices;
   std::vector<NodeId> Comparisons;
   unsigned SelectCount = 0;
+  /// Whether there is a minimum or maximum, or a select that was simplified.
+  bool Orders = false;
   bool Empty = false;
   bool Limited = false;
   bool Flushed = false;

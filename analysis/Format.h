@@ -6,6 +6,12 @@
 
 namespace snug {
 
+/// Whether |X| is a power of two.
+inline bool isPowerOfTwo(double X) {
+  int Exponent = 0;
+  return std::abs(std::frexp(X, &Exponent)) == 0.5;
+}
+
 struct Format {
   int Precision;   ///< Significant bits, the hidden one included.
   int MinExponent; ///< Of the least normal number.

@@ -92,7 +92,7 @@ struct Node {
 
 /// An accumulator that starts at Initial and then, between MinCount and
 /// MaxCount times, becomes the rounded sum of itself and Term. The inputs of
-/// Term may have other values each time.
+/// Term may have other values each time, and the additions any order.
 struct Sum {
   NodeId Initial = NoNode;
   NodeId Term = NoNode;

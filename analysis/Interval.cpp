@@ -46,10 +46,12 @@ double mulUp(double A, double B) {
 double divUp(double A, double B) {
   if (A == 0)
     return 0;
+  if (B == 0)
+    return A < 0 ? -Infinity : Infinity;
   double Q = A / B;
   if (std::isnan(Q))
     return (A > 0) == (B > 0) ? Infinity : 0;
-  if (std::isinf(A) || std::isinf(B) || B == 0 || (Q == 0 && std::signbit(Q)))
+  if (std::isinf(A) || std::isinf(B) || (Q == 0 && std::signbit(Q)))
     return Q;
   // A subnormal Q may be far from A / B in relative terms.
   if (std::abs(Q) < std::numeric_limits<double>::min())
@@ -85,9 +87,8 @@ Interval operator/(Interval A, Interval B) {
     return -(A / -B);
   if (B.Lo < 0 || B.Hi == 0)
     return A == Interval(0) ? A : Interval();
-  double Least = std::abs(B.Lo); // Makes -0 positive.
-  return {divDown(A.Lo, A.Lo >= 0 ? B.Hi : Least),
-          divUp(A.Hi, A.Hi >= 0 ? Least : B.Hi)};
+  return {divDown(A.Lo, A.Lo >= 0 ? B.Hi : B.Lo),
+          divUp(A.Hi, A.Hi >= 0 ? B.Lo : B.Hi)};
 }
 
 Interval square(Interval A) {

@@ -23,7 +23,8 @@ inline double nextUp(double X) {
 inline double nextDown(double X) { return -nextUp(-X); }
 
 /// Upper bounds of the real results, equal to them where they are doubles.
-/// Zero times infinity is zero: the infinity stands for an unbounded real.
+/// Zero times infinity is zero: the infinity stands for an unbounded real. A
+/// divisor of zero counts as positive, whatever its sign.
 double addUp(double A, double B);
 double mulUp(double A, double B);
 double divUp(double A, double B);
@@ -55,7 +56,7 @@ struct Interval {
   }
   double width() const { return addUp(Hi, -Lo); }
   /// A point inside, near the middle. The ends must be finite.
-  double mid() const { return std::clamp(Lo / 2 + Hi / 2, Lo, Hi); }
+  double mid() const { return std::min(std::max(Lo / 2 + Hi / 2, Lo), Hi); }
   bool operator==(const Interval &) const = default;
 };
 

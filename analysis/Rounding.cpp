@@ -60,6 +60,11 @@ void Evaluator::load(Step &S, Interval Range) {
     S.Local = V.Error.at(Range.mag());
   }
   if (S.N.Kind == Op::Input) {
+    // A sum of which nothing is known may have had a term with no value.
+    if (const Input &In = input(S.Slot);
+        In.Derived ? In.Derived->at(1) == Infinity && In.Range == Interval()
+                   : In.Accumulates.has_value())
+      V.ExactFault = V.ComputedFault = {Fault::NotANumber, S.Origin};
     S.Form = Affine::symbol(Range, S.Slot);
     if (S.N.Type == NumType::Bool || input(S.Slot).Integer)
       S.Grain = std::max(S.Grain, 0);
@@ -83,6 +88,15 @@ void Evaluator::perturb(Step &S, const ErrorBound &By) {
   V.Error = V.Error.then(Tight);
   S.Local = addUp(S.Local, Tight.Absolute);
   S.Grain = AnyGrain;
+}
+
+/// Where subnormals compare as zero, a minimum or the like may choose the wrong
+/// one of two. Arithmetic reads either as zero, so it shows only in the result.
+void Evaluator::coverMisordering() {
+  Step &S = Steps[Root];
+  double Lost = Format::of(S.N.Type).minNormal();
+  if (Flushed && Orders && S.Value.Computed.mig() < Lost)
+    S.Value.Error = S.Value.Error.then({Lost, 0, Lost});
 }
 
 /// On entry the node holds the unrounded result on the computed operands.
@@ -115,7 +129,7 @@ void Evaluator::round(Step &S) {
   };
   auto IsScale = [&](unsigned I) {
     const Interval &X = arg(S, I).Value.Computed;
-    return X.isPoint() && X.mag() == std::ldexp(1.0, grainOf(X.Lo));
+    return X.isPoint() && isPowerOfTwo(X.Lo);
   };
   if (S.N.Kind == Op::Convert)
     Fits |= IsShort(arg(S, 0));

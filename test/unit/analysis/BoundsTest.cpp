@@ -1,0 +1,137 @@
+// Bounds whose right size is known, and formulas that must have none.
+#include "analysis/Bounds.h"
+#include "analysis/Term.h"
+#include "test/unit/analysis/Oracle.h"
+
+#include <gtest/gtest.h>
+
+namespace snug::test {
+namespace {
+
+constexpr double U = 0x1p-53;
+
+class Bounds : public testing::Test {
+protected:
+  Term input(Interval Range, double Error = 0, NumType Type = NumType::Double) {
+    return {&G, G.input({.Type = Type, .Range = Range, .Error = Error})};
+  }
+  double absolute(Term Y, NodeId When = NoNode) {
+    return boundError(G, {Y.Id, 1, 0, When}, Rules, {}).Upper;
+  }
+  double relative(Term Y) {
+    return boundError(G, {Y.Id, 0, 1}, Rules, {}).Upper;
+  }
+  /// A kernel that promises to be within Error of the sine on [-1, 1].
+  Term sine(Term X, ErrorBound Error) {
+    auto K = std::make_shared<Kernel>();
+    K->Result = K->Code.input({.Range = {-1, 1}});
+    K->Promise = {Error, {-0.85, 0.85}, {-1, 1}};
+    return {&G, G.approx(K, X.to(NumType::Real).call(Fn::Sin).Id, X.Id)};
+  }
+  Term sum(Term Each, double Count) {
+    Term Total = {&G, G.input({.Type = Each.type(),
+                               .Accumulates = Sum{Each.constant(0).Id, Each.Id,
+                                                  1, Count}})};
+    resolveSums(G, Rules, 20000);
+    return Total;
+  }
+
+  Graph G;
+  Model Rules;
+};
+
+TEST_F(Bounds, ExactOperationsCostNothing) {
+  Term X = input({1, 2}), Y = input({1, 2});
+  EXPECT_EQ(absolute((X - Y) * 8), 0);
+  EXPECT_EQ(absolute(X / 4), 0);
+  EXPECT_EQ(absolute(X + Y), 2 * U);
+}
+
+TEST_F(Bounds, NoRelativeBoundAtAZeroThatRoundingMoves) {
+  Term X = input({0, 1});
+  EXPECT_EQ(relative(X * 3 - 1), Infinity);
+  EXPECT_EQ(relative(X.call(Fn::Exp) - 1), Infinity);
+}
+
+TEST_F(Bounds, RelativeErrorsPassThroughSingularSlopes) {
+  Term X = input({1e-300, 1});
+  EXPECT_LT(relative(sqrt(-2 * X.call(Fn::Log))), 3 * U);
+  EXPECT_LT(absolute(X.call(Fn::Sin) / X), 4.3 * U);
+  Term A = input({-1, 1}), B = input({-1, 1});
+  EXPECT_LT(absolute(sqrt(A * A + B * B)), 3 * U);
+}
+
+TEST_F(Bounds, AGuardedQuotientHasNoPole) {
+  Term X = input({-10, 10}), One = X.constant(1), Sinc = X.call(Fn::Sin) / X;
+  EXPECT_EQ(absolute(Sinc), Infinity);
+  EXPECT_LT(absolute(select(X.op(Op::Equal, X.constant(0)), One, Sinc)), 8 * U);
+  EXPECT_LT(absolute(select(0 < abs(X), Sinc, One)), 8 * U);
+  EXPECT_LT(absolute(Sinc, (1e-3 < X).Id), 8 * U);
+}
+
+TEST_F(Bounds, ABranchThatCanFlipCostsItsJump) {
+  Term X = input({0, 1});
+  EXPECT_EQ(absolute(select(X < 0.5, X.constant(1), X.constant(3))), 0);
+  EXPECT_EQ(absolute(select(X * 3 < 1, X.constant(1), X.constant(3))), 2);
+  Term Y = X * 3;
+  EXPECT_LT(absolute(select(Y < 1, Y * Y, 2 * Y - 1)), 20 * U);
+}
+
+TEST_F(Bounds, DomainsAreProvenOnComputedValues) {
+  Term X = input({0, 1});
+  EXPECT_EQ(absolute((X * 0.1 * 10.000000000000002).call(Fn::Acos)), Infinity);
+  Term Cos = X.call(Fn::Cos);
+  EXPECT_LT(absolute(sqrt(1 - Cos * Cos)), 1e-7);
+}
+
+TEST_F(Bounds, AnOverflowIsNotHiddenByALaterDivision) {
+  Term X = input({1e60, 1e60}).to(NumType::Float);
+  EXPECT_GE(absolute(1e30 / X), 0.99e-30);
+}
+
+TEST_F(Bounds, ExpHasALimitAtMinusInfinity) {
+  EXPECT_LT(absolute((input({-Infinity, 0}) - 0.1).call(Fn::Exp)), 4 * U);
+}
+
+TEST_F(Bounds, AKernelAddsItsPromiseToTheOperandsError) {
+  double Bound = absolute(4 * sine(input({-1, 1}, 1e-6), {1e-5, Infinity, 0}));
+  EXPECT_GE(Bound, 4.39e-5);
+  EXPECT_LE(Bound, 4.41e-5);
+  Term X = input({1e-9, 1});
+  Bound = relative(sine(X, {Infinity, 1e-7, 0}) / X);
+  EXPECT_GE(Bound, 1e-7);
+  EXPECT_LE(Bound, 1.01e-7);
+}
+
+TEST_F(Bounds, AKernelPromisesNothingOutsideItsDomain) {
+  EXPECT_EQ(absolute(sine(input({0, nextUp(1)}), {1e-5, Infinity, 0})),
+            Infinity);
+}
+
+TEST_F(Bounds, ASumCoversTheRoundingOfEveryStep) {
+  constexpr unsigned Count = 5000;
+  Term X = input({0.25, 0.5}, 0, NumType::Float);
+  Term Total = sum(X * 0.7, Count);
+  double Absolute = absolute(Total), Relative = relative(Total), Worst = 0;
+  Dice D(1);
+  for (unsigned Try = 0; Try < 200; ++Try) {
+    // Equal terms round the same way at each step.
+    auto Each = static_cast<float>(0.25 + D.unit() / 4);
+    float Computed = 0;
+    for (unsigned I = 0; I < Count; ++I)
+      Computed += Each * 0.7F;
+    double Exact = double{Each} * 0.7F * Count;
+    Worst = std::max(Worst, std::abs(Computed - Exact));
+    EXPECT_LE(std::abs(Computed - Exact), Relative * Exact);
+  }
+  EXPECT_LE(Worst, Absolute);
+  EXPECT_LE(Absolute, 3 * Worst);
+}
+
+TEST_F(Bounds, ASumOfTermsWithNoValueHasNone) {
+  Term Total = sum(input({-1, 1}).call(Fn::Log), 10);
+  EXPECT_EQ(absolute(Total.call(Fn::Tanh)), Infinity);
+}
+
+} // namespace
+} // namespace snug::test

@@ -1,0 +1,127 @@
+// The interval arithmetic, and each function's entry in the catalogue.
+#include "analysis/Catalogue.h"
+#include "analysis/Enclose.h"
+#include "analysis/Interpreter.h"
+#include "analysis/Print.h"
+#include "analysis/Taylor.h"
+#include "test/unit/analysis/Oracle.h"
+
+#include <gtest/gtest.h>
+
+namespace snug::test {
+namespace {
+
+constexpr Format Double = Format::of(NumType::Double);
+
+double finite(Dice &D, Format F = Double) {
+  return std::clamp(D.number(F), -F.max(), F.max());
+}
+
+bool holds(Interval X, const Real &Value) { return Sample{Value}.exactIn(X); }
+
+TEST(Interval, DirectedRoundingIsSafeAndAtMostAnUlpWide) {
+  Real::setPrecision(2200);
+  Dice D(1);
+  auto Check = [](double Down, double Up, const Real &Value) {
+    return holds({Down, Up}, Value) && Up <= nextUp(nextUp(Down));
+  };
+  for (unsigned I = 0; I < scaled(20000); ++I) {
+    double A = finite(D), B = finite(D);
+    SCOPED_TRACE(printNumber(A) + " " + printNumber(B));
+    ASSERT_TRUE(Check(addDown(A, B), addUp(A, B), Real(A) + B));
+    ASSERT_TRUE(Check(mulDown(A, B), mulUp(A, B), Real(A) * B));
+    ASSERT_TRUE(B == 0 || Check(divDown(A, B), divUp(A, B), Real(A) / B));
+    ASSERT_TRUE(A < 0 || Check(sqrtDown(A), sqrtUp(A), exact::sqrt(A)));
+  }
+}
+
+TEST(Interval, ExactResultsStayPoints) {
+  EXPECT_EQ(Interval(0.5) * Interval(3) + Interval(1), Interval(2.5));
+  EXPECT_EQ(sqrt(Interval(9) / Interval(4)), Interval(1.5));
+}
+
+TEST(Interval, EitherZeroDividesAsPositive) {
+  EXPECT_EQ(divUp(1, -0.0), Infinity);
+  EXPECT_EQ(Interval(1) / Interval(-0.0, 2), Interval(0.5, Infinity));
+  EXPECT_EQ(Interval(1) / Interval(-2, 0), Interval(-Infinity, -0.5));
+}
+
+class EachFunction : public testing::TestWithParam<unsigned> {
+protected:
+  void SetUp() override { Real::setPrecision(300); }
+  Fn F = static_cast<Fn>(GetParam());
+  const FunctionInfo &Info = catalogue(F);
+  Dice D{GetParam()};
+};
+
+TEST_P(EachFunction, EnclosesValuesAndSlopes) {
+  unsigned Defined = 0;
+  for (unsigned I = 0; I < scaled(300); ++I) {
+    double Start = finite(D);
+    Interval X = hull(Start, D.oneIn(2) ? D.number(Double) : Start * 1.01);
+    std::optional<Interval> Y = enclose(F, X);
+    if (!Y)
+      continue;
+    ++Defined;
+    double A = D.inside(X, Double), B = D.inside(X, Double);
+    SCOPED_TRACE(printRange(X) + " " + printNumber(A) + " " + printNumber(B));
+    Real AtA = exactCall(F, A), AtB = exactCall(F, B);
+    ASSERT_TRUE(holds(*Y, AtA));
+    Real Rise = AtB - AtA, Run = Real(B) - A;
+    if (!std::isfinite(Rise.nearest()) || !std::isfinite(Run.nearest()) ||
+        fabs(Rise) <= fabs(AtA) * 0x1p-200)
+      continue;
+    Interval Slope = Info.Slope(X, *Y);
+    ASSERT_TRUE(holds({nextDown(Slope.Lo), nextUp(Slope.Hi)}, Rise / Run));
+    ASSERT_TRUE(Info.Holder == 0 ||
+                fabs(Rise) <= sqrt(fabs(Run)) * Info.Holder);
+  }
+  EXPECT_GT(Defined, 20U);
+}
+
+TEST_P(EachFunction, SeriesSumsToTheFunction) {
+  Graph G;
+  NodeId Root = G.call(F, G.input({.Type = NumType::Real}));
+  for (double At : {-1.25, -0.5, 0.375, 2.0}) {
+    constexpr double Step = 0x1p-6;
+    if (!enclose(F, {At, At + Step}))
+      continue;
+    Series S = Expansion(G, Root).series(Ball(At), 14, 128);
+    Ball Sum;
+    arb_poly_evaluate(Sum, S, Ball(Step), 128);
+    double Wanted = exactCall(F, At + Step).nearest();
+    EXPECT_NEAR(Sum.nearest(), Wanted, Double.ulp(Wanted)) << At;
+  }
+}
+
+/// This fails on a host whose libm is worse than the bounds assume.
+TEST_P(EachFunction, HostMeetsTheAssumptions) {
+  for (NumType Type : {NumType::Float, NumType::Double}) {
+    Format T = Format::of(Type);
+    Node Call{.Kind = Op::Call, .Type = Type, .Function = F};
+    for (unsigned I = 0; I < scaled(400); ++I) {
+      double X = finite(D, T), Y = operate({}, Call, X, 0, 0);
+      if (!std::isfinite(Y))
+        continue;
+      SCOPED_TRACE(printNumber(X));
+      Real Exact = exactCall(F, X);
+      ASSERT_TRUE(fabs(Y - Exact) <=
+                  Real(T.ulp(Exact.nearest())) * Model().ulps(F, Type));
+      ASSERT_TRUE(T.outward(Info.Range).contains(Y));
+      ASSERT_TRUE(!(Exact == 0) || Y == 0);
+      if (Info.Small != Tiny::Underflows && fabs(Exact) < T.minNormal()) {
+        ASSERT_EQ(Y, Info.Small == Tiny::Operand ? X : 0);
+      }
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Catalogue, EachFunction,
+                         testing::Range(0U, static_cast<unsigned>(Fn::Pow)),
+                         [](const auto &Each) {
+                           return std::string(
+                               functionName(static_cast<Fn>(Each.param)));
+                         });
+
+} // namespace
+} // namespace snug::test

@@ -1,0 +1,274 @@
+// Random graphs: all that the analyser claims must hold at random points.
+#include "analysis/Bounds.h"
+#include "analysis/Print.h"
+#include "analysis/Term.h"
+#include "test/unit/analysis/Oracle.h"
+
+#include <gtest/gtest.h>
+
+namespace snug::test {
+namespace {
+
+class Generator {
+public:
+  explicit Generator(uint64_t Seed);
+  std::string describe() const;
+
+  Dice D;
+  Graph G;
+  Model Rules;
+  NodeId Root = NoNode;
+  NodeId When = NoNode;
+
+private:
+  Interval range(Format F);
+  Term operand(NumType Type);
+  Term condition(NumType Type, unsigned Depth = 1);
+  Term branch(Term A, Term B);
+  Term operation(NumType Type);
+
+  std::vector<Term> Pool;
+};
+
+Interval Generator::range(Format F) {
+  double A = D.number(F), B = D.number(F);
+  if (std::isinf(A))
+    A = std::copysign(1, A);
+  if (D.oneIn(2))
+    B = D.pick({A, F.next(A), A + 9 * F.ulp(A), A * 1.001, A * 1.5, A + 1e-3});
+  return hull(A, F.nearest(B));
+}
+
+Term Generator::operand(NumType Type) {
+  if (D.oneIn(5))
+    return {&G, G.constant(Type, D.number(Format::of(Type)))};
+  return (D.oneIn(2) ? Pool.back() : Pool[D.below(Pool.size())]).to(Type);
+}
+
+Term Generator::condition(NumType Type, unsigned Depth) {
+  if (Depth > 0 && D.oneIn(3)) {
+    Term First = condition(Type, Depth - 1);
+    return D.oneIn(3) ? First.op(Op::Not)
+                      : First.op(D.pick({Op::And, Op::Or}), condition(Type, 0));
+  }
+  if (D.oneIn(12))
+    return {&G,
+            G.input({.Name = "flag", .Type = NumType::Bool, .Range = {0, 1}})};
+  Term A = operand(Type), B = operand(Type);
+  // A threshold that the value reaches is where a branch flips.
+  if (D.oneIn(2)) {
+    std::vector<Sample> At = sample(G, A.Id, Rules, Dice(D.below(4)), 100);
+    if (!At.empty())
+      B = A.constant(At.back().Computed);
+  }
+  if (D.oneIn(2))
+    std::swap(A, B);
+  return A.op(D.pick({Op::Less, Op::Less, Op::LessEq, Op::Equal}), B);
+}
+
+Term Generator::branch(Term A, Term B) {
+  switch (D.below(8)) {
+  case 0:
+    return D.oneIn(2) ? lesser(A, B) : greater(A, B);
+  case 1:
+    return select(A < 0, -A, A);
+  case 2: {
+    Term Test = condition(A.type());
+    Op Kind = D.pick({Op::Add, Op::Sub, Op::Mul, Op::Div});
+    Term Shared = operand(A.type());
+    Term Then = A.op(Kind, Shared);
+    return select(Test, Then, D.oneIn(3) ? A : B.op(Kind, Shared));
+  }
+  default:
+    return select(condition(A.type()), A, B);
+  }
+}
+
+Term Generator::operation(NumType Type) {
+  Term A = operand(Type), B = operand(Type);
+  switch (D.below(12)) {
+  case 0:
+    return A.op(D.pick({Op::Neg, Op::Abs, Op::Sqrt, Op::Sqrt}));
+  case 1:
+    if (D.oneIn(2))
+      return A.op(
+          D.pick({Op::Floor, Op::Ceil, Op::Trunc, Op::Round, Op::Rint}));
+    return A.op(D.pick({Op::Min, Op::Max, Op::CopySign, Op::Fmod}), B);
+  case 2: {
+    Op Kind = D.pick({Op::Fma, Op::MulAdd});
+    return {&G, G.op(Kind, A.Id, B.Id, operand(Type).Id)};
+  }
+  case 3:
+    return branch(A, B);
+  case 4:
+  case 5:
+  case 6: {
+    auto F = static_cast<Fn>(D.below(FunctionCount));
+    if (D.oneIn(8))
+      F = D.pick({Fn::Pow, Fn::Atan2});
+    return {&G, G.call(F, A.Id, functionArity(F) == 2 ? B.Id : NoNode)};
+  }
+  default:
+    return A.op(D.pick({Op::Add, Op::Sub, Op::Mul, Op::Mul, Op::Div}), B);
+  }
+}
+
+Generator::Generator(uint64_t Seed) : D(Seed) {
+  Rules = {.FlushesSubnormals = D.oneIn(5),
+           .RoundedInputs = D.oneIn(4),
+           .Plain = D.oneIn(8),
+           .AvoidsFloors = D.oneIn(2)};
+  NumType Usual = D.pick({NumType::Float, NumType::Double});
+  auto Type = [&] {
+    return D.oneIn(8) ? D.pick({NumType::Float, NumType::Double}) : Usual;
+  };
+  for (unsigned I = 0, Count = 1 + D.below(3); I < Count; ++I) {
+    Input In{.Name = "x" + std::to_string(I), .Type = Type()};
+    In.Range = range(Format::of(In.Type));
+    In.Integer = D.oneIn(12);
+    if (In.Integer)
+      In.Range = {std::floor(In.Range.Lo), std::ceil(In.Range.Hi)};
+    else if (D.oneIn(5))
+      In.Error = D.pick({1e-12, 1e-6, 1e-2, 0.7});
+    Pool.push_back({&G, G.input(In)});
+  }
+  if (D.oneIn(6))
+    When = condition(Usual).Id;
+  for (unsigned Count = 1 + D.below(7); Count > 0; --Count)
+    Pool.push_back(operation(Type()));
+  Root = Pool.back().Id;
+}
+
+std::string Generator::describe() const {
+  std::string Text = printGraph(G, std::array{Root, When});
+  for (const Input &In : G.inputs())
+    Text += In.Name + " from " + printNumber(In.Range.Lo) + " to " +
+            printNumber(In.Range.Hi) + " off by " + printNumber(In.Error) +
+            "\n";
+  return Text + (Rules.FlushesSubnormals ? "flushing " : "") +
+         (Rules.RoundedInputs ? "rounded inputs" : "");
+}
+
+/// Returns what is wrong with the samples of all nodes, or nothing.
+using Check = std::function<std::string(const std::vector<Sample> &)>;
+
+/// Cancellation can fool a low precision, so a high one confirms each fault.
+testing::AssertionResult holds(const Generator &Case, unsigned Points,
+                               const Check &Wrong) {
+  for (unsigned Point = 0; Point < Points; ++Point) {
+    std::string Why;
+    for (int Precision : {192, 9000}) {
+      std::vector<Sample> At =
+          sample(Case.G, Case.G.size() - 1, Case.Rules, Dice(Point), Precision);
+      Why = At.empty() ? "" : Wrong(At);
+      if (Why.empty())
+        break;
+      for (const Sample &S : At)
+        Why += "\n" + printNumber(S.Computed) + " for " +
+               printNumber(S.Exact.nearest());
+    }
+    if (!Why.empty())
+      return testing::AssertionFailure() << Why << "\n" << Case.describe();
+  }
+  return testing::AssertionSuccess();
+}
+
+std::string violation(const Sample &S, const Enclosure &V, Format F) {
+  // Infinity less infinity and its kin are faults of the computed value alone.
+  bool NoValue = V.ComputedFault.Kind == Fault::NotANumber;
+  if (!V.ExactFault && !S.exactIn(V.Exact) && !NoValue)
+    return "exact value outside " + printRange(V.Exact);
+  // What reads a subnormal may take it for zero.
+  bool AsZero =
+      std::abs(S.Computed) < F.minNormal() && V.Computed.contains(0.0);
+  if (!V.ComputedFault && !V.Computed.contains(S.Computed) && !AsZero)
+    return "computed value outside " + printRange(V.Computed);
+  if (!V.fault() && !S.obeys(V.Error))
+    return "error above " + printNumber(V.Error.Absolute) + " or " +
+           printNumber(V.Error.Relative) + " and " + printNumber(V.Error.Floor);
+  return "";
+}
+
+TEST(Soundness, EveryNodeOnTheWholeBox) {
+  unsigned Bounded = 0, Count = scaled(2500);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Case(Seed);
+    Evaluator E(Case.G, Case.Root, {}, Case.Rules);
+    ASSERT_TRUE(E.run(E.wholeBox())) << Seed << "\n" << Case.describe();
+    Bounded += E.result().Error.Absolute < Infinity;
+    // The product inside a multiply-add has that node's number too.
+    std::unordered_map<NodeId, Enclosure> Claims;
+    E.forEachLive(
+        [&](NodeId Id, const Enclosure &V, double) { Claims[Id] = V; });
+    auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
+      for (const auto &[Id, V] : Claims) {
+        Format F = Format::of(Case.G.type(Id));
+        std::string Why = violation(At[Id], V, F);
+        // An operand is bounded as it is read.
+        if (!Why.empty() && Id != Case.Root && Case.Rules.FlushesSubnormals &&
+            std::abs(At[Id].Computed) < F.minNormal())
+          Why = violation({At[Id].Exact, 0}, V, F);
+        if (!Why.empty())
+          return "%" + std::to_string(Id) + ": " + Why;
+      }
+      return "";
+    };
+    EXPECT_TRUE(holds(Case, 12, Wrong)) << "seed " << Seed;
+  }
+  EXPECT_GT(Bounded, Count / 2);
+}
+
+TEST(Soundness, TargetsAndRangesAfterSubdivision) {
+  unsigned Bounded = 0, Count = scaled(700);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Case(Seed + (uint64_t{1} << 32));
+    Target Goal{Case.Root, Case.D.pick({0.0, 1.0, 1e-20}), 1, Case.When};
+    if (Goal.Absolute == 1)
+      Goal.Relative = 0;
+    double Excess = boundError(Case.G, Goal, Case.Rules, {.Work = 3000}).Upper;
+    Bounded += Excess < Infinity;
+    Condition Used{.Node = Case.When};
+    Interval Range =
+        boundRange(Case.G, Case.Root, {&Used, Case.When == NoNode ? 0U : 1U},
+                   Case.Rules, 500);
+    auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
+      if (Case.When != NoNode && At[Case.When].Computed == 0)
+        return "";
+      Enclosure Claim{{}, Range, {}, {Fault::Domain}, {}};
+      if (Range == Interval())
+        Claim.ComputedFault = Claim.ExactFault;
+      if (Excess < Infinity) {
+        Claim.ExactFault = Claim.ComputedFault = {};
+        Claim.Error = {Infinity, mulUp(Excess, Goal.Relative),
+                       mulUp(Excess, Goal.Absolute)};
+      }
+      return violation(At[Case.Root], Claim,
+                       Format::of(Case.G.type(Case.Root)));
+    };
+    EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
+  }
+  EXPECT_GT(Bounded, Count / 3);
+}
+
+TEST(Soundness, Contracts) {
+  unsigned Bounded = 0, Count = scaled(400);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Case(Seed + (uint64_t{2} << 32));
+    Wanted Want{.Relative = Case.D.oneIn(2),
+                .Floor = Case.D.pick({0.0, 1e-300, 1e-9}),
+                .Work = 2000};
+    Contract C = boundContract(Case.G, Case.Root, Case.Rules, Want);
+    if (C.Error.at(1) == Infinity)
+      continue;
+    ++Bounded;
+    auto Wrong = [&](const std::vector<Sample> &At) {
+      return violation(At[Case.Root], {C.Exact, C.Computed, C.Error, {}, {}},
+                       Format::of(Case.G.type(Case.Root)));
+    };
+    EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
+  }
+  EXPECT_GT(Bounded, Count / 3);
+}
+
+} // namespace
+} // namespace snug::test
