@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import platform
+import re
 import shlex
 import signal
 import subprocess
@@ -99,7 +100,7 @@ class Experiment:
             raise Failure(f"{source.file} has no function with a target; put SNUG_ERROR or "
                           "SNUG_REL_ERROR on one, and SNUG_RANGE on its parameters")
         self.subjects, self.skipped = subjects.select(targets, wanted)
-        (folder / "harness").write_text(harness.source(self.subjects, source.cxx), "utf-8")
+        (folder / "harness").write_text(harness.source(self.subjects), "utf-8")
         (folder / "exports").write_text(f"{{ global: {harness.TABLE}; local: *; }};\n")
 
     def describe(self) -> str:
@@ -130,12 +131,14 @@ class Experiment:
         return read_report(report).targets if report.exists() else []
 
     def build(self, name: str, options: Optional[str]) -> Build:
+        # An inline definition in C99 leaves no copy that can be called.
+        inline = not self.source.cxx and any(subject.is_inline for subject in self.subjects)
+        self.compile(f"{name}.o", [
+            "-c", "-fPIC", "-ffunction-sections", "-fdata-sections", *["-fgnu89-inline"] * inline,
+            "-include", str(self.source.file.resolve()), str(self.folder / "harness")], options)
         # The linker drops what the loops do not reach, such as a main function
         # and all that it needs from other files.
         libraries = [flag for flag in self.source.flags if flag.startswith("-l")]
-        self.compile(f"{name}.o", ["-c", "-fPIC", "-ffunction-sections", "-fdata-sections",
-                                   "-include", str(self.source.file.resolve()),
-                                   str(self.folder / "harness")], options)
         self.compile(f"{name}.so", [
             "-x", "none", "-fPIC", "-shared", str(self.folder / f"{name}.o"), *self.source.linked,
             *libraries, "-lm", "-Wl,--gc-sections", "-Xlinker",
@@ -156,6 +159,9 @@ class Experiment:
             command += [parameter.type, *(float(end).hex() for end in parameter.range)]
         result = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                                 stderr=subprocess.PIPE, text=True, errors="replace")
+        if missing := re.search(r"undefined symbol: (\w+)", result.stderr):
+            raise Failure(f"it does not run: {missing[1]} is undefined; add the source or "
+                          "library that has it to the command line")
         if result.returncode or not output.exists():
             cause = result.stderr.strip().rpartition("\n")[2] or (
                 signal.strsignal(-result.returncode) if result.returncode < 0 else "it exited")

@@ -44,14 +44,11 @@ def c_type(kind: str) -> str:
     return "snug_bool" if kind == "bool" else f"__{kind.upper()}_TYPE__"
 
 
-def loops(number: int, subject: Subject, cxx: bool) -> str:
+def loops(number: int, subject: Subject) -> str:
     types = [c_type(parameter.type) for parameter in subject.parameters]
     symbol = subject.target.symbol
     code = (f"extern {subject.returns} snug_function_{number}({', '.join(types)}) "
             f"__asm__({json.dumps(symbol, ensure_ascii=False)});\n")
-    if subject.is_inline and not cxx:
-        # In C, this makes an inline definition one that can also be called.
-        code += f"extern __typeof__({symbol}) {symbol};\n"
     arrays = " ".join(f"const {kind} *snug_in{i} = (const {kind} *)snug_in[{i}];"
                       for i, kind in enumerate(types))
     free = [f"snug_in{i}[snug_i]" for i in range(len(types))]
@@ -67,10 +64,10 @@ def loops(number: int, subject: Subject, cxx: bool) -> str:
     return code
 
 
-def source(subjects: list[Subject], cxx: bool) -> str:
+def source(subjects: list[Subject]) -> str:
     # The loops are static so that Clang emits them last. It drops the annotations
     # of a template that it first meets through another declaration.
     names = [f"snug_{way}_{number}" for number in range(len(subjects)) for way in WAYS]
-    return (PRELUDE + "".join(loops(n, subject, cxx) for n, subject in enumerate(subjects))
+    return (PRELUDE + "".join(loops(n, subject) for n, subject in enumerate(subjects))
             + f'__attribute__((visibility("default"))) snug_loop *{TABLE}[] = '
             + "{" + ", ".join(names) + "};\n")

@@ -31,12 +31,13 @@ class Ladder:
 
     def digit_cost(self, way: str) -> Optional[float]:
         """The mean factor by which a tenth of the target slows approximated code."""
-        points = [(rung.target.goal, rung.measurement.cycles[way].snug) for rung in self.rungs
+        # Unlike cycles, a speed-up does not drift with the machine between rungs.
+        points = [(rung.target.goal, rung.measurement.cycles[way].speedup) for rung in self.rungs
                   if rung.measurement and rung.target.status == "approximated"]
         if len(points) < 2:
             return None
         (loose, fast), (tight, slow) = points[0], points[-1]
-        return math.pow(slow / fast, 1 / math.log10(loose / tight))
+        return math.pow(fast / slow, 1 / math.log10(loose / tight))
 
 
 def decades(subject: Subject, magnitude: float) -> list[int]:
