@@ -163,6 +163,9 @@ Contract boundContract(const Graph &G, NodeId Root, Model Rules,
                             .Tolerance = Want.Tolerance,
                             .Work = Want.Work,
                             .WantsLeaves = true});
+  // An empty range is its caller's mistake, and must not prove everything.
+  if (Found.Leaves.empty())
+    return {};
   C.Error.Absolute = 0;
   C.Error.Relative = 0;
   double Floor = 0;

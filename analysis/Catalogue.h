@@ -53,8 +53,8 @@ struct FunctionInfo {
   double Holder = 0;
 
   Tiny Small = Tiny::Underflows;
-  /// The maxima in glibc 2.36's manual, for x86-64 and AArch64. Its tests
-  /// measure from the rounded result, so a bound adds half an ulp.
+  /// The maxima in glibc 2.36's libm-test-ulps, for x86-64 and AArch64. Its
+  /// tests measure from the rounded result, so a bound adds half an ulp.
   ByType Ulps{};
   /// Cycles of glibc's code, between independent calls and through a chain.
   ByType Throughput{};

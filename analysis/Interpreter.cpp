@@ -2,6 +2,7 @@
 #include "analysis/Catalogue.h"
 #include "analysis/Format.h"
 #include "analysis/Kernel.h"
+#include "analysis/Taylor.h"
 
 #include <numbers>
 
@@ -122,6 +123,10 @@ double operate(const Graph &G, const Node &N, double A, double B, double C) {
   if (N.Kind == Op::Approx)
     return interpret(G.kernel(N.Index)->Code, G.kernel(N.Index)->Result,
                      std::array{B, C});
+  // A real constant is rounded once, as in the code that is emitted.
+  if (N.Kind == Op::Convert && N.Type != NumType::Real &&
+      G.type(N.Args[0]) == NumType::Real)
+    return constantValue(G, N.Args[0]).nearest(N.Type);
   if (N.Type != NumType::Float)
     return isBitwise(N.Kind) ? bitwise<double, uint64_t>(G, N, A, B)
                              : arithmetic(N, A, B, C);
