@@ -6,7 +6,7 @@ namespace {
 /// A number with the sign of A * B - C, for C within a few ulps of A * B, or
 /// NaN where underflow or overflow could hide it. This is Dekker's product,
 /// which unlike std::fma is quick on every host.
-double productExcess(double A, double B, double C) {
+inline double productExcess(double A, double B, double C) {
   double P = A * B;
   if (!(std::abs(P) > 0x1p-900 && std::abs(P) < 0x1p900 &&
         std::abs(A) < 0x1p900 && std::abs(B) < 0x1p900))
@@ -22,25 +22,15 @@ double productExcess(double A, double B, double C) {
 
 } // namespace
 
-double addUp(double A, double B) {
-  double S = A + B;
-  if (std::isnan(S))
-    return Infinity;
-  if (std::isinf(A) || std::isinf(B))
-    return S;
-  // Knuth's two-sum gives the rounding error exactly, or NaN on overflow.
-  double V = S - A;
-  return (A - (S - V)) + (B - V) <= 0 ? S : nextUp(S);
-}
-
 double mulUp(double A, double B) {
   if (A == 0 || B == 0)
     return 0;
-  double P = A * B;
-  if (std::isinf(A) || std::isinf(B) || std::abs(A) == 1 || std::abs(B) == 1 ||
-      (P == 0 && std::signbit(P)))
-    return P;
-  return productExcess(A, B, P) <= 0 ? P : nextUp(P);
+  double P = A * B, Excess = productExcess(A, B, P);
+  if (!std::isnan(Excess)) [[likely]]
+    return stepUp(P, Excess > 0);
+  bool Exact =
+      std::isinf(A) || std::isinf(B) || std::abs(A) == 1 || std::abs(B) == 1;
+  return Exact || (P == 0 && std::signbit(P)) ? P : nextUp(P);
 }
 
 double divUp(double A, double B) {
@@ -57,7 +47,8 @@ double divUp(double A, double B) {
   if (std::abs(Q) < std::numeric_limits<double>::min())
     return nextUp(Q);
   double Excess = productExcess(Q, B, A);
-  return (B > 0 ? Excess >= 0 : Excess <= 0) ? Q : nextUp(Q);
+  return std::isnan(Excess) ? nextUp(Q)
+                            : stepUp(Q, (B > 0 ? Excess : -Excess) < 0);
 }
 
 double sqrtUp(double A) {

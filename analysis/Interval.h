@@ -22,10 +22,25 @@ inline double nextUp(double X) {
 }
 inline double nextDown(double X) { return -nextUp(-X); }
 
+/// nextUp(X) if Step is set, for a finite X that is then not zero. It has no
+/// branch, as none could be predicted.
+inline double stepUp(double X, bool Step) {
+  auto Bits = std::bit_cast<int64_t>(X);
+  return std::bit_cast<double>(Bits + ((Bits >> 63 | 1) & -int64_t{Step}));
+}
+
 /// Upper bounds of the real results, equal to them where they are doubles.
 /// Zero times infinity is zero: the infinity stands for an unbounded real. A
 /// divisor of zero counts as positive, whatever its sign.
-double addUp(double A, double B);
+inline double addUp(double A, double B) {
+  // Knuth's two-sum gives the rounding error exactly, unless it overflows.
+  double S = A + B, V = S - A, Error = (A - (S - V)) + (B - V);
+  if (std::isfinite(Error)) [[likely]]
+    return stepUp(S, Error > 0);
+  if (std::isnan(S))
+    return Infinity;
+  return std::isinf(A) || std::isinf(B) ? S : nextUp(S);
+}
 double mulUp(double A, double B);
 double divUp(double A, double B);
 double sqrtUp(double A);

@@ -146,6 +146,9 @@ void Evaluator::round(Step &S) {
     for (unsigned I = 0; I < 2; ++I)
       if (!arg(S, I).Fusable)
         By.Absolute = std::min(By.Absolute, arg(S, 1 - I).Value.Computed.mag());
+  // A real constant is rounded from a ball, whose centre may miss a zero.
+  if (S.N.Kind == Op::Convert && S.Inputs == 0 && Before.mig() == 0 && !Fits)
+    By.Relative = Infinity;
   bool Flushes = Rules.FlushesSubnormals && mayBeSubnormal(Before, S.Grain, F);
   if (Underflows || Flushes) {
     By.Floor = underflow(S.N.Type);
