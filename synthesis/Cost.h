@@ -1,4 +1,5 @@
-// What code costs on a machine, from counts of its operations. Nothing is timed.
+// What code costs on a machine, from counts of its operations. Nothing is
+// timed.
 #ifndef SNUG_SYNTHESIS_COST_H
 #define SNUG_SYNTHESIS_COST_H
 

@@ -1,0 +1,163 @@
+#include "synthesis/Choose.h"
+#include "synthesis/Algebra.h"
+#include "synthesis/Forest.h"
+#include "synthesis/Lower.h"
+
+#include <deque>
+#include <utility>
+
+namespace snug::synthesis {
+namespace {
+
+/// Beyond these numbers of calls, nothing but the usual groupings is tried, and
+/// then nothing but the usual schemes.
+constexpr size_t ClimbLimit = 10, HurryLimit = 16;
+/// The most drafts to estimate, and the most of the best ones to try to prove.
+constexpr size_t DraftLimit = 48, ProofLimit = 3;
+
+struct Trial {
+  size_t Wood = 0;
+  Selection Chosen;
+  double Score = Infinity;
+
+  std::partial_ordering operator<=>(const Trial &Other) const {
+    return std::tie(Score, Wood, Chosen) <=>
+           std::tie(Other.Score, Other.Wood, Other.Chosen);
+  }
+  bool operator==(const Trial &) const = default;
+};
+
+class Chooser {
+public:
+  Chooser(Backend &B, const Source &S, const Model &Rules)
+      : B(B), Rules(Rules), Points(samplePoints(S)) {
+    Woods.emplace_back(S, Rules);
+    B.Hurried = Woods[0].calls() > HurryLimit;
+  }
+  Settlement run();
+
+private:
+  double estimate(size_t Wood, const Selection &Chosen);
+  void climb(Trial Start);
+  void search();
+  Settlement prove(const Trial &T) {
+    return settle(B, Woods[T.Wood].draft(T.Chosen), Points, Rules, spending());
+  }
+  Spending spending() const {
+    // The proof's enclosures need a little room to close in.
+    return {.Split = B.Options.Split, .Fraction = 0.96, .Outermost = true};
+  }
+
+  Backend &B;
+  Model Rules;
+  std::vector<Point> Points;
+  std::deque<Forest> Woods;
+  std::vector<Trial> Trials;
+  double Least = Infinity;
+};
+
+double Chooser::estimate(size_t Wood, const Selection &Chosen) {
+  for (const Trial &Old : Trials)
+    if (Old.Wood == Wood && Old.Chosen == Chosen)
+      return Old.Score;
+  if (Trials.size() >= DraftLimit)
+    return Infinity;
+  Draft D = Woods[Wood].draft(Chosen);
+  Spending How = spending();
+  How.Ceiling = Least * 1.1;
+  double Score = Infinity;
+  if (std::optional<Allocation> A =
+          allocate(B, D, weigh(D, Points, Rules), How)) {
+    Source Code = assemble(D, A->Picks).S;
+    Lowered L = lower(Code.G, Code.roots(), B.M);
+    Score = B.Costs.score(B.Costs.work(L.Code, L.Roots));
+  }
+  Least = std::min(Least, Score);
+  Trials.push_back({Wood, Chosen, Score});
+  return Score;
+}
+
+void Chooser::climb(Trial Best) {
+  const Forest &Wood = Woods[Best.Wood];
+  std::vector<std::vector<Span>> Moves = Wood.moves();
+  for (bool Gained = true; std::exchange(Gained, false);)
+    for (const std::vector<Span> &Move : Moves) {
+      Selection Next = Wood.with(Best.Chosen, Move);
+      if (double Score = estimate(Best.Wood, Next); Score < Best.Score) {
+        Best = {Best.Wood, std::move(Next), Score};
+        Gained = true;
+      }
+    }
+}
+
+void Chooser::search() {
+  // The regrouped programs come first: they usually set the score to beat.
+  std::vector<Trial> Starts;
+  for (size_t Wood = Woods.size(); Wood-- > 0;) {
+    Trial &Best = Starts.emplace_back(Trial{Wood, {}, Infinity});
+    for (const Selection &Chosen : {Woods[Wood].affine(), Selection(),
+                                    Woods[Wood].deepest(UnlimitedDepth)})
+      if (double Score = estimate(Wood, Chosen); Score < Best.Score)
+        Best = {Wood, Chosen, Score};
+  }
+  std::ranges::sort(Starts);
+  for (const Trial &Start : Starts)
+    if (Woods[0].calls() <= ClimbLimit && Woods[0].S.G.size() < 1000 &&
+        (Start.Score <= Least * 1.2 &&
+         (Start.Wood > 0 || &Start == Starts.data())))
+      climb(Start);
+  std::ranges::sort(Trials);
+  std::erase_if(Trials, [](const Trial &T) { return T.Score == Infinity; });
+  Trials.resize(std::min(Trials.size(), ProofLimit));
+}
+
+Settlement Chooser::run() {
+  const Settings &Options = B.Options;
+  // Only a single call has anchors and a range of its own to preserve.
+  std::optional<unsigned> Depth =
+      Options.PreserveAnchors || Options.PreserveRange ? 0 : Options.Depth;
+  if (!Depth) {
+    for (bool Narrows : {false, true})
+      for (bool MultipleAngles : {false, true})
+        if (std::optional<Source> Other =
+                regroup(Woods[0].S, {MultipleAngles, Narrows}))
+          Woods.emplace_back(std::move(*Other), Rules);
+    search();
+  } else if (*Depth > 0) {
+    Trials.push_back({0, Woods[0].deepest(*Depth)});
+  }
+  // The program as written is the last resort.
+  for (const Selection &Chosen :
+       {Depth ? Selection() : Woods[0].deepest(UnlimitedDepth), Selection()})
+    if (std::ranges::none_of(Trials, [&](const Trial &T) {
+          return T.Wood == 0 && T.Chosen == Chosen;
+        }))
+      Trials.push_back({0, Chosen});
+  Settlement Result;
+  for (const Trial &T : Trials)
+    if (Result = prove(T); Result.Proven)
+      break;
+  return Result;
+}
+
+double scoreOf(const Backend &B, const Settlement &S) {
+  if (!S.Proven)
+    return Infinity;
+  Lowered L = lower(S.Code.S.G, S.Code.S.roots(), B.M);
+  return B.Costs.score(B.Costs.work(L.Code, L.Roots));
+}
+
+} // namespace
+
+Settlement choose(Backend &B, const Source &S, const Model &Rules) {
+  Settlement Plain = Chooser(B, S, Rules).run();
+  if (Plain.Proven && std::ranges::count(Plain.Chosen.Picks, nullptr) == 0)
+    return Plain;
+  std::optional<Source> Clamped = clampOperands(S, Rules);
+  if (!Clamped)
+    return Plain;
+  Settlement Mended = Chooser(B, *Clamped, Rules).run();
+  return scoreOf(B, Mended) < scoreOf(B, Plain) ? Mended : Plain;
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,128 @@
+#include "synthesis/Describe.h"
+#include "analysis/Interpreter.h"
+#include "analysis/Print.h"
+#include "analysis/Taylor.h"
+#include "synthesis/Lower.h"
+
+namespace snug::synthesis {
+namespace {
+
+constexpr unsigned CurvePoints = 192;
+
+std::vector<std::array<double, 2>> curveOf(const Candidate &C) {
+  const Problem &P = C.Solves;
+  Interval X = P.domain();
+  if (!X.isFinite())
+    X = intersect(X, Interval::around(2 * X.mig() + 40));
+  Expansion F(P.F->G, P.F->Root);
+  std::vector<std::array<double, 2>> Curve;
+  for (unsigned I = 0; I <= CurvePoints; ++I) {
+    double Part = double(I) / CurvePoints;
+    double At = std::clamp(P.format().nearest(X.Lo * (1 - Part) + X.Hi * Part),
+                           X.Lo, X.Hi);
+    Ball Exact = F.value(Ball(At));
+    Ball Error = Ball(interpret(C.K->Code, C.K->Result, {&At, 1})) - Exact;
+    if (P.Relative)
+      Error = Error / Exact;
+    // Below the floor, a relative error is not what was proven.
+    if (Error.isFinite() &&
+        (!P.Relative ||
+         Exact.range().mig() * C.Error.Relative >= C.Error.Floor))
+      Curve.push_back({At, Error.nearest()});
+  }
+  return Curve;
+}
+
+void collect(const Candidate &C, std::set<const Candidate *> &Seen,
+             std::map<std::string, unsigned> &Counts,
+             std::vector<Certificate> &Into) {
+  if (!Seen.insert(&C).second)
+    return;
+  for (const Lemma &Step : C.Lemmas)
+    if (Step.Print) {
+      unsigned Count = ++Counts[Step.Name];
+      Into.push_back(
+          {Step.Name + (Count > 1 ? "-part" + std::to_string(Count) : ""),
+           Step.Print()});
+    }
+  for (const CandidatePtr &Part : C.Parts)
+    collect(*Part, Seen, Counts, Into);
+}
+
+} // namespace
+
+Approximation describe(const Candidate &C, const Settings &Options) {
+  Approximation A;
+  A.Form = C.Form;
+  A.Type = C.Solves.Type;
+  A.Domain = C.Solves.Domain;
+  A.Degree = C.Degree;
+  A.Pieces = C.Pieces;
+  A.Error = C.K->Promise.Error;
+  A.IsRelative = C.Solves.Relative;
+  if (Options.WantCurves && A.Domain.size() == 1)
+    A.Curve = curveOf(C);
+  if (Options.WantCertificates) {
+    std::set<const Candidate *> Seen;
+    std::map<std::string, unsigned> Counts;
+    collect(C, Seen, Counts, A.Certificates);
+  }
+  return A;
+}
+
+void describe(TargetResult &Result, const Settlement &Proof, size_t Index,
+              const Backend &B) {
+  const Source &S = Proof.Code.S;
+  const Weights &W = Proof.W;
+  std::vector<NodeId> Cone = codeCone(S.G, S.rootsOf(S.Targets[Index]));
+  for (size_t I = 0; I < Proof.Chosen.Picks.size(); ++I) {
+    const CandidatePtr &Pick = Proof.Chosen.Picks[I];
+    NodeId Id = Proof.Code.Nodes[I];
+    if (!Pick || !std::ranges::binary_search(Cone, Id))
+      continue;
+    Approximation A = describe(*Pick, B.Options);
+    A.Origin = S.origin(Id);
+    A.Expression = printFormula(S.G, Id);
+    for (const Weights::Entry &E : W.BySite[I])
+      if (W.Targets[E.Row] == Index)
+        A.Share = std::max(A.Share, E.load(A.Error));
+    Result.Approximations.push_back(std::move(A));
+  }
+  for (size_t Row = 0; Row < W.Roundoff.size(); ++Row)
+    if (W.Targets[Row] == Index)
+      Result.RoundoffShare = std::max(Result.RoundoffShare, W.Roundoff[Row]);
+  listCalls(Result, S, S.Targets[Index],
+            "no approximation that is accurate enough on its range is faster");
+}
+
+void listCalls(TargetResult &Result, const Source &S, const Target &Goal,
+               const std::string &Reason) {
+  for (NodeId Id : codeCone(S.G, S.rootsOf(Goal)))
+    if (S.G[Id].Kind == Op::Call)
+      Result.KeptCalls.push_back({S.origin(Id), printFormula(S.G, Id), Reason});
+}
+
+std::vector<std::string> assumptionsOf(const Source &S, const Target &Goal,
+                                       const Model &Rules) {
+  std::vector<std::string> Found{
+      "rounding is to nearest",
+      Rules.FlushesSubnormals ? "subnormal numbers may be flushed to zero"
+                              : "subnormal numbers are not flushed to zero",
+      Rules.RoundedInputs ? "inputs are real numbers, rounded to their types"
+                          : "inputs are exact, but for their declared errors"};
+  std::set<std::string> Calls;
+  for (NodeId Id : codeCone(S.G, S.rootsOf(Goal)))
+    if (const Node &N = S.G[Id]; N.Kind == Op::Call)
+      Calls.insert(std::string(functionName(N.Function)) +
+                   (N.Type == NumType::Float ? "f" : "") +
+                   " from libm is within " +
+                   printNumber(Rules.ulps(N.Function, N.Type)) + " ulp");
+  Found.insert(Found.end(), Calls.begin(), Calls.end());
+  if (!Calls.empty())
+    Found.emplace_back("libm keeps each result inside its function's range, "
+                       "returns exact zeros, and returns a subnormal operand "
+                       "where the function is that close to it");
+  return Found;
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,27 @@
+// What the report says of a plan.
+#ifndef SNUG_SYNTHESIS_DESCRIBE_H
+#define SNUG_SYNTHESIS_DESCRIBE_H
+
+#include "synthesis/Plan.h"
+#include "synthesis/Settle.h"
+
+namespace snug::synthesis {
+
+/// Fills in all but the origin, the expression and the share.
+Approximation describe(const Candidate &C, const Settings &Options);
+
+/// Lists the approximations and the calls of one target of a proven program.
+void describe(TargetResult &Result, const Settlement &Proof, size_t Index,
+              const Backend &B);
+
+/// Lists the calls of a target that stays as written, with one reason for all.
+void listCalls(TargetResult &Result, const Source &S, const Target &Goal,
+               const std::string &Reason);
+
+/// What a bound on this target takes for granted.
+std::vector<std::string> assumptionsOf(const Source &S, const Target &Goal,
+                                       const Model &Rules);
+
+} // namespace snug::synthesis
+
+#endif

@@ -1,0 +1,189 @@
+#include "synthesis/Diagnose.h"
+#include "analysis/Catalogue.h"
+#include "analysis/Print.h"
+#include "synthesis/Settle.h"
+
+namespace snug::synthesis {
+namespace {
+
+class Doctor {
+public:
+  Doctor(const Source &S, const Target &Goal, const Model &Rules)
+      : S(S), G(S.G), Goal(Goal), Rules(Rules),
+        E(evaluatorFor(G, Goal, Rules)) {}
+  Diagnosis run(unsigned Depth);
+
+private:
+  std::string quote(NodeId Id) const {
+    return "'" + printFormula(G, Id, 60) + "'";
+  }
+  std::string where(const Box &B, NodeId Id) const;
+  std::optional<Diagnosis> missingRange(NodeId Id) const;
+  Diagnosis fault(Fault Why, const Box &B) const;
+  Diagnosis unbounded(const Box &B) const;
+  Diagnosis tooLarge(double Excess) const;
+
+  const Source &S;
+  const Graph &G;
+  const Target &Goal;
+  Model Rules;
+  Evaluator E;
+};
+
+std::string Doctor::where(const Box &B, NodeId Id) const {
+  std::vector<NodeId> Cone = G.cone(Id);
+  std::string Text;
+  for (unsigned I = 0, Count = 0; I < B.Ranges.size() && Count < 4; ++I) {
+    if (!std::ranges::binary_search(Cone, G.inputNode(E.inputs()[I])))
+      continue;
+    Interval X = B.Ranges[I];
+    char Number[32];
+    std::snprintf(Number, sizeof Number, "%g",
+                  (X.isFinite() ? X.mid() : X.Hi) + 0.0);
+    Text += (Count++ ? ", " : " near ") + E.input(I).Name + " = " + Number;
+  }
+  return Text;
+}
+
+std::optional<Diagnosis> Doctor::missingRange(NodeId Id) const {
+  // What is under a clamp with constant ends needs no range.
+  auto IsBounded = [&](NodeId At) {
+    if (At == Id || (G[At].Kind != Op::Min && G[At].Kind != Op::Max &&
+                     !isExtreme(G, G[At])))
+      return false;
+    Evaluator Part(G, At, {}, Rules);
+    return Part.run(Part.wholeBox()) && Part.result().Computed.mag() < 1e30;
+  };
+  for (NodeId Each : G.cone({&Id, 1}, IsBounded))
+    if (const Node &N = G[Each]; N.Kind == Op::Input && N.Type != NumType::Bool)
+      if (const Input &In = G.inputs()[N.Index];
+          !In.Declared && !In.Accumulates)
+        return Diagnosis{"'" + In.Name +
+                             "' has no range; declare one with SNUG_RANGE",
+                         S.origin(Each)};
+  return std::nullopt;
+}
+
+Diagnosis Doctor::fault(Fault Why, const Box &B) const {
+  if (std::optional<Diagnosis> Missing = missingRange(Why.Node))
+    return *Missing;
+  const Node &N = G[Why.Node];
+  std::string Place = where(B, Why.Node), Text;
+  if (Why.Kind == Fault::Pole)
+    Text = quote(Why.Node) + " may have a pole" + Place +
+           "; narrow the ranges to leave it out";
+  else if (Why.Kind == Fault::NotANumber)
+    Text = quote(Why.Node) + " may be NaN" + Place +
+           "; narrow the ranges so that no operand overflows";
+  else
+    Text = "the operand of " + quote(Why.Node) +
+           " may be outside the domain of " +
+           std::string(N.Kind == Op::Call   ? functionName(N.Function)
+                       : N.Kind == Op::Sqrt ? "sqrt"
+                                            : "fmod") +
+           Place + (E.result().ExactFault ? "" : ", by rounding") +
+           "; narrow the ranges, or clamp the operand";
+  return {Text, S.origin(Why.Node)};
+}
+
+Diagnosis Doctor::unbounded(const Box &B) const {
+  NodeId Overflow = NoNode, Underflow = NoNode;
+  E.forEachLive([&](NodeId Id, const Enclosure &V, double) {
+    if (G[Id].Kind == Op::Input || G[Id].Kind == Op::Const ||
+        G.type(Id) == NumType::Bool)
+      return;
+    if (Overflow == NoNode && !V.Computed.isFinite())
+      Overflow = Id;
+    if (Underflow == NoNode && V.Error.Floor > 0 &&
+        V.Exact.mig() < Format::of(G.type(Id)).minNormal())
+      Underflow = Id;
+  });
+  if (std::optional<Diagnosis> Missing =
+          missingRange(Overflow == NoNode ? Goal.Value : Overflow))
+    return *Missing;
+  if (Overflow != NoNode)
+    return {quote(Overflow) + " may overflow" + where(B, Overflow) +
+                "; narrow the ranges",
+            S.origin(Overflow)};
+  if (Goal.Absolute == 0)
+    return {"the result may be zero or underflow" + where(B, Goal.Value) +
+                ", where no relative error can be proven; add an absolute "
+                "target with SNUG_ERROR",
+            S.origin(Underflow == NoNode ? Goal.Value : Underflow)};
+  return {"no finite bound was found" + where(B, Goal.Value) +
+              "; narrow the ranges",
+          S.origin(Goal.Value)};
+}
+
+Diagnosis Doctor::tooLarge(double Excess) const {
+  NodeId Worst = Goal.Value;
+  double Most = 0;
+  E.forEachLive([&](NodeId Id, const Enclosure &, double Contribution) {
+    if (Contribution > Most) {
+      Most = Contribution;
+      Worst = Id;
+    }
+  });
+  if (Excess > 1e6)
+    if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
+      return *Missing;
+  std::string Text = "the smallest target that can be proven is ";
+  if (Goal.Absolute > 0)
+    Text += printBound(mulUp(Excess, Goal.Absolute)) +
+            (Goal.Relative > 0 ? " absolute with " : "");
+  if (Goal.Relative > 0)
+    Text += printBound(mulUp(Excess, Goal.Relative)) + " relative";
+  const Node &N = G[Worst];
+  Text += "; the error comes most from ";
+  if (N.Kind == Op::Select || N.Type == NumType::Bool)
+    Text += "the branch on " + quote(N.Kind == Op::Select ? N.Args[0] : Worst) +
+            ", which rounding can flip";
+  else if (N.Kind >= Op::Floor && N.Kind <= Op::Fmod)
+    Text += "the steps of " + quote(Worst) + ", which rounding can cross";
+  else
+    Text += (N.Kind == Op::Input  ? "the error in "
+             : N.Kind == Op::Call ? "libm's "
+                                  : "rounding ") +
+            quote(Worst);
+  Text += "; raise the target, or narrow the ranges";
+  if (Goal.Absolute == 0 &&
+      E.result().Exact.mig() < Format::of(G.type(Goal.Value)).minNormal())
+    Text += ", or add an absolute target with SNUG_ERROR for results that "
+            "underflow";
+  return {Text, S.origin(Worst)};
+}
+
+Diagnosis Doctor::run(unsigned Depth) {
+  Maximum Found =
+      boundError(G, Goal, Rules, {.Tolerance = 0.03, .Work = proofWork(G)});
+  // A sum without a bound has its cause in one of its parts.
+  if (Found.Upper == Infinity && Depth < 4)
+    for (uint32_t Index : S.sumsOf(Goal.Value))
+      if (const Input &In = G.inputs()[Index];
+          In.Accumulates && !In.Range.isFinite()) {
+        for (NodeId Part : {In.Accumulates->Term, In.Accumulates->Initial})
+          if (Target Inner{Part, 1, 0};
+              boundError(G, Inner, Rules, {.Work = 20000}).Upper == Infinity)
+            return Doctor(S, Inner, Rules).run(Depth + 1);
+        return {"the sum '" + In.Name +
+                    "' has too many terms, or too large ones, for its type; "
+                    "narrow the range of the count",
+                S.origin(G.inputNode(Index))};
+      }
+  const Box &At = Found.Lower == Infinity                     ? Found.Witness
+                  : Found.Upper == Infinity && Found.Singular ? *Found.Singular
+                                                              : Found.Worst;
+  if (At.Ranges.size() != E.inputs().size() || !E.run(At))
+    return {"no bound was found; narrow the ranges", S.origin(Goal.Value)};
+  if (Fault Why = E.result().fault())
+    return fault(Why, At);
+  return Found.Upper == Infinity ? unbounded(At) : tooLarge(Found.Upper);
+}
+
+} // namespace
+
+Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules) {
+  return Doctor(S, Goal, Rules).run(0);
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,263 @@
+#include "synthesis/Forest.h"
+#include "analysis/Taylor.h"
+
+namespace snug::synthesis {
+namespace {
+
+/// The most nodes in one span, and so the longest walk along a chain.
+constexpr size_t SpanLimit = 96;
+
+} // namespace
+
+Forest::Forest(Source Program, const Model &Rules)
+    : S(std::move(Program)), Rules(Rules), Roots(S.roots()),
+      Live(S.G.cone(Roots)), Parents(S.G.size(), NoNode), Users(S.G.size()),
+      Fixed(S.fixedNodes()), Constant(S.G.size()), Shaky(S.G.size()),
+      Conditions(conditionsOf(S)) {
+  for (NodeId Root : Roots)
+    Users[Root].push_back(NoNode);
+  for (NodeId Id : Live) {
+    const Node &N = S.G[Id];
+    bool Smooth =
+        isSmooth(N.Kind) && N.Type != NumType::Bool && std::isfinite(N.Value);
+    std::optional<NodeId> Parent;
+    for (NodeId Arg : N.operands()) {
+      if (std::ranges::count(Users[Arg], Id) == 0)
+        Users[Arg].push_back(Id);
+      Shaky[Id] = Shaky[Id] || Shaky[Arg];
+      Smooth &= S.G.type(Arg) != NumType::Bool;
+      if (!Constant[Arg])
+        Parent = Parent ? commonAncestor(*Parent, Arg) : Arg;
+    }
+    Constant[Id] = Smooth && !Parent;
+    if (Smooth && !Fixed[Id])
+      Parents[Id] = Parent.value_or(NoNode);
+    if (N.Kind == Op::Call && !Fixed[Id] && !Constant[Id]) {
+      Calls.push_back(Id);
+      Shaky[Id] = true;
+    }
+    if (N.Kind == Op::Input && S.G.inputs()[N.Index].Accumulates)
+      Shaky[Id] = true;
+  }
+}
+
+NodeId Forest::commonAncestor(NodeId A, NodeId B) const {
+  for (size_t Step = 0; A != B; ++Step) {
+    if (A == NoNode || B == NoNode || Step == SpanLimit)
+      return NoNode;
+    NodeId &Later = A > B ? A : B;
+    Later = Parents[Later];
+  }
+  return A;
+}
+
+/// The nodes that a span stands for, in ascending order.
+std::vector<NodeId> Forest::inside(const Span &Part) const {
+  auto IsOutside = [&](NodeId Id) {
+    return Id == Part.Variable || Id == bottom(Part) || Constant[Id];
+  };
+  std::vector<NodeId> Cone = S.G.cone({&Part.Root, 1}, IsOutside);
+  std::erase_if(Cone, IsOutside);
+  return Cone;
+}
+
+bool Forest::isAffineStep(NodeId Id) const {
+  if (Id == NoNode || Parents[Id] == NoNode)
+    return false;
+  const Node &N = S.G[Id];
+  if (N.Kind == Op::Add || N.Kind == Op::Sub || N.Kind == Op::Mul)
+    return Constant[N.Args[0]] || Constant[N.Args[1]];
+  return N.Kind == Op::Neg || N.Kind == Op::Convert ||
+         (N.Kind == Op::Div && Constant[N.Args[1]]);
+}
+
+Selection Forest::deepest(unsigned Depth) const {
+  Selection Chosen;
+  std::vector<bool> Used(S.G.size());
+  for (NodeId Root : Roots)
+    Used[Root] = true;
+  for (auto It = Live.rbegin(); It != Live.rend(); ++It) {
+    NodeId Id = *It;
+    if (!Used[Id])
+      continue;
+    for (NodeId Variable = Parents[Id];
+         Variable != NoNode && Shaky[Id] && Depth > 0;
+         Variable = Parents[Variable]) {
+      std::vector<NodeId> Nodes = inside({Id, Variable});
+      std::map<NodeId, unsigned> Heights;
+      bool HasCall = false;
+      for (NodeId Each : Nodes) {
+        unsigned Height = 0;
+        for (NodeId Arg : S.G[Each].operands())
+          Height = std::max(Height, Heights[Arg]);
+        Heights[Each] = Height + (S.G[Each].Kind != Op::Convert);
+        HasCall |= S.G[Each].Kind == Op::Call;
+      }
+      if (Nodes.size() > SpanLimit ||
+          (Heights[Id] > 0 && Heights[Id] - 1 > Depth))
+        break;
+      if (HasCall && Nodes.size() > 1)
+        Chosen[Id] = {Id, Variable};
+    }
+    if (Chosen.contains(Id))
+      Used[Chosen[Id].Variable] = true;
+    else
+      for (NodeId Arg : S.G[Id].operands())
+        Used[Arg] = true;
+  }
+  return Chosen;
+}
+
+Selection Forest::affine() const {
+  Selection Chosen;
+  for (NodeId Call : Calls) {
+    Span Part{Call, Parents[Call]};
+    if (Part.Variable == NoNode)
+      continue;
+    for (unsigned I = 0; I < 4 && Users[Part.Root].size() == 1 &&
+                         isAffineStep(Users[Part.Root][0]);
+         ++I)
+      Part.Root = Users[Part.Root][0];
+    for (unsigned I = 0; I < 4 && isAffineStep(Part.Variable); ++I)
+      Part.Variable = Parents[Part.Variable];
+    if (inside(Part).size() > 1)
+      Chosen[Part.Root] = Part;
+  }
+  return Chosen;
+}
+
+std::vector<std::vector<Span>> Forest::moves() const {
+  auto IsCall = [&](NodeId Id) {
+    return Id != NoNode && S.G[Id].Kind == Op::Call;
+  };
+  std::vector<std::vector<Span>> Groups, Singles;
+  for (NodeId Variable : Live) {
+    if (Constant[Variable] ||
+        (Parents[Variable] != NoNode && !IsCall(Variable) &&
+         S.G[Variable].Kind != Op::Sqrt &&
+         std::ranges::none_of(Users[Variable], IsCall)))
+      continue;
+    // The functions of this variable, and whether each has a call in it.
+    std::map<NodeId, bool> Family{{Variable, false}};
+    for (NodeId Id : Live)
+      if (Id > Variable && Family.contains(Parents[Id]) &&
+          Family.size() < SpanLimit)
+        Family[Id] = IsCall(Id) ||
+                     std::ranges::any_of(S.G[Id].operands(), [&](NodeId Arg) {
+                       return Family.contains(Arg) && Family.at(Arg);
+                     });
+    std::vector<Span> Tops, Bare;
+    for (auto [Id, HasCall] : Family) {
+      const std::vector<NodeId> &Next = Users[Id];
+      if (!HasCall)
+        continue;
+      bool Top = std::ranges::any_of(
+          Next, [&](NodeId User) { return !Family.contains(User); });
+      NodeId Start = Id;
+      while (Start != Variable && isAffineStep(Start))
+        Start = Parents[Start];
+      if (Top)
+        Tops.push_back({Id, Variable});
+      if (IsCall(Id) && Parents[Id] == Variable)
+        Bare.push_back({Id, Variable});
+      if (Top || IsCall(Start) || Next.size() > 1 || IsCall(Next[0]) ||
+          S.G[Next[0]].Kind == Op::Div || S.G[Next[0]].Kind == Op::Sqrt)
+        Singles.push_back({{Id, Variable}});
+      for (NodeId User : Users[Variable])
+        if (Top && User < Id && S.G[User].Kind == Op::Sqrt)
+          Groups.push_back({{Id, User, true}});
+    }
+    for (const std::vector<Span> &Group : {Tops, Bare})
+      if (Group.size() > 1)
+        Groups.push_back(Group);
+  }
+  Groups.insert(Groups.end(), Singles.begin(), Singles.end());
+  return Groups;
+}
+
+/// The nodes that are computed, in ascending order.
+std::vector<NodeId> Forest::used(const Selection &Chosen) const {
+  std::vector<bool> Used(S.G.size());
+  for (NodeId Root : Roots)
+    Used[Root] = true;
+  std::vector<NodeId> Found;
+  for (auto It = Live.rbegin(); It != Live.rend(); ++It) {
+    if (!Used[*It])
+      continue;
+    Found.push_back(*It);
+    if (auto Part = Chosen.find(*It); Part != Chosen.end())
+      Used[Part->second.Variable] = true;
+    else
+      for (NodeId Arg : S.G[*It].operands())
+        Used[Arg] = true;
+  }
+  std::ranges::reverse(Found);
+  return Found;
+}
+
+Selection Forest::with(Selection Chosen, std::span<const Span> Spans) const {
+  for (const Span &New : Spans)
+    std::erase_if(Chosen, [&](const auto &Old) {
+      return std::ranges::count(inside(Old.second), New.Root) > 0;
+    });
+  for (const Span &New : Spans)
+    if (inside(New).size() > 1)
+      Chosen[New.Root] = New;
+  std::vector<NodeId> Used = used(Chosen);
+  std::erase_if(Chosen, [&](const auto &Old) {
+    return !std::ranges::binary_search(Used, Old.first);
+  });
+  return Chosen;
+}
+
+Interval Forest::domain(NodeId Variable, NodeId User) {
+  auto [Entry, Fresh] = Domains.try_emplace({Variable, Conditions[User]});
+  if (Fresh)
+    Entry->second =
+        domainOf(S.G, Variable, Conditions[User], Rules, Shaky[Variable]);
+  return Entry->second;
+}
+
+NodeId Forest::markCall(Draft &D, Rewriter &R, NodeId Id) {
+  std::vector<NodeId> Variables;
+  for (NodeId Arg : S.G[Id].operands())
+    if (!Constant[Arg] && std::ranges::count(Variables, Arg) == 0)
+      Variables.push_back(Arg);
+  R.copy(Id);
+  Site New{.F = formulaOf(S.G, Id, Variables),
+           .Operands = {},
+           .Domain = {},
+           .Call = R[Id]};
+  for (NodeId Variable : Variables) {
+    New.Domain.push_back(restrict(domain(Variable, Id), *New.F,
+                                  New.Operands.size(), S.G.type(Id)));
+    New.Operands.push_back(R[Variable]);
+  }
+  return D.mark(R.To.G, std::move(New));
+}
+
+NodeId Forest::markSpan(Draft &D, Rewriter &R, const Span &Part) {
+  FormulaPtr F = formulaOf(S.G, Part.Root, {&Part.Variable, 1}, Part.Squared);
+  Interval X = restrict(domain(Part.Variable, Part.Root), *F, 0,
+                        S.G.type(Part.Variable));
+  NodeId Value =
+      D.mark(R.To.G, {.F = F, .Operands = {R[Part.Variable]}, .Domain = {X}});
+  return R.To.G.convert(S.G.type(Part.Root), Value);
+}
+
+Draft Forest::draft(const Selection &Chosen) {
+  Draft D;
+  Rewriter R(S);
+  for (NodeId Id : used(Chosen)) {
+    if (auto Part = Chosen.find(Id); Part != Chosen.end())
+      R.set(Id, markSpan(D, R, Part->second));
+    else if (std::ranges::binary_search(Calls, Id))
+      R.set(Id, markCall(D, R, Id));
+    else
+      R.copy(Id);
+  }
+  D.S = R.finish();
+  return D;
+}
+
+} // namespace snug::synthesis

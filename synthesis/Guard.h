@@ -1,0 +1,40 @@
+// The check that decides between the fast code and the original operations.
+#ifndef SNUG_SYNTHESIS_GUARD_H
+#define SNUG_SYNTHESIS_GUARD_H
+
+#include "synthesis/Lower.h"
+#include "synthesis/Source.h"
+
+namespace snug::synthesis {
+
+/// Builds guards for the roots of a proven program, in its lowered code.
+class Guards {
+public:
+  Guards(const Source &Proven, Lowered &L)
+      : S(Proven), L(L), Conditions(conditionsOf(Proven)) {}
+
+  /// A Bool that holds for all inputs in their ranges, and that implies that
+  /// each kernel that the root depends on is inside its domain. NoNode if
+  /// there is nothing to check.
+  NodeId guard(NodeId Root, NodeId When);
+
+private:
+  struct Check {
+    NodeId Value;
+    Interval Range;
+    std::vector<Condition> Given;
+  };
+  std::vector<Check> onOperands(std::span<const NodeId> Kernels) const;
+  std::optional<std::vector<Check>> onInputs(std::span<const NodeId> Cone,
+                                             std::span<const NodeId> Kernels,
+                                             NodeId When) const;
+  NodeId write(const Check &C);
+
+  const Source &S;
+  Lowered &L;
+  std::vector<std::vector<Condition>> Conditions;
+};
+
+} // namespace snug::synthesis
+
+#endif

@@ -1,0 +1,42 @@
+// The reduction x = k h + r, which periodic and exponential functions share.
+#ifndef SNUG_SYNTHESIS_METALIBM_ADDITIVE_H
+#define SNUG_SYNTHESIS_METALIBM_ADDITIVE_H
+
+#include "analysis/Ball.h"
+#include "synthesis/metalibm/Problem.h"
+
+namespace snug::synthesis {
+
+inline constexpr unsigned MostStepParts = 3;
+
+struct Stepping {
+  /// The real number h, of either sign.
+  Ball Step;
+  /// How many numbers of the format stand for it.
+  unsigned Parts = 1;
+  /// Whether k is an integer and a half.
+  bool Halfway = false;
+  /// Whether to bound the error of r relative to r alone.
+  bool Relative = false;
+};
+
+struct Reduction {
+  /// Its low bits are floor(k), in two's complement.
+  Term Key;
+  Term Count;
+  /// It is x itself where k is zero, unless that is flushed.
+  Term Rest;
+  Interval Counts;
+  /// Holds x - k h and the computed rest.
+  Interval Range;
+  /// Of the computed rest against x - k h.
+  ErrorBound Error;
+};
+
+/// Fails where k would have too many digits.
+std::optional<Reduction> reduce(Term X, Interval Domain, const Stepping &By,
+                                const Machine &M);
+
+} // namespace snug::synthesis
+
+#endif

@@ -1,0 +1,147 @@
+#include "synthesis/metalibm/Backend.h"
+#include "analysis/Interpreter.h"
+#include "analysis/Taylor.h"
+#include "synthesis/Lower.h"
+
+namespace snug::synthesis {
+namespace {
+
+bool isRefuted(const Candidate &C) {
+  return C.State == Candidate::Refuted ||
+         std::ranges::any_of(C.Parts,
+                             [](auto &Part) { return isRefuted(*Part); });
+}
+
+/// A second line of defence for the proofs that are written by hand: the code
+/// runs at a few points, and must keep its promise there.
+bool keepsPromise(const Problem &P, const Kernel &K) {
+  Expansion F(P.F->G, P.F->Root);
+  Interval X = P.format().inward(intersect(P.domain(), Interval::around(1e30)));
+  for (double Part : {0.0, 0.137, 0.391, 0.503, 0.829, 1.0}) {
+    double At =
+        std::clamp(P.format().nearest(X.Lo + Part * X.width()), X.Lo, X.Hi);
+    Ball Exact = F.value(Ball(At));
+    double Computed = interpret(K.Code, K.Result, {&At, 1});
+    if (!X.isEmpty() && Exact.isFinite() &&
+        (!K.Promise.Computed.contains(Computed) ||
+         (Ball(Computed) - Exact).range().mig() >
+             K.Promise.Error.at(Exact.range().mag())))
+      return false;
+  }
+  return true;
+}
+
+} // namespace
+
+Backend::Backend(const Settings &Options, const Machine &M, NumType LoopType)
+    : Options(Options), M(M), Costs(M, Options.Goal, LoopType),
+      Rules{.FlushesSubnormals = M.FlushesSubnormals} {}
+
+double Backend::score(const Kernel &K) const {
+  Lowered L = lower(K.Code, {&K.Result, 1}, M);
+  return Costs.score(Costs.work(L.Code, L.Roots));
+}
+
+std::vector<unsigned> Backend::tableSizes(NumType Type) const {
+  unsigned Most = 1U << std::min(Options.TableBits.value_or(8), TableBitsLimit);
+  unsigned InRegisters = M.PermuteBytes / (Type == NumType::Float ? 4 : 8);
+  std::set<unsigned> Sizes;
+  for (unsigned Size :
+       {InRegisters / 2, InRegisters, 2 * InRegisters, 64U, Most})
+    if (Size >= 4 || Size == Most)
+      Sizes.insert(std::min(Size, Most));
+  Sizes.erase(1);
+  return {Sizes.begin(), Sizes.end()};
+}
+
+CandidatePtr Backend::best(const Problem &P) {
+  if (!(P.Error > 0))
+    return nullptr;
+  std::string Key = P.key();
+  // The best for a looser error is the best for this one too, if it meets it.
+  for (const Answer &A : Answers[Key]) {
+    if (A.Best && isRefuted(*A.Best)) {
+      // A wrapper whose part has failed may do better with another part.
+      if (A.Best->State == Candidate::Refuted)
+        Refuted.insert(Key + A.Best->Form);
+    } else if (A.Schemes == P.Schemes && A.Error >= P.Error &&
+               A.Floor >= P.Floor &&
+               (A.Best ? P.measure(A.Best->Error) <= P.Error
+                       : A.Ceiling >= P.Ceiling)) {
+      return A.Best && A.Best->Score < P.Ceiling ? A.Best : nullptr;
+    }
+  }
+
+  Contest C(*this, P,
+            [&](Candidate &New) { return Refuted.contains(Key + New.Form); });
+  if (P.Domain.size() == 1) {
+    // The likely winners come first, so that the others can give up early.
+    if (P.Schemes & Polynomials)
+      offerPolynomials(C);
+    if (P.Schemes & Reductions) {
+      offerPeriodic(C);
+      offerExponential(C);
+      offerExpm1(C);
+      offerLogarithmic(C);
+    }
+    if (P.Schemes & Saturation)
+      offerSaturated(C);
+    if ((P.Schemes & Pieces) && !(Hurried && C.Best))
+      offerPieces(C);
+    if ((P.Schemes & Polynomials) && !(Hurried && C.Best))
+      offerRationals(C);
+    if ((P.Schemes & Folding) && !(Hurried && C.Best))
+      offerFolded(C);
+  }
+  if (P.Schemes & Identities)
+    offerIdentities(C);
+  if (P.Schemes & Promotion)
+    offerPromoted(C);
+  // Finding the pieces is slow, and so is searching among them at run time.
+  if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 && !C.exceeds(40))
+    offerSearchedPieces(C);
+  Answers[Key].push_back({P.Error, P.Floor, P.Ceiling, P.Schemes, C.Best});
+  return C.Best;
+}
+
+CandidatePtr Backend::solve(const Problem &P) {
+  CandidatePtr C = best(P);
+  if (C && (Options.PreserveAnchors || Options.PreserveRange))
+    return preserving(*this, P, C);
+  return C;
+}
+
+bool Backend::prove(Candidate &C) {
+  if (C.State != Candidate::Untried)
+    return C.State == Candidate::Proven;
+  for (const CandidatePtr &Part : C.Parts)
+    if (!prove(*Part))
+      return false;
+  std::optional<Contract> Promise = C.Prove(C);
+  C.Prove = nullptr;
+  if (Promise && Promise->Error.Absolute == Infinity &&
+      Promise->Error.Relative == Infinity)
+    Promise.reset();
+  if (Promise) {
+    C.K->Promise = *Promise;
+    C.Error = Promise->Error;
+  }
+  bool Holds =
+      Promise && (C.Solves.Domain.size() > 1 || keepsPromise(C.Solves, *C.K));
+  C.State = Holds ? Candidate::Proven : Candidate::Refuted;
+  return Holds;
+}
+
+void Contest::offer(const CandidatePtr &C, Term Result) {
+  C->K->Result = Result.Id;
+  C->Score = B.score(*C->K);
+  offer(C);
+}
+
+void Contest::offer(const CandidatePtr &C) {
+  if (C->Score < bar() && P.measure(C->Error) <= P.Error && !isRefuted(*C) &&
+      !Banned(*C))
+    Best = C;
+}
+
+} // namespace snug::synthesis

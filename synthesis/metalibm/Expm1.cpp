@@ -1,0 +1,112 @@
+// For f(x) = c expm1(a x), h = log 2 / a and S = 2^k,
+// f(k h + r) = S f(r) + c (S - 1), which is f(r) itself near zero.
+#include "analysis/Taylor.h"
+#include "synthesis/metalibm/Additive.h"
+#include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Properties.h"
+
+namespace snug::synthesis {
+namespace {
+
+/// Below a x = -Cutoff, f(x) is within 2^-56 of -c, relatively.
+constexpr double Cutoff = 40;
+
+/// Let |a r| <= 0.36. Where k is not zero, |a x| >= 0.33, and the largest
+/// ratios to |f(x)| are at k = 1, a r = -0.36: that of |S f(r)| is below 1.6,
+/// that of |c (S - 1)| below 2.6, that of |c S| below 5.2, and that of
+/// |S f'(r) / a| below 3.6. Where k is zero, the result is the core's.
+ErrorBound errorOf(const ErrorBound &Core, double Moved, double Scale,
+                   Format F) {
+  // The core's product is rounded; so are c, c S, their difference and the sum.
+  double Roundings = (1.6 + 2.6 + 5.2 + 2.6 + 1) * F.unit();
+  double Sum = addUp(addUp(mulUp(1.6, Core.Relative), mulUp(3.6, Moved)),
+                     addUp(Roundings, 0x1p-56));
+  // The floor of the core is scaled by S, and |c S| / |f(x)| is bounded.
+  Sum = addUp(Sum, divUp(mulUp(5.2, Core.Floor), Scale));
+  // The factor covers the products of two errors.
+  return {Infinity,
+          Sum < 0.125 ? mulUp(Sum, addUp(1, mulUp(2, Sum))) : Infinity,
+          Core.Floor};
+}
+
+} // namespace
+
+void offerExpm1(Contest &C) {
+  const Problem &P = C.P;
+  Format F = P.format();
+  std::optional<ScaledCall> Call =
+      C.exceeds(8) ? std::nullopt : asScaledCall(*P.F);
+  if (!Call || Call->Function != Fn::Expm1 ||
+      !Interval(0x1p-60, 0x1p60).contains(abs(Call->Scale.range())))
+    return;
+  Interval Domain = P.domain();
+  double Edge = (Ball(-Cutoff) / Call->Rate).nearest(P.Type);
+  if (Domain.contains(Edge))
+    (Edge < 0 ? Domain.Lo : Domain.Hi) = Edge;
+  if (!Domain.isFinite())
+    return;
+  Expansion Exact(P.F->G, P.F->Root);
+  Interval Values = hull(Exact.value(Ball(Domain.Lo)).range(),
+                         Exact.value(Ball(Domain.Hi)).range());
+  if (Domain != P.domain())
+    Values = hull(Values, -Call->Scale.range());
+  double Rate = Call->Rate.range().mag(), Scale = Call->Scale.nearest(P.Type);
+  double Least = Call->Scale.range().mig();
+  double Allowed =
+      std::min(P.Relative ? P.Error : P.Error / Values.mag(), 0.05);
+
+  for (unsigned Parts = 1; Parts <= MostStepParts; ++Parts) {
+    auto New = std::make_shared<Candidate>();
+    Term X = New->start(P);
+    if (Domain != P.domain())
+      X = Edge < 0 ? greater(X, X.constant(Edge)) : lesser(X, X.constant(Edge));
+    std::optional<Reduction> R =
+        reduce(X, Domain, {ballLog(Ball(2.0)) / Call->Rate, Parts}, C.B.M);
+    // S and c S are normal numbers, and the result does not overflow.
+    if (!R || mulUp(R->Range.Hi, Rate) > 0.36 || R->Counts.Lo < -60 ||
+        R->Counts.Hi > F.MaxExponent ||
+        !(std::ldexp(std::abs(Scale), static_cast<int>(R->Counts.Hi)) <
+          F.max() / 1.7))
+      return;
+    double Moved = mulUp(R->Error.Absolute, Rate);
+    double Effect = errorOf(ErrorBound::none(), Moved, Least, F).Relative;
+    if (!(Effect < 0.8 * Allowed))
+      continue;
+    // The operand, the core's result and their products may each be flushed.
+    double Flushed =
+        C.B.M.FlushesSubnormals
+            ? mulUp(4 * F.minNormal(), addUp(1, mulUp(std::abs(Scale), Rate)))
+            : 0;
+    CandidatePtr Part = C.B.best({P.F,
+                                  P.Type,
+                                  {R->Range},
+                                  true,
+                                  (Allowed / (1 + 2 * Allowed) - Effect) / 1.61,
+                                  P.Relative ? P.Floor - Flushed : P.Error / 64,
+                                  Polynomials,
+                                  C.bar()});
+    if (!Part)
+      return;
+    auto Total = [=](ErrorBound Core) {
+      Core.Floor = addUp(Core.Floor, Flushed);
+      ErrorBound Error = errorOf(Core, Moved, Least, F);
+      Error.Absolute = Error.at(Values.mag());
+      return Error;
+    };
+    New->Form = "exponential reduction, " + Part->Form;
+    New->Error = Total(Part->Error);
+    New->Prove = [Total, Values](Candidate &Self) {
+      ErrorBound Error = Total(Self.Parts[0]->K->Promise.Error);
+      return Contract{Error, Values, Error.around(Values)};
+    };
+    Term Power = X.constant(1).bitwise(Op::Scale, R->Key, 0);
+    Term Offset = Scale == 1 ? Power - 1
+                             : mulAdd(Power, X.constant(Scale),
+                                      X.constant(-Scale), C.B.M.HasFma);
+    C.offer(New, mulAdd(Power, New->run(Part, R->Rest), Offset, C.B.M.HasFma));
+    if (Effect < Allowed / 8)
+      return;
+  }
+}
+
+} // namespace snug::synthesis

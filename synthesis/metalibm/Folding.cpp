@@ -1,0 +1,36 @@
+// An even or an odd function needs approximating on one side of zero alone.
+#include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Properties.h"
+
+namespace snug::synthesis {
+
+void offerFolded(Contest &C) {
+  const Problem &P = C.P;
+  Interval X = P.domain();
+  // A polynomial has the symmetry for nothing, so only a costly fit can gain.
+  if (X.Lo >= 0 || C.exceeds(9))
+    return;
+  Parity Symmetry = parityOf(*P.F);
+  if (Symmetry == Parity::None)
+    return;
+  Problem Half = P;
+  Half.Domain = {abs(X)};
+  Half.Schemes &= ~Folding;
+  Half.Ceiling = C.bar();
+  CandidatePtr Part = C.B.best(Half);
+  if (!Part)
+    return;
+  auto New = std::make_shared<Candidate>();
+  Term Operand = New->start(P), Value = New->run(Part, abs(Operand));
+  bool Odd = Symmetry == Parity::Odd;
+  New->Form = (Odd ? "odd symmetry, " : "even symmetry, ") + Part->Form;
+  New->Error = Part->Error;
+  New->Prove = [Odd](Candidate &Self) {
+    const Contract &Side = Self.Parts[0]->K->Promise;
+    return Odd ? join(Side, {Side.Error, -Side.Exact, -Side.Computed}) : Side;
+  };
+  C.offer(New, Odd ? Value.bitwise(Op::FlipSign, Operand, P.format().Width - 1)
+                   : Value);
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,114 @@
+// f(k h + r) = f(r) for a period h, or (-1)^k f(r) for half of one.
+#include "synthesis/metalibm/Additive.h"
+#include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Properties.h"
+
+namespace snug::synthesis {
+namespace {
+
+/// Guesses what the error of the rest does to the result.
+double effectOf(const Reduction &R, const Formula &Core, bool Relative) {
+  long double Most = 0, Step = R.Range.Hi * 1e-6L;
+  for (int I = -12; I < 12; ++I) {
+    double At = R.Range.Hi * (I + 0.5) / 11.5;
+    long double Y = Core.at(At),
+                Slope = std::abs(Core.at(At + Step) - Y) / Step;
+    Most = std::max(Most, Slope * R.Error.at(std::abs(At)) /
+                              (Relative ? std::abs(Y) : 1));
+  }
+  return static_cast<double>(Most) * (Relative ? 2 : 1.15);
+}
+
+void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
+                bool Halfway) {
+  const Problem &P = C.P;
+  for (unsigned Parts = 1; Parts <= MostStepParts; ++Parts) {
+    auto New = std::make_shared<Candidate>();
+    std::optional<Reduction> R =
+        reduce(New->start(P), P.domain(),
+               {Turn.Length, Parts, Halfway, P.Relative}, C.B.M);
+    if (!R || R->Counts == Interval(0))
+      return;
+    double Effect = effectOf(*R, *Core, P.Relative);
+    if (!(Effect < 0.8 * P.Error))
+      continue;
+    CandidatePtr Part = C.B.best({Core,
+                                  P.Type,
+                                  {R->Range},
+                                  P.Relative,
+                                  P.Error - Effect,
+                                  P.Floor / 2,
+                                  Polynomials | Pieces,
+                                  C.bar()});
+    if (!Part)
+      return;
+    Term Value = New->run(Part, R->Rest);
+    New->Form = "periodic reduction, " + Part->Form;
+    New->Error = Part->Error;
+    (P.Relative ? New->Error.Relative : New->Error.Absolute) += Effect;
+    New->Error.Absolute +=
+        P.Relative ? New->Error.Absolute / Part->Error.Relative * Effect : 0;
+    New->Error.Floor +=
+        P.Relative && C.B.M.FlushesSubnormals ? 2 * R->Error.Floor : 0;
+    New->Prove = [R = *R, Value, Flips = Turn.Alternates,
+                  Rules = C.B.Rules](Candidate &Self) {
+      // The exact rest is x - k h, at which the core has the formula's value,
+      // but for the sign. The part's proof shows that it has one there.
+      Cut Rest{R.Rest.Id, R.Range, R.Error};
+      Fragment Code = isolate(Self.K->Code, Value.Id, {&Rest, 1});
+      Contract Found = boundContract(Code.G, Code.Root, Rules,
+                                     {.Relative = Self.Solves.Relative,
+                                      .Error = Self.Solves.measure(Self.Error),
+                                      .Floor = Self.Error.Floor,
+                                      .Work = 20000});
+      return Flips ? join(Found, {Found.Error, -Found.Exact, -Found.Computed})
+                   : Found;
+    };
+    C.offer(New,
+            Turn.Alternates ? Value.bitwise(Op::FlipSign, R->Key, 0) : Value);
+    if (Effect < P.Error / 8)
+      return;
+  }
+}
+
+} // namespace
+
+void offerPeriodic(Contest &C) {
+  const Problem &P = C.P;
+  if (C.exceeds(6))
+    return;
+  std::vector<Period> Periods = periodsOf(*P.F);
+  std::optional<ScaledCall> Scaled = asScaledCall(*P.F);
+  if (!P.Relative || Periods.empty() || !Scaled ||
+      Scaled->Function != Fn::Cos) {
+    for (const Period &Turn : Periods)
+      offerSteps(C, P.F, Turn, false);
+    return;
+  }
+  // A relative error needs the zeros at r = 0. With h = pi / |a| and an integer
+  // n, cos(a ((n + 1/2) h + r)) = -(-1)^n sin(|a| r). The formula is linear in
+  // the call, so the core is the formula with that sine in the call's place.
+  bool Rising = arb_is_positive(Scaled->Rate);
+  FormulaPtr Core = makeFormula([&](Term X) {
+    const Graph &From = P.F->G;
+    std::vector<NodeId> Map(From.size() + 1, NoNode);
+    for (NodeId Id : From.cone(P.F->Root)) {
+      auto Arg = [&](unsigned I) {
+        return Map[std::min(From[Id].Args[I], From.size())];
+      };
+      if (Id == Scaled->Call) {
+        Term Sine = Term{X.G, Arg(0)}.call(Fn::Sin);
+        Map[Id] = (Rising ? -Sine : Sine).Id;
+      } else {
+        Map[Id] = From[Id].Kind == Op::Input
+                      ? X.Id
+                      : X.G->copy(From, Id, {Arg(0), Arg(1), Arg(2)});
+      }
+    }
+    return Term{X.G, Map[P.F->Root]};
+  });
+  if (Periods[0].Alternates)
+    offerSteps(C, Core, Periods[0], true);
+}
+
+} // namespace snug::synthesis
