@@ -24,16 +24,6 @@ bool isFastMath(const Instruction *I) {
   return Flags.any();
 }
 
-/// Whether LLVM may call a less accurate function in its place: exp10(x) for
-/// pow(10, x), exp2(3 * x) for pow(8, x), or that of a vector library.
-bool mayBeSwapped(const Instruction *I, const TargetLibraryInfo &TLI) {
-  std::optional<MathCall> Math = findMathCall(I);
-  return Math && Math->Kind == Op::Call &&
-         (Math->Function == Fn::Pow ||
-          TLI.isFunctionVectorizable(
-              cast<CallBase>(I)->getCalledFunction()->getName()));
-}
-
 /// The error at a site with Site::MayDisagree, from Bound for the plan and
 /// AsWritten for the old code, both relative or both absolute.
 ///
@@ -66,16 +56,14 @@ public:
       return {Found.take()};
     }
     Copy = *Prepared;
-    T = translate(*Copy, Copies, Found.argumentNames());
+    T = translate(*Copy, Copies, Chosen, Found.argumentNames());
     Outcome<Machine> Described = describeMachine(
         *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
     if (Described)
       M = *Described;
-    for (Site &S : T.Sites) {
-      S.Goal = retarget(S.Goal, Chosen);
-      if (!Described)
+    else
+      for (Site &S : T.Sites)
         S.Blocked = {Described.failure().Message};
-    }
     if (Chosen.Planner.AnalyzeOnly)
       declineUnstable();
     else
@@ -169,6 +157,8 @@ private:
         if (AsWritten.contains(&S))
           Result->Bound = withStandIns(Result->Bound, AsWritten[&S], S.Goal);
       }
+      if (S.IsRegrouped)
+        Result->LibmBound = Infinity;
       Found.add(T, S, *Result++);
     }
     return Proven;
@@ -206,14 +196,15 @@ private:
         return isFastMath(I) || mayBeSwapped(I, libraries());
       };
       // F itself would call what Snug makes of an annotated helper.
-      if (any_of(instructionsOf(T, Proven), IsUnstable))
+      if (any_of(instructionsOf(T, Proven), IsUnstable) ||
+          any_of(Proven, std::mem_fn(&Site::IsRegrouped)))
         Made = planAsWritten(T, Proven);
       else if (!Chosen.Traps && !Copies.hasInlinedTargets())
         return false;
     }
     if (Chosen.Traps)
-      addRangeChecks(*Copy, Own, Copies.markers(), Found.argumentNames(),
-                     Names.definition(F));
+      addRangeChecks(*Copy, Own, Copies.markers(), Chosen,
+                     Found.argumentNames(), Names.definition(F));
     OutOfRange Mode = Chosen.Traps             ? OutOfRange::Trap
                       : Chosen.Planner.Guarded ? OutOfRange::Fallback
                                                : OutOfRange::Assume;

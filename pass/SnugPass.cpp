@@ -2,6 +2,7 @@
 #include "pass/Diagnostics.h"
 #include "pass/Prove.h"
 #include "pass/read/Annotations.h"
+#include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
 #include "pass/read/Spec.h"
 #include "pass/report/Report.h"
@@ -31,9 +32,11 @@ public:
     if (!Common.Spec.empty())
       Given = applySpec(Common.Spec, M, Diags);
     if (mayHaveNotes(M)) {
-      std::vector<Job> Jobs = findJobs();
+      for (const NoteProblem &Problem : checkNotes(M))
+        Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
+                    Problem.Message);
       if (!Diags.failed())
-        Changed |= runJobs(Jobs);
+        Changed |= proveAll();
       Changed |= eraseNotes(M);
     }
     if (!Diags.failed() || !Findings.empty())
@@ -82,9 +85,6 @@ private:
   }
 
   std::vector<Job> findJobs() {
-    for (const NoteProblem &Problem : checkNotes(M))
-      Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
-                  Problem.Message);
     std::vector<Job> Jobs;
     for (Function &F : M) {
       if (F.isDeclaration() || isDone(F))
@@ -97,8 +97,14 @@ private:
     return Jobs;
   }
 
-  bool runJobs(ArrayRef<Job> Jobs) {
+  bool proveAll() {
     WorkingCopies Copies(M, FAM);
+    // Such a target is not idle just because some functions never store to it.
+    for (const MDNode *Shared : shareNotesWithRegions(M))
+      Copies.markers().Stored.insert(Shared);
+    std::vector<Job> Jobs = findJobs();
+    if (Diags.failed())
+      return false;
     SmallVector<std::pair<Function *, Function *>> Rewritten;
     for (const Job &J : Jobs) {
       Proof Done = prove(*J.F, J.Own, J.Chosen, Copies, Names);

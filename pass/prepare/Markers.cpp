@@ -91,6 +91,13 @@ Instruction *pointOf(const Use &U) {
   return cast<Instruction>(U.getUser());
 }
 
+bool mayWriteThrough(const Use &U) {
+  const auto *Call = dyn_cast<CallBase>(U.getUser());
+  return Call && Call->isArgOperand(&U) && !Call->onlyReadsMemory() &&
+         !Call->onlyReadsMemory(Call->getArgOperandNo(&U)) &&
+         !isa<MemSetInst>(Call) && U->getType()->isPointerTy();
+}
+
 auto choices(Instruction &Choice) {
   return drop_begin(Choice.operand_values(), isa<SelectInst>(Choice));
 }
@@ -284,6 +291,11 @@ void Markers::place(Function &Copy, const FunctionNotes &Own, bool AsHelper) {
       placeOnInstruction(*I, Note, 0);
     if (MDNode *Note = I->getMetadata(ErrorId))
       placeOnInstruction(*I, Note, Mark::IsTarget);
+    if (isa<AllocaInst>(I) && I->hasMetadata(RangeId) &&
+        I->hasMetadata(ErrorId) &&
+        cast<AllocaInst>(I)->getAllocatedType()->isFloatingPointTy())
+      TargetBeside[I->getMetadata(RangeId)] =
+          *readError(*I->getMetadata(ErrorId));
     I->setMetadata(RangeId, nullptr);
     I->setMetadata(ErrorId, nullptr);
     placeOnGlobals(*I);
@@ -416,10 +428,13 @@ bool Markers::strip(Function &F, bool PointersOnly) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     if (!PointersOnly)
       I.setMetadata(ElementId, nullptr);
-    if (markOf(&I) && (!PointersOnly || I.getType()->isPointerTy())) {
-      unwrap(&I);
-      Stripped = true;
-    }
+    const Mark *With = markOf(&I);
+    if (!With || (PointersOnly && !I.getType()->isPointerTy()))
+      continue;
+    if (With->has(Mark::IsTarget) && any_of(I.uses(), mayWriteThrough))
+      Escaped.insert(With->Note);
+    unwrap(&I);
+    Stripped = true;
   }
   return Stripped;
 }

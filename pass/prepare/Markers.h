@@ -81,6 +81,10 @@ public:
 
   /// The notes of the targets that have reached a store.
   std::set<const llvm::MDNode *> Stored;
+  /// Those that strip() found on an address that some call may write through.
+  std::set<const llvm::MDNode *> Escaped;
+  /// For the range of a local that has a target too, that target.
+  std::map<const llvm::MDNode *, ErrorNote> TargetBeside;
 
 private:
   llvm::Value *wrapParts(llvm::Value *V, const Mark &With,

@@ -119,4 +119,12 @@ std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
   return std::nullopt;
 }
 
+bool mayBeSwapped(const Value *V, const TargetLibraryInfo &TLI) {
+  std::optional<MathCall> Math = findMathCall(V);
+  return Math && Math->Kind == Op::Call &&
+         (Math->Function == Fn::Pow ||
+          TLI.isFunctionVectorizable(
+              cast<CallBase>(V)->getCalledFunction()->getName()));
+}
+
 } // namespace snug

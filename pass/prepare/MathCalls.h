@@ -34,6 +34,10 @@ std::optional<Failure> doubtAbout(const llvm::CallBase &Call,
                                   const MathCall &Math,
                                   const llvm::TargetLibraryInfo &TLI);
 
+/// Whether LLVM may call a less accurate function in its place: exp10(x) for
+/// pow(10, x), exp2(3 * x) for pow(8, x), or that of a vector library.
+bool mayBeSwapped(const llvm::Value *V, const llvm::TargetLibraryInfo &TLI);
+
 } // namespace snug
 
 #endif

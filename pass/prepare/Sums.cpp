@@ -101,7 +101,9 @@ Value *termOf(Instruction &Add, unsigned Carrying) {
 /// Mirrors the phis and selects of the cycle, on what has been added so far.
 Value *buildTerm(const Cycle &Found, Instruction *Last, Loop &L, LoopInfo &LI) {
   DenseMap<Value *, Value *> Added;
-  Added[Found.Members[0]] = ConstantFP::getNegativeZero(Last->getType());
+  Value *Nothing = ConstantFP::getNegativeZero(Last->getType());
+  Added[Found.Members[0]] = Nothing;
+  bool Once = addsOnce(Found);
   LoopBlocksRPO Order(&L);
   Order.perform(&LI);
   for (BasicBlock *Block : Order)
@@ -110,7 +112,12 @@ Value *buildTerm(const Cycle &Found, Instruction *Last, Loop &L, LoopInfo &LI) {
         continue;
       Value *Term = nullptr;
       if (Found.Adds.contains(&I)) {
+        Value *Before = Added.lookup(I.getOperand(Found.Adds.lookup(&I)));
+        if (!Before)
+          return nullptr;
         Term = termOf(I, Found.Adds.lookup(&I));
+        if (!Once && Before != Nothing)
+          Term = IRBuilder<>(&I).CreateFAdd(Before, Term);
       } else if (isa<CallInst>(I)) {
         Term = Added.lookup(Markers::operandOf(&I));
       } else {
@@ -173,13 +180,13 @@ std::deque<LoopSum> findSums(const Markers &Marks, LoopInfo &LI) {
   for (Loop *L : LI.getLoopsInPreorder())
     for (PHINode &Phi : L->getHeader()->phis()) {
       std::optional<Cycle> Found = findCycle(Phi, *L, Marks);
-      if (!Found || !addsOnce(*Found) ||
-          any_of(Found->Members, [&](Instruction *Member) {
+      if (!Found || any_of(Found->Members, [&](Instruction *Member) {
             return LI.getLoopFor(Member->getParent()) != L;
           }))
         continue;
       LoopSum Sum;
       Sum.Accumulator = &Phi;
+      Sum.IsRegrouped = !addsOnce(*Found);
       Sum.Next = cast<Instruction>(
           Marks.skipTargets(Phi.getIncomingValueForBlock(L->getLoopLatch())));
       Sum.Term = buildTerm(*Found, Sum.Next, *L, LI);

@@ -18,6 +18,9 @@ struct LoopSum {
   /// It is made for the proof, and has no use yet. Where the source adds under
   /// a condition, it is -0 on the other paths, which changes no sum.
   llvm::Value *Term = nullptr;
+  /// Whether the source adds several terms one by one, which Term adds up
+  /// first. The proof is then not about the code as written.
+  bool IsRegrouped = false;
   /// The value before the outermost loop, and the point where that is entered.
   llvm::Value *Initial = nullptr;
   llvm::Use *InitialUse = nullptr;

@@ -21,9 +21,11 @@
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Scalar/ADCE.h"
 #include "llvm/Transforms/Scalar/EarlyCSE.h"
+#include "llvm/Transforms/Scalar/JumpThreading.h"
 #include "llvm/Transforms/Scalar/LowerExpectIntrinsic.h"
 #include "llvm/Transforms/Scalar/SROA.h"
 #include "llvm/Transforms/Scalar/SimplifyCFG.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/LCSSA.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -49,6 +51,15 @@ std::optional<Failure> obstacleToCopying(const Function &F) {
       return Failure{"it has a musttail call, which Snug cannot replace"};
   }
   return std::nullopt;
+}
+
+/// Clang leaves a scope through shared cleanup code, and then switches on a
+/// number to go on. That ties together paths that have nothing in common.
+bool isCleanupDispatch(const BasicBlock &Block) {
+  const auto *Switch = dyn_cast<SwitchInst>(Block.getTerminator());
+  const auto *Way =
+      Switch ? dyn_cast<PHINode>(Switch->getCondition()) : nullptr;
+  return Way && any_of(Way->incoming_values(), IsaPred<ConstantInt>);
 }
 
 /// Moves the result that F builds behind its hidden pointer to a stack slot,
@@ -174,8 +185,24 @@ void WorkingCopies::simplify(Function &F) {
   }
   FAM.invalidate(F, PreservedAnalyses::none());
   run(EarlyCSEPass(/*UseMemorySSA=*/true), F);
+  if (any_of(F, isCleanupDispatch))
+    run(JumpThreadingPass(), F);
   run(SimplifyCFGPass(), F);
   run(EarlyCSEPass(/*UseMemorySSA=*/true), F);
+}
+
+void WorkingCopies::simplifyLoops(Function &F) {
+  // LLVM would take two ways back, as after a continue, for nested loops.
+  for (Loop *L : FAM.getResult<LoopAnalysis>(F).getLoopsInPreorder()) {
+    SmallVector<BasicBlock *> Latches;
+    L->getLoopLatches(Latches);
+    SmallSetVector<BasicBlock *, 4> Distinct(Latches.begin(), Latches.end());
+    if (Distinct.size() > 1 && !L->getHeader()->isEHPad())
+      SplitBlockPredecessors(L->getHeader(), Distinct.getArrayRef(), "");
+  }
+  FAM.invalidate(F, PreservedAnalyses::none());
+  run(LoopSimplifyPass(), F);
+  run(LCSSAPass(), F);
 }
 
 bool WorkingCopies::isRecursive(Function &F) {
@@ -259,8 +286,7 @@ bool WorkingCopies::inlineCalls(ArrayRef<Instruction *> Feeding) {
 bool WorkingCopies::unrollLoops(Function &F) {
   if (FAM.getResult<LoopAnalysis>(F).empty())
     return false;
-  run(LoopSimplifyPass(), F);
-  run(LCSSAPass(), F);
+  simplifyLoops(F);
   LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
   DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
@@ -314,7 +340,7 @@ Outcome<Function *>
 WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
   if (std::optional<Failure> Why = obstacleToCopying(F))
     return Failure{"Snug cannot rewrite this function: " + Why->Message};
-  Marks.Stored.clear();
+  Marks.Escaped.clear();
   Growth = 0;
   InlinedTargets = false;
   Function &Copy = *clone(F, Own, false);
@@ -335,8 +361,7 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
   Marks.strip(Copy, /*PointersOnly=*/true);
   dropCoveredTargets(Copy, Marks);
   FAM.invalidate(Copy, PreservedAnalyses::none());
-  run(LoopSimplifyPass(), Copy);
-  run(LCSSAPass(), Copy);
+  simplifyLoops(Copy);
   return &Copy;
 }
 

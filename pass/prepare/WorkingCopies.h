@@ -52,6 +52,7 @@ private:
   template <typename Pass> void run(Pass P, llvm::Function &F);
   void promote(llvm::Function &F);
   void simplify(llvm::Function &F);
+  void simplifyLoops(llvm::Function &F);
   bool reshape(llvm::Function &F, bool MayHoist);
   std::optional<Failure> obstacleToInlining(const llvm::CallBase &Call);
   bool isRecursive(llvm::Function &F);

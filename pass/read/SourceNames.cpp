@@ -27,6 +27,13 @@ bool isName(StringRef S) { return isWordChar(S[0]) && !isDigit(S[0]); }
 size_t tokenLength(StringRef S) {
   if (S.starts_with("//"))
     return S.find('\n');
+  if (S[0] == '#') {
+    size_t End = S.find('\n');
+    while (End != StringRef::npos &&
+           S.take_front(End).rtrim('\r').ends_with("\\"))
+      End = S.find('\n', End + 1);
+    return End;
+  }
   if (S.starts_with("/*"))
     return std::min(S.find("*/", 2), S.size()) + 2;
   if (S[0] == '"' || S[0] == '\'') {
@@ -44,7 +51,8 @@ std::vector<Token> tokenize(StringRef Rest) {
   std::vector<Token> All;
   for (unsigned Line = 1; !Rest.empty();) {
     StringRef Text = Rest.take_front(tokenLength(Rest));
-    if (!isSpace(Text[0]) && !Text.starts_with("//") && !Text.starts_with("/*"))
+    if (!isSpace(Text[0]) && Text[0] != '#' && !Text.starts_with("//") &&
+        !Text.starts_with("/*"))
       All.push_back({Text, Line});
     Line += Text.count('\n');
     Rest = Rest.drop_front(Text.size());
@@ -206,7 +214,18 @@ std::string SourceNames::declared(const Place &Where, StringRef Macro,
     if (Name && Name->Line == Where.Line)
       Names.push_back(Name->Text);
   }
-  return join(Names, " or ");
+  if (!Names.empty())
+    return join(Names, " or ");
+
+  // The macro is inside one of the user's. A line with one declaration is
+  // clear.
+  Tokens Line(firstOnLine(All, Where.Line), firstOnLine(All, Where.Line + 1));
+  if (Line.empty() || until(Line, ",;").size() + 1 < Line.size() ||
+      count_if(Line, [](const Token &T) { return isOneOf(T, ";"); }) != 1)
+    return {};
+  Tokens Head = until(Line, ",;=[{", true);
+  return Head.size() > 1 && isName(Head.back().Text) ? Head.back().Text.str()
+                                                     : "";
 }
 
 Tokens SourceNames::declarator(const Function &F, const Place &Where) {

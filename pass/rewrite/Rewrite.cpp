@@ -128,7 +128,7 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
     Add(S->Marker);
     for_each(S->Conditions, Add);
   }
-  for (const LoopSum *Loop : make_first_range(sumsOf(T, Sites))) {
+  for (const auto &[Loop, Parts] : sumsOf(T, Sites)) {
     for_each(Loop->Inner, Add);
     for_each(Loop->Outer, Add);
   }
@@ -142,7 +142,7 @@ Plan planAsWritten(const Translation &T, ArrayRef<const Site *> Sites) {
   Same.Code = T.Formulas;
   for (const Site *S : Sites)
     Same.Outputs.push_back({S->Goal.Value, S->Goal.Value});
-  for (const Sum &Parts : make_second_range(sumsOf(T, Sites)))
+  for (const auto &[Loop, Parts] : sumsOf(T, Sites))
     for (NodeId Part : {Parts.Initial, Parts.Term})
       Same.Outputs.push_back({Part, Part});
   return Same;

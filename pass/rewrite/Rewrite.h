@@ -26,7 +26,7 @@ void rewrite(llvm::Function &Copy, const Translation &T,
 /// Checks the declared ranges, for out-of-range=trap. Home is where the
 /// function is, for notes that have no place.
 void addRangeChecks(llvm::Function &Copy, const FunctionNotes &Own,
-                    const Markers &Marks,
+                    const Markers &Marks, const Options &Chosen,
                     llvm::ArrayRef<std::string> ArgumentNames,
                     const Place &Home);
 

@@ -4,7 +4,6 @@
 #include "pass/prepare/Slice.h"
 #include "pass/translate/Translator.h"
 
-#include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -30,48 +29,6 @@ struct Decision {
 constexpr unsigned Nowhere = 0;
 
 } // namespace
-
-void Translator::findFloatDependence() {
-  ReversePostOrderTraversal<Function *> Blocks(&F);
-  DenseMap<BasicBlock *, SmallVector<Value *, 2>> Deciding;
-  for (BasicBlock *Block : Blocks) {
-    Order.try_emplace(Block, Order.size());
-    if (isa<PHINode>(Block->front()) && !LI.isLoopHeader(Block))
-      for (BasicBlock *Between :
-           blocksBetween(DT[Block]->getIDom()->getBlock(), Block))
-        Deciding[Block].push_back(conditionOf(*Between));
-  }
-  auto Follows = [&](Value *V) {
-    return V && (V->getType()->isFPOrFPVectorTy() || followsFloats(V));
-  };
-  auto Depends = [&](Instruction &I) {
-    if (const Mark *With = Marks.rangeOf(&I))
-      return With->Range.InputError > 0 ||
-             (!With->has(Mark::Cuts) && Follows(I.getOperand(0)));
-    return any_of(I.operand_values(), Follows) ||
-           (isa<PHINode>(I) && any_of(Deciding[I.getParent()], Follows));
-  };
-  // Each round carries the property over one more back edge.
-  for (bool Grew = true; Grew;) {
-    Grew = false;
-    for (BasicBlock *Block : Blocks)
-      for (Instruction &I : *Block)
-        if (!I.getType()->isVoidTy() && !Follows(&I) && Depends(I))
-          Grew = FromFloats.insert(&I).second;
-  }
-}
-
-bool Translator::exitFollowsFloats(const Loop &L) const {
-  SmallVector<BasicBlock *> Exits;
-  L.getExitingBlocks(Exits);
-  return any_of(Exits, [&](BasicBlock *Exit) {
-    // A way out that ends the program gives no result to compare.
-    bool Aborts = all_of(successors(Exit), [&](BasicBlock *To) {
-      return L.contains(To) || isa<UnreachableInst>(To->getTerminator());
-    });
-    return !Aborts && followsFloats(conditionOf(*Exit));
-  });
-}
 
 NodeId Translator::negate(NodeId A) {
   if (G[A].Kind == Op::Const)
@@ -284,6 +241,8 @@ NodeId Translator::integer(Instruction &I) {
   NodeId Node = Rule();
   if (Node != NoNode || Now.Blocker || !Now.Missing.empty())
     return Node;
+  if (!isInexact(&I))
+    return leaf(&I);
   return block(&I,
                Twine("an integer that comes from floating values goes through "
                      "an operation that Snug does not handle ('") +
@@ -299,6 +258,8 @@ Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
                         Switch.getCondition(), Case);
     if (followsFloats(Switch.getCondition()))
       FromFloats.insert(Test);
+    if (isInexact(Switch.getCondition()))
+      Inexact.insert(Test);
   }
   return Test;
 }
@@ -308,11 +269,11 @@ Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
 NodeId Translator::join(PHINode &Phi) {
   BasicBlock *Here = Phi.getParent();
   if (LI.isLoopHeader(Here)) {
-    block(&Phi, "carries a value from one iteration to the next, so its "
-                "error can grow; give it a SNUG_RANGE, and the bound is then "
-                "for one iteration. Snug follows only sums that add one term "
-                "an iteration, and loops of at most " +
-                    utostr(UnrollLimit) + " iterations");
+    block(&Phi,
+          "carries a value from one iteration to the next, so its "
+          "error can grow; give it a SNUG_RANGE, and the bound is then "
+          "for one iteration. Snug follows only sums, and loops of at most " +
+              utostr(UnrollLimit) + " iterations");
     Obstacles.back().IsFeedback = true;
     return NoNode;
   }
@@ -336,7 +297,7 @@ NodeId Translator::join(PHINode &Phi) {
     for (Loop *L = LI.getLoopFor(Block); L && !L->contains(Here);
          L = L->getParentLoop())
       if (L->isLoopExiting(Block) && Phi.getBasicBlockIndex(Block) >= 0 &&
-          exitFollowsFloats(*L))
+          exitMayFlip(*L))
         return block(End, "floating values decide when this loop ends, so "
                           "rounding can change the number of iterations; give "
                           "the value that leaves it a SNUG_RANGE");
@@ -369,7 +330,7 @@ NodeId Translator::join(PHINode &Phi) {
         return block(End, "the value depends on whether a call throws; give it "
                           "a SNUG_RANGE after the handler");
       if (Loop *L = LI.getLoopFor(Block);
-          L && !L->contains(Here) && exitFollowsFloats(*L))
+          L && !L->contains(Here) && exitMayFlip(*L))
         return block(End, "floating values decide how this loop ends; give the "
                           "value that depends on it a SNUG_RANGE");
       auto *Switch = dyn_cast<SwitchInst>(End);

@@ -5,8 +5,8 @@
 #include "pass/read/SourceNames.h"
 #include "pass/translate/Translator.h"
 
-#include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
@@ -87,6 +87,9 @@ std::optional<Interval> hullOf(const Constant *Table, Type *T) {
   SmallVector<const Constant *> Pending{Table};
   while (!Pending.empty()) {
     const Constant *Part = Pending.pop_back_val();
+    while (Part->getType()->isArrayTy() && Part->isNullValue() &&
+           Part->getAggregateElement(0U))
+      Part = Part->getAggregateElement(0U);
     if (const auto *Number = dyn_cast<ConstantFP>(Part);
         Number && Number->getType() == T && Number->getValue().isFinite())
       Hull = hull(Hull, Number->getValue().convertToDouble());
@@ -127,6 +130,21 @@ Interval rangeIn(const Type &T, Interval Declared) {
   return Declared;
 }
 
+RangeNote promiseOf(const Value &Marker, const Markers &Marks,
+                    const Options &Chosen) {
+  const Mark &With = *Marks.rangeOf(&Marker);
+  RangeNote Note = With.Range;
+  Note.Range = rangeIn(*Marker.getType(), Note.Range);
+  if (auto Beside = Marks.TargetBeside.find(With.Note);
+      Beside != Marks.TargetBeside.end() && !Chosen.Planner.AnalyzeOnly) {
+    Target Goal = retarget(
+        {NoNode, Beside->second.Absolute, Beside->second.Relative}, Chosen);
+    Note.Range =
+        ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(Note.Range);
+  }
+  return Note;
+}
+
 /// Tells LLVM's analyses of integers what the user has declared. Nothing is
 /// optimized until the markers are gone, so a value outside its range still
 /// does what the source says.
@@ -146,43 +164,6 @@ void Translator::declareIntegerRanges() {
   PreservedAnalyses Kept;
   Kept.preserveSet<CFGAnalyses>();
   FAM.invalidate(F, Kept);
-}
-
-std::string Translator::nameOf(Value *V) const {
-  while (isa<CastInst, ExtractValueInst, ExtractElementInst>(V) ||
-         (Marks.rangeOf(V) && Marks.rangeOf(V)->Range.From.Name.empty()))
-    V = cast<Instruction>(V)->getOperand(0);
-  if (const Mark *With = Marks.rangeOf(V))
-    return With->Range.From.Name;
-  if (auto *A = dyn_cast<Argument>(V))
-    return ArgumentNames[A->getArgNo()];
-  auto *Load = dyn_cast<LoadInst>(V);
-  if (!Load) {
-    std::string Name = variableName(*V);
-    return !Name.empty()                 ? Name
-           : V->getType()->isIntegerTy() ? "(an integer)"
-                                         : "(a local)";
-  }
-  Value *Address = Load->getPointerOperand();
-  Value *Object = getUnderlyingObject(Address);
-  for (unsigned Depth = 0; isa<LoadInst>(Object) && Depth < 4; ++Depth)
-    Object = getUnderlyingObject(cast<LoadInst>(Object)->getPointerOperand());
-  std::string Name =
-      isa<Argument>(Object) ? nameOf(Object) : variableName(*Object);
-  if (Name.empty())
-    return "(a value in memory)";
-  if (Address == Object)
-    return isa<Argument>(Object) ? "*" + Name : Name;
-  auto *Step = dyn_cast<GEPOperator>(Address);
-  if (!Step || !Step->getSourceElementType()->isStructTy() ||
-      Step->getNumIndices() != 2)
-    return Name + "[]";
-  std::string Field = variableName(*Step);
-  if (Field.empty())
-    Field = "(field " +
-            utostr(cast<ConstantInt>(Step->getOperand(2))->getZExtValue()) +
-            ")";
-  return Name + "->" + Field;
 }
 
 NodeId Translator::input(Input In, InputSource Source) {
@@ -207,15 +188,13 @@ NodeId Translator::leaf(Value *V) {
 
 NodeId Translator::ranged(CallInst &Marker) {
   const Mark &With = *Marks.rangeOf(&Marker);
-  RangeNote Note = With.Range;
-  Note.Range = rangeIn(*Marker.getType(), Note.Range);
+  RangeNote Note = promiseOf(Marker, Marks, Chosen);
   // Ranges on a pointer and on a field, say, both hold for the value loaded.
   Value *Core = Markers::operandOf(&Marker);
   bool IsShared = false;
   for (; const Mark *Inner = Marks.rangeOf(Core);
        Core = Markers::operandOf(Core)) {
-    Note.Range =
-        intersect(Note.Range, rangeIn(*Core->getType(), Inner->Range.Range));
+    Note.Range = intersect(Note.Range, promiseOf(*Core, Marks, Chosen).Range);
     Note.InputError = std::max(Note.InputError, Inner->Range.InputError);
     IsShared |= !Core->hasOneUse() || Inner->has(Mark::Cuts);
   }
@@ -229,7 +208,7 @@ NodeId Translator::ranged(CallInst &Marker) {
   // outside. Where the formula before it is known, the bound covers that too.
   auto *Load = dyn_cast<LoadInst>(Core);
   bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
-  if (!MustCut && Load && followsFloats(Load->getPointerOperand()))
+  if (!MustCut && Load && isInexact(Load->getPointerOperand()))
     return load(*Load);
   if (!MustCut && (IsShared || !isa<LoadInst, Argument>(Core))) {
     NodeId Known = need(Markers::operandOf(&Marker));
@@ -243,12 +222,14 @@ NodeId Translator::ranged(CallInst &Marker) {
                 .Range = Note.Range + Interval::around(Note.InputError),
                 .Declared = Note.isBounded(),
                 .Error = Note.InputError},
-               {&Marker, Note});
+               {&Marker, Note, nullptr,
+                isa<Instruction>(Core) && !Load &&
+                    !isa<ExtractValueInst, ExtractElementInst>(Core)});
 }
 
 NodeId Translator::load(LoadInst &Load) {
   Value *Address = Load.getPointerOperand();
-  if (followsFloats(Address))
+  if (isInexact(Address))
     return block(&Load, "rounding can change which element of '" +
                             nameOf(&Load) +
                             "' is read; to take the element as an input, keep "
@@ -269,7 +250,13 @@ NodeId Translator::load(LoadInst &Load) {
   // is not. Only a range may ask for that.
   AAResults &AA = FAM.getResult<AAManager>(F);
   auto MayFeed = [&](StoreInst *Store) {
-    return !DT.dominates(&Load, Store) &&
+    // Moving an element within the object computes nothing.
+    auto *Moved =
+        dyn_cast<LoadInst>(Marks.skipTargets(Store->getValueOperand()));
+    return !(Moved &&
+             getUnderlyingObject(Moved->getPointerOperand()) == Object) &&
+           !DT.dominates(&Load, Store) &&
+           isPotentiallyReachable(Store, &Load, nullptr, &DT, &LI) &&
            !AA.isNoAlias(MemoryLocation::get(Store),
                          MemoryLocation::get(&Load));
   };
@@ -325,7 +312,7 @@ NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
   bool IsNested = Loops.Loops.size() > 1;
   Sum Parts{.MaxCount = 1};
   for (Loop *L : Loops.Loops) {
-    if (exitFollowsFloats(*L))
+    if (exitMayFlip(*L))
       return block(
           L->getHeader()->getTerminator(),
           "floating values decide when this loop ends, so rounding can "
@@ -356,7 +343,7 @@ NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
         if (!Loops.Loops[0]->contains(Between))
           Conditions.push_back(conditionOf(*Between));
     for (Value *Condition : Conditions)
-      if (followsFloats(Condition))
+      if (isInexact(Condition))
         return block(Condition,
                      "rounding can decide whether the inner loop adds "
                      "to this sum; sum each inner loop in a variable "

@@ -4,6 +4,7 @@
 
 #include "pass/prepare/Sums.h"
 #include "pass/prepare/WorkingCopies.h"
+#include "pass/read/Options.h"
 #include "synthesis/Plan.h"
 
 namespace snug {
@@ -22,6 +23,8 @@ struct InputSource {
   llvm::Value *V = nullptr;
   std::optional<RangeNote> Declared{};
   const LoopSum *Sum = nullptr;
+  /// Whether this function computes it, and a range has cut that off.
+  bool IsComputed = false;
 };
 
 /// A place where a value must meet a target.
@@ -36,6 +39,8 @@ struct Site {
   /// Whether an input exists only in one arm of a branch that the output, with
   /// its own errors, might decide the other way.
   bool MayDisagree = false;
+  /// Whether it uses a sum with LoopSum::IsRegrouped.
+  bool IsRegrouped = false;
   /// The condition of Goal.When, and the others around the site that it uses.
   std::vector<llvm::Value *> Conditions{};
   std::vector<std::string> Assumptions{};
@@ -54,6 +59,7 @@ struct Translation {
 
 /// It adds a few instructions that have no use, and changes no other.
 Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
+                      const Options &Chosen,
                       llvm::ArrayRef<std::string> ArgumentNames);
 
 /// Whether the integer is used as a signed one; nothing if that is unclear.
@@ -62,6 +68,11 @@ std::optional<bool> usedAsSigned(const llvm::Value &Integer);
 /// The declared range of a value of this type. A float's range takes in the
 /// float nearest to each end: whoever writes 0.1 expects 0.1f to be inside.
 Interval rangeIn(const llvm::Type &T, Interval Declared);
+
+/// The note of a range marker, with the range that its values keep to. A local
+/// that has a target too may leave its range by as much as that allows.
+RangeNote promiseOf(const llvm::Value &Marker, const Markers &Marks,
+                    const Options &Chosen);
 
 } // namespace snug
 

@@ -1,23 +1,19 @@
-// The walk over the IR, the rules for floating operations, and the sites.
+// The walk over the IR, and the rules for floating operations.
 #include "pass/translate/Translator.h"
 #include "pass/prepare/MathCalls.h"
-#include "pass/prepare/Slice.h"
 #include "pass/read/SourceNames.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/Analysis/VectorUtils.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 
 using namespace llvm;
 
 namespace snug {
 namespace {
-
-/// How far up from a target the conditions around it are looked for.
-constexpr unsigned DominatorLimit = 64;
 
 constexpr StringLiteral CutRemedy =
     "; to start the analysis after it, keep its result in a local with "
@@ -33,6 +29,14 @@ NumType typeOf(const Value *V) {
 bool isSupported(Type *T) {
   return T->isFloatTy() || T->isDoubleTy() ||
          (T->isIntegerTy() && T->getIntegerBitWidth() <= 64);
+}
+
+Value *insertedMember(Instruction &Extract) {
+  Value *Whole = Extract.getOperand(0);
+  if (auto *Member = dyn_cast<ExtractValueInst>(&Extract))
+    return FindInsertedValue(Whole, Member->getIndices());
+  auto *Lane = dyn_cast<ConstantInt>(Extract.getOperand(1));
+  return Lane ? findScalarElement(Whole, Lane->getLimitedValue()) : nullptr;
 }
 
 std::optional<Op> arithmetic(unsigned Opcode) {
@@ -54,18 +58,13 @@ std::optional<Op> arithmetic(unsigned Opcode) {
   }
 }
 
-bool rounds(Op Kind) {
-  return is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt, Op::Fma,
-                       Op::MulAdd, Op::Call},
-                      Kind);
-}
-
 } // namespace
 
 Translator::Translator(Function &F, WorkingCopies &Copies,
+                       const Options &Chosen,
                        ArrayRef<std::string> ArgumentNames)
-    : F(F), Copies(Copies), Marks(Copies.markers()), FAM(Copies.analyses()),
-      DT(FAM.getResult<DominatorTreeAnalysis>(F)),
+    : F(F), Copies(Copies), Chosen(Chosen), Marks(Copies.markers()),
+      FAM(Copies.analyses()), DT(FAM.getResult<DominatorTreeAnalysis>(F)),
       LI(FAM.getResult<LoopAnalysis>(F)), ArgumentNames(ArgumentNames) {}
 
 NodeId Translator::block(Value *At, const Twine &Message) {
@@ -157,6 +156,11 @@ NodeId Translator::rule(Value *V) {
   auto *I = dyn_cast<Instruction>(V);
   if (!I || (T->isIntegerTy() && !followsFloats(V)))
     return leaf(V);
+  // An exact integer needs a formula only for what that tells of its range.
+  if (T->isIntegerTy() && !isInexact(I) &&
+      (isa<LoadInst>(I) ||
+       (isa<PHINode>(I) && LI.isLoopHeader(I->getParent()))))
+    return leaf(V);
   if (Marks.rangeOf(I))
     return ranged(cast<CallInst>(*I));
   if (Marks.targetOf(I)) {
@@ -230,6 +234,8 @@ NodeId Translator::floating(Instruction &I) {
       return mathCall(*cast<CallBase>(From), *Math);
     }
   if (isa<ExtractValueInst, ExtractElementInst>(I)) {
+    if (Value *Member = insertedMember(I))
+      return need(Member);
     if (isa<Argument>(From))
       return leaf(&I);
     if (auto *Call = dyn_cast<CallBase>(From))
@@ -253,6 +259,10 @@ NodeId Translator::call(CallBase &Call) {
   if (Call.getIntrinsicID() == Intrinsic::arithmetic_fence)
     return need(Call.getArgOperand(0));
   const Function *Callee = Call.getCalledFunction();
+  if (Callee && is_contained({"__mulsc3", "__muldc3", "__divsc3", "__divdc3"},
+                             Callee->getName()))
+    return block(&Call, "a complex product or quotient goes through the "
+                        "compiler's library; compile with -fcx-limited-range");
   std::string Name =
       Callee ? "'" + FunctionName(Callee->getName()).Qualified + "'" : "a call";
   return block(&Call, "Snug cannot see into " + Name + ": " +
@@ -275,9 +285,10 @@ NodeId Translator::integerPower(NodeId Base, int64_t Exponent) {
 }
 
 NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
-  if (std::optional<Failure> Doubt =
-          doubtAbout(Call, Math, FAM.getResult<TargetLibraryAnalysis>(F)))
+  const TargetLibraryInfo &TLI = FAM.getResult<TargetLibraryAnalysis>(F);
+  if (std::optional<Failure> Doubt = doubtAbout(Call, Math, TLI))
     return block(&Call, Doubt->Message);
+  Now.Traits |= mayBeSwapped(&Call, TLI) ? Rewritten : 0;
   Now.Traits |= rounds(Math.Kind) ? Rounds : 0;
   std::array<NodeId, 3> Args{};
   if (Math.Shape == MathCall::Form::Plain) {
@@ -303,138 +314,10 @@ NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
   return G.op(Op::Mul, Base, G.constant(G.type(Base), std::ldexp(1.0, Count)));
 }
 
-/// Lists the inputs, and checks those that exist only on some paths.
-void Translator::findInputs(Site &S) {
-  SmallSetVector<uint32_t, 16> Found;
-  SmallVector<std::pair<NodeId, Instruction *>> Outputs{
-      {S.Goal.Value, S.Marker}};
-  while (!Outputs.empty()) {
-    auto [Root, Point] = Outputs.pop_back_val();
-    for (NodeId Id : G.cone(Root)) {
-      if (G[Id].Kind != Op::Input)
-        continue;
-      const InputSource &Source = Result.Sources[G[Id].Index];
-      if (Found.insert(G[Id].Index) && Source.Sum) {
-        const Sum &Parts = *G.inputs()[G[Id].Index].Accumulates;
-        Outputs.emplace_back(Parts.Term, pointAfter(Source.Sum->Next));
-        Outputs.emplace_back(
-            Parts.Initial,
-            Source.Sum->Loops.back()->getLoopPreheader()->getTerminator());
-      }
-      if (DT.dominates(Source.V, Point))
-        continue;
-      BasicBlock *Arm = cast<Instruction>(Source.V)->getParent();
-      BasicBlock *Fork = DT.findNearestCommonDominator(Arm, Point->getParent());
-      for (BasicBlock *Block : blocksBetween(Fork, Arm)) {
-        Value *Condition = conditionOf(*Block);
-        unsigned Traits = Done.lookup(Condition).Traits;
-        if (!(Traits & Rounds))
-          continue;
-        S.MayDisagree = true;
-        if ((Traits & Rewritten) || Source.Sum)
-          S.Blocked = {"'" + G.inputs()[G[Id].Index].Name +
-                           "' exists only under a condition that Snug's own "
-                           "error could flip; compute it before the branch",
-                       Condition};
-      }
-    }
-  }
-  S.Inputs.assign(Found.begin(), Found.end());
-  sort(S.Inputs);
-}
-
-/// Gathers the branches that must have gone one way for the site to run.
-/// Leaving one out is always sound.
-void Translator::findConditions(Site &S, const DenseSet<NodeId> &TargetNodes) {
-  BasicBlock *Here = S.Marker->getParent();
-  bool CanFlip = false;
-  const DomTreeNode *Up = DT[Here]->getIDom();
-  for (unsigned Step = 0; Up && Step < DominatorLimit;
-       ++Step, Up = Up->getIDom()) {
-    auto *Branch = dyn_cast<BranchInst>(Up->getBlock()->getTerminator());
-    if (!Branch || !Branch->isConditional())
-      continue;
-    auto Leads = [&](unsigned Way) {
-      return DT.dominates({Up->getBlock(), Branch->getSuccessor(Way)}, Here);
-    };
-    Value *Condition = Branch->getCondition();
-    if (!followsFloats(Condition) || Leads(0) == Leads(1))
-      continue;
-    Formula Test = translate(Condition);
-    CanFlip |= Test.Node == NoNode || (Test.Traits & Rounds);
-    if (Test.Node == NoNode || (Test.Traits & Rewritten))
-      continue;
-    bool Narrows = false;
-    bool IsAllowed = true;
-    for (NodeId Id : G.cone(Test.Node)) {
-      IsAllowed &= !TargetNodes.contains(Id);
-      if (G[Id].Kind != Op::Input)
-        continue;
-      Narrows |= binary_search(S.Inputs, G[Id].Index);
-    }
-    if (!Narrows || !IsAllowed)
-      continue;
-    NodeId Holds = Leads(0) ? Test.Node : negate(Test.Node);
-    S.Goal.When =
-        S.Goal.When == NoNode ? Holds : combine(Op::And, Holds, S.Goal.When);
-    S.Conditions.push_back(Condition);
-  }
-  if (CanFlip)
-    S.Assumptions.emplace_back(
-        "the bound holds whenever this value is computed; a branch around it, "
-        "which rounding can flip, decides whether it is");
-}
-
-Site Translator::site(CallInst &Marker) {
-  Site S{.Marker = &Marker, .With = Marks.targetOf(&Marker)};
-  const Formula &Value = translate(&Marker);
-  S.Goal = {Value.Node, S.With->Error.Absolute, S.With->Error.Relative};
-  if (Value.Node == NoNode)
-    S.Blocked = Obstacles[Value.Blocker];
-  else
-    findInputs(S);
-  return S;
-}
-
-Translation Translator::run() {
-  Result.Sums = findSums(Marks, LI);
-  for (const LoopSum &Sum : Result.Sums) {
-    SumOf[Sum.Accumulator] = SumOf[Sum.Next] = &Sum;
-    for (Instruction *Member : Sum.Outer)
-      SumOf[Member] = &Sum;
-  }
-  findFloatDependence();
-  declareIntegerRanges();
-
-  SmallVector<CallInst *> Targets;
-  for (Instruction &I : instructions(F)) {
-    // Storing a constant is no computation.
-    if (const Mark *With = Marks.targetOf(&I);
-        With && !isa<UndefValue>(I.getOperand(0)) &&
-        (With->has(Mark::IsResult) || !isa<Constant>(I.getOperand(0))))
-      Targets.push_back(cast<CallInst>(&I));
-    if (auto *Store = dyn_cast<StoreInst>(&I);
-        Store && Store->getValueOperand()->getType()->isFPOrFPVectorTy() &&
-        !isa<Constant>(Store->getValueOperand()))
-      Stores[getUnderlyingObject(Store->getPointerOperand())].push_back(Store);
-  }
-  for (CallInst *Marker : Targets)
-    Result.Sites.push_back(site(*Marker));
-
-  DenseSet<NodeId> TargetNodes;
-  for (const Site &S : Result.Sites)
-    if (!S.Blocked && !G[S.Goal.Value].operands().empty())
-      TargetNodes.insert(S.Goal.Value);
-  for (Site &S : Result.Sites)
-    if (!S.Blocked)
-      findConditions(S, TargetNodes);
-  Result.Origins.resize(G.size());
-  return std::move(Result);
-}
-
 Translation translate(Function &Copy, WorkingCopies &Copies,
+                      const Options &Chosen,
                       ArrayRef<std::string> ArgumentNames) {
-  return Translator(Copy, Copies, ArgumentNames).run();
+  return Translator(Copy, Copies, Chosen, ArgumentNames).run();
 }
 
 } // namespace snug

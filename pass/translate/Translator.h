@@ -14,6 +14,12 @@ namespace snug {
 
 struct MathCall;
 
+inline bool rounds(Op Kind) {
+  return llvm::is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt,
+                             Op::Fma, Op::MulAdd, Op::Call},
+                            Kind);
+}
+
 /// A float or double becomes a node of its type, an i1 a Bool, and any other
 /// integer a Double that holds its signed value.
 ///
@@ -22,7 +28,7 @@ struct MathCall;
 /// and runs again once it is.
 class Translator {
 public:
-  Translator(llvm::Function &F, WorkingCopies &Copies,
+  Translator(llvm::Function &F, WorkingCopies &Copies, const Options &Chosen,
              llvm::ArrayRef<std::string> ArgumentNames);
   Translation run();
 
@@ -32,7 +38,8 @@ private:
     /// Two correct evaluations may differ, as by fusing or approximation.
     Rounds = 1,
     LacksRange = 2,
-    /// It comes from a target or a sum, so its code may be replaced.
+    /// Its code may be replaced: by Snug where it comes from a target or a sum,
+    /// by LLVM where mayBeSwapped() holds.
     Rewritten = 4,
   };
   struct Formula {
@@ -54,9 +61,13 @@ private:
   NodeId call(llvm::CallBase &Call);
   NodeId mathCall(llvm::CallBase &Call, const MathCall &Math);
   NodeId integerPower(NodeId Base, int64_t Exponent);
+
+  // Sites.cpp
   Site site(llvm::CallInst &Marker);
   void findInputs(Site &S);
+  void require(Site &S, NodeId Holds);
   void findConditions(Site &S, const llvm::DenseSet<NodeId> &TargetNodes);
+  void orderIntegers(Site &S);
 
   // Inputs.cpp
   NodeId input(Input In, InputSource Source);
@@ -66,15 +77,24 @@ private:
   NodeId integerInput(llvm::Value &Source, llvm::Value *Integer, bool IsSigned,
                       NumType Type);
   NodeId sum(llvm::Instruction &At, llvm::Value *Member, const LoopSum &Sum);
-  std::string nameOf(llvm::Value *V) const;
   void declareIntegerRanges();
 
-  // Conditions.cpp
-  void findFloatDependence();
+  // Names.cpp
+  std::string nameOf(llvm::Value *V, unsigned Depth = 0) const;
+  std::string nameOfLoad(llvm::LoadInst &Load) const;
+
+  // Dependence.cpp
+  void findDependence();
+  bool bringsError(const llvm::Instruction &I) const;
   bool followsFloats(const llvm::Value *V) const {
     return V && FromFloats.contains(V);
   }
-  bool exitFollowsFloats(const llvm::Loop &L) const;
+  bool isInexact(const llvm::Value *V) const {
+    return V && Inexact.contains(V);
+  }
+  bool exitMayFlip(const llvm::Loop &L) const;
+
+  // Conditions.cpp
   NodeId integer(llvm::Instruction &I);
   NodeId floatComparison(llvm::FCmpInst &Compare);
   NodeId integerComparison(llvm::ICmpInst &Compare);
@@ -89,6 +109,7 @@ private:
 
   llvm::Function &F;
   WorkingCopies &Copies;
+  const Options &Chosen;
   const Markers &Marks;
   llvm::FunctionAnalysisManager &FAM;
   const llvm::DominatorTree &DT;
@@ -101,8 +122,9 @@ private:
   std::vector<Obstacle> Obstacles;
   /// The values that hold the state of a sum.
   llvm::DenseMap<llvm::Value *, const LoopSum *> SumOf;
-  /// The integers, flags and pointers that rounding error could change.
-  llvm::DenseSet<const llvm::Value *> FromFloats;
+  /// The values that are floating or depend on one that is, and those among
+  /// them that may differ from their values in real arithmetic.
+  llvm::DenseSet<const llvm::Value *> FromFloats, Inexact;
   llvm::DenseMap<const llvm::BasicBlock *, unsigned> Order;
   llvm::DenseMap<std::pair<llvm::Value *, llvm::Value *>, llvm::Value *> Cases;
   /// The stores of computed floating values, by the object stored to.
