@@ -8,32 +8,52 @@ usage: tidy.py BUILD_DIR SOURCE...
 
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+# This version skips system headers, which makes it three times as fast as 19.
+LLVM = 22
+PRECOMPILED = re.compile(r"(?:-Xclang -include-pch -Xclang \S+ -Xclang )?"
+                         r"-include (?:-Xclang )?(\S+/cmake_pch\.hxx)")
 
-def tidy(database: str, source: Path) -> bool:
-    result = subprocess.run(
-        ["clang-tidy-19", "--quiet", "-p", database,
-         "--extra-arg=-Wno-unknown-warning-option", str(source)],
-        capture_output=True, text=True)
+
+def run(*command: str) -> bool:
+    result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode:
         print(result.stdout + result.stderr, end="", flush=True)
     return result.returncode == 0
 
 
+def flags_of(command: str, scratch: Path, remade: dict[str, Path]) -> list[str]:
+    """Only the compiler that made a precompiled header can read it, so it is made anew."""
+    flags = shlex.split(PRECOMPILED.sub("", command).rpartition(" -o ")[0])[1:]
+    flags.append("-Wno-unknown-warning-option")
+    if match := PRECOMPILED.search(command):
+        if (header := match[1]) not in remade:
+            remade[header] = scratch / f"{len(remade)}.pch"
+            run(f"clang++-{LLVM}", *flags, "-fpch-instantiate-templates", "-x", "c++-header",
+                header, "-o", str(remade[header]))
+        flags += ["-include-pch", str(remade[header])]
+    return flags
+
+
 def main(build: str, *sources: str) -> int:
     wanted = {Path(source).resolve() for source in sources}
-    commands: dict[Path, object] = {}
-    for command in json.loads(Path(build, "compile_commands.json").read_text()):
-        if (source := Path(command["file"]).resolve()) in wanted:
-            commands.setdefault(source, command)
-    with tempfile.TemporaryDirectory() as database, ThreadPoolExecutor(os.cpu_count()) as pool:
-        Path(database, "compile_commands.json").write_text(json.dumps(list(commands.values())))
-        return not all(list(pool.map(lambda source: tidy(database, source), commands)))
+    commands: dict[Path, str] = {}
+    for entry in json.loads(Path(build, "compile_commands.json").read_text()):
+        if (source := Path(entry["file"]).resolve()) in wanted:
+            commands.setdefault(source, entry["command"])
+    remade: dict[str, Path] = {}
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+        jobs = [pool.submit(run, f"clang-tidy-{LLVM}", "--quiet", str(source), "--",
+                            *flags_of(command, Path(scratch), remade))
+                for source, command in commands.items()]
+        return not all([job.result() for job in jobs])
 
 
 if __name__ == "__main__":
