@@ -1,7 +1,9 @@
 #include "synthesis/Choose.h"
+#include "analysis/Print.h"
 #include "synthesis/Algebra.h"
 #include "synthesis/Forest.h"
 #include "synthesis/Lower.h"
+#include "synthesis/Trace.h"
 
 #include <deque>
 #include <utility>
@@ -71,6 +73,11 @@ double Chooser::estimate(size_t Wood, const Selection &Chosen) {
     Source Code = assemble(D, A->Picks).S;
     Lowered L = lower(Code.G, Code.roots(), B.M);
     Score = B.Costs.score(B.Costs.work(L.Code, L.Roots));
+  }
+  if (isTracing()) {
+    trace("draft", Wood, "scores", Score);
+    for (const Site &At : D.Sites)
+      trace("  ", printFormula(At.F->G, At.F->Root), printRange(At.Domain[0]));
   }
   Least = std::min(Least, Score);
   Trials.push_back({Wood, Chosen, Score});

@@ -1,4 +1,5 @@
 #include "synthesis/Guard.h"
+#include "analysis/Search.h"
 #include "analysis/Term.h"
 
 namespace snug::synthesis {
@@ -9,9 +10,8 @@ Guards::onOperands(std::span<const NodeId> Kernels) const {
   std::vector<Check> Checks;
   for (NodeId Id : Kernels) {
     const Node &N = S.G[Id];
-    std::vector<Condition> Given = Conditions[Id];
-    // The emitter ignores the guard where the target's own condition fails.
-    std::erase_if(Given, [](Condition C) { return C.Foreign; });
+    const std::vector<Condition> &Given = Conditions[Id];
+
     for (unsigned I = 1; I < N.operands().size(); ++I) {
       Interval Domain = S.G.kernel(N.Index)->Code.inputs()[I - 1].Range;
       auto Same = std::ranges::find_if(Checks, [&](const Check &C) {
@@ -29,7 +29,7 @@ Guards::onOperands(std::span<const NodeId> Kernels) const {
 /// The proof shows that inputs in their ranges keep the kernels in their
 /// domains. That depends on the inputs of the operands and of the conditions on
 /// the way.
-std::optional<std::vector<Guards::Check>>
+std::pair<std::vector<Guards::Check>, bool>
 Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
                  NodeId When) const {
   std::vector<NodeId> Deciding(Kernels.begin(), Kernels.end());
@@ -42,6 +42,7 @@ Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
       Deciding.push_back(Id);
   }
   Deciding.push_back(When);
+  bool Complete = true;
   std::vector<Check> Checks;
   for (NodeId Id : S.G.cone(Deciding)) {
     if (S.G[Id].Kind != Op::Input || S.G.type(Id) == NumType::Bool)
@@ -49,13 +50,27 @@ Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
     Interval Range = S.G.inputs()[S.G[Id].Index].Range;
     if (!std::ranges::binary_search(Cone, Id)) {
       // The code does not read this input, so it cannot check it.
-      if (Range.mag() < Infinity || Range.mig() > 0 || Range.Lo != -Range.Hi)
-        return std::nullopt;
+      Complete &= Range == Interval();
       continue;
     }
     Checks.push_back({Id, Range, {}});
   }
-  return Checks;
+  return {Checks, Complete};
+}
+
+/// The proof covers a kernel only where its value is used. A check may run in
+/// more places, and a false alarm would run code that the bound is not about.
+bool Guards::alwaysHolds(const Check &C) const {
+  Evaluator E(S.G, C.Value, C.Given, Rules);
+  Format F = Format::of(S.G.type(C.Value));
+  auto Leaves = [&](const Evaluator &At) {
+    Interval X = At.result().Computed;
+    bool Inside = !At.result().ComputedFault &&
+                  C.Range.contains({F.nearest(X.Lo), F.nearest(X.Hi)});
+    return Inside ? 0 : Infinity;
+  };
+  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = 40000}).Upper <=
+         0;
 }
 
 NodeId Guards::write(const Check &C) {
@@ -68,6 +83,9 @@ NodeId Guards::write(const Check &C) {
                    ? Range.Lo <= X
                    : (Range.Lo <= X).op(Op::And, X <= Range.Hi);
   for (Condition Given : C.Given) {
+    // The emitter ignores the guard where the target's own condition fails.
+    if (Given.Foreign)
+      continue;
     Term Test{&L.Code, L.Map.at(Given.Node)};
     Holds = (Given.Truth ? Test.op(Op::Not) : Test).op(Op::Or, Holds);
   }
@@ -84,18 +102,21 @@ NodeId Guards::guard(NodeId Root, NodeId When) {
   auto Cost = [](const std::vector<Check> &Each) {
     size_t Total = 0;
     for (const Check &C : Each)
-      Total += 2 + (C.Range.Lo != -C.Range.Hi) + 3 * C.Given.size();
+      Total += 2 + (C.Range.Lo != -C.Range.Hi) +
+               3 * std::ranges::count(C.Given, false, &Condition::Foreign);
     return Total;
   };
-  // A clamp would hide an operand that has left its domain; but an exact
-  // operand is inside it wherever the inputs are in their ranges.
-  if (S.Clamped)
-    std::ranges::copy(
-        onInputs(Cone, Kernels, NoNode).value_or(std::vector<Check>()),
-        std::back_inserter(Checks));
-  if (std::optional<std::vector<Check>> Inputs = onInputs(Cone, Kernels, When);
-      Inputs && Cost(*Inputs) <= Cost(Checks))
-    Checks = std::move(*Inputs);
+  auto IsSure = [&](const Check &C) { return alwaysHolds(C); };
+  auto [Inputs, Complete] = onInputs(Cone, Kernels, When);
+  if (Complete && (S.Clamped || Cost(Inputs) <= Cost(Checks) ||
+                   !std::ranges::all_of(Checks, IsSure))) {
+    Checks = std::move(Inputs);
+  } else if (!Complete) {
+    // The inputs must stand in for an operand that cannot be checked, and for
+    // one that a clamp would hide.
+    if (std::erase_if(Checks, std::not_fn(IsSure)) > 0 || S.Clamped)
+      Checks.insert(Checks.end(), Inputs.begin(), Inputs.end());
+  }
   NodeId All = NoNode;
   for (const Check &C : Checks) {
     NodeId Holds = write(C);

@@ -10,8 +10,8 @@ namespace snug::synthesis {
 /// Builds guards for the roots of a proven program, in its lowered code.
 class Guards {
 public:
-  Guards(const Source &Proven, Lowered &L)
-      : S(Proven), L(L), Conditions(conditionsOf(Proven)) {}
+  Guards(const Source &Proven, Lowered &L, const Model &Rules)
+      : S(Proven), L(L), Rules(Rules), Conditions(conditionsOf(Proven)) {}
 
   /// A Bool that holds for all inputs in their ranges, and that implies that
   /// each kernel that the root depends on is inside its domain. NoNode if
@@ -25,13 +25,16 @@ private:
     std::vector<Condition> Given;
   };
   std::vector<Check> onOperands(std::span<const NodeId> Kernels) const;
-  std::optional<std::vector<Check>> onInputs(std::span<const NodeId> Cone,
-                                             std::span<const NodeId> Kernels,
-                                             NodeId When) const;
+  /// Also tells whether the code reads all the inputs that need a check.
+  std::pair<std::vector<Check>, bool> onInputs(std::span<const NodeId> Cone,
+                                               std::span<const NodeId> Kernels,
+                                               NodeId When) const;
+  bool alwaysHolds(const Check &C) const;
   NodeId write(const Check &C);
 
   const Source &S;
   Lowered &L;
+  Model Rules;
   std::vector<std::vector<Condition>> Conditions;
 };
 

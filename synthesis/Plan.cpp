@@ -162,7 +162,7 @@ bool Planner::gains(const Settlement &Proof) const {
 void Planner::adopt(const Settlement &Proof) {
   const Source &S = Proof.Code.S;
   Lowered L = lower(S.G, S.roots(), M);
-  Guards Checks(S, L);
+  Guards Checks(S, L, Rules);
   auto Add = [&](NodeId Original, NodeId Root, NodeId When) {
     auto Old = std::ranges::find(Result.Outputs, Original, &Output::Original);
     // A value with several uses is guarded for them all.

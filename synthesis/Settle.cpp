@@ -1,4 +1,6 @@
 #include "synthesis/Settle.h"
+#include "analysis/Print.h"
+#include "synthesis/Trace.h"
 
 namespace snug::synthesis {
 namespace {
@@ -69,6 +71,8 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
     S.W = weigh(D, Points, Rules);
     std::optional<Allocation> A = allocate(B, D, S.W, How);
     if (!A) {
+      trace("no allocation; roundoff",
+            S.W.Roundoff.empty() ? 0 : std::ranges::max(S.W.Roundoff));
       if (Failures == 0 && !S.W.Roundoff.empty())
         S.Stubborn = S.W.Targets[std::ranges::max_element(S.W.Roundoff) -
                                  S.W.Roundoff.begin()];
@@ -91,6 +95,8 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
                           .Tolerance = 0,
                           .Hopeless = 1,
                           .Work = proofWork(Code.G)});
+      trace("proof of", printFormula(Code.G, Goal.Value), "estimated", A->Total,
+            "spent", A->Spent, "lower", Found.Lower, "upper", Found.Upper);
       if (!(Found.Upper <= 1))
         break;
       S.Excess.push_back(Found.Upper);
@@ -115,6 +121,8 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
           !Why && Found.Upper == Infinity && Root != Goal.Value &&
           Part.run(Part.wholeBox()))
         Why = Part.result().fault();
+    if (Why)
+      trace("fault", int{Why.Kind}, "at", printFormula(Code.G, Why.Node));
     if (Why.Kind == Fault::OutsideKernel && widen(D, S.Code, Why.Node, Rules))
       continue;
     ++Failures;

@@ -22,10 +22,7 @@ NodeId copyWith(Graph &Into, const Graph &From, NodeId Id,
 Interval widened(const Input &In) {
   if (In.Type == NumType::Bool)
     return In.Range;
-  Interval X =
-      ErrorBound{Infinity, In.RelativeError, In.Error}.around(In.Range);
-  if (In.Error == 0 && In.RelativeError == 0)
-    X = In.Range;
+  Interval X = In.Range;
   // An end such as 0.1 means the number nearest to it too.
   Format F = Format::of(In.Type);
   auto Near = [&](double End) {

@@ -33,7 +33,7 @@ struct Source {
 };
 
 /// Splits each multiply-add that may round twice, and widens the inputs' ranges
-/// to hold both their exact values and those received.
+/// to the numbers nearest to their ends.
 Source sourceOf(const Graph &Formulas, std::vector<Target> Targets);
 
 /// For each node, some conditions that hold wherever a target uses it.

@@ -1,7 +1,9 @@
 #include "synthesis/metalibm/Backend.h"
 #include "analysis/Interpreter.h"
+#include "analysis/Print.h"
 #include "analysis/Taylor.h"
 #include "synthesis/Lower.h"
+#include "synthesis/Trace.h"
 
 namespace snug::synthesis {
 namespace {
@@ -119,6 +121,14 @@ bool Backend::prove(Candidate &C) {
       return false;
   std::optional<Contract> Promise = C.Prove(C);
   C.Prove = nullptr;
+  if (isTracing())
+    trace("kernel", printFormula(C.Solves.F->G, C.Solves.F->Root),
+          printRange(C.Solves.domain()), C.Form, C.Degree, "guessed",
+          C.Solves.measure(C.Error), "proved",
+          Promise ? (C.Solves.Relative ? Promise->Error.Relative
+                                       : Promise->Error.Absolute)
+                  : Infinity,
+          "floor", Promise ? Promise->Error.Floor : 0);
   if (Promise && Promise->Error.Absolute == Infinity &&
       Promise->Error.Relative == Infinity)
     Promise.reset();

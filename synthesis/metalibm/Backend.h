@@ -40,6 +40,10 @@ public:
   bool KeepsCalls = true;
   /// Whether to try only the schemes that usually win, for a large program.
   bool Hurried = false;
+  /// How many more times Sollya may run.
+  unsigned SollyaRuns = 6;
+  /// The errors of fits on a few pieces of a split, by problem and degree.
+  std::map<std::string, double> Scouts;
   /// The fits that have been made, by problem.
   std::map<std::string, std::vector<std::shared_ptr<Ladder>>> Ladders;
 

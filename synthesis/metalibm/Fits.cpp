@@ -176,20 +176,52 @@ void offerPieces(Contest &C) {
   if (Sizes.empty() && C.B.AlwaysSplits && !C.Best)
     Sizes = {4, 16, 64, 256};
   for (unsigned Size : Sizes) {
-    // Each doubling of the pieces gains a bit for each term, so few terms will
-    // do only for a loose error.
-    double Scale = P.Relative || !C.Best ? P.Error : P.Error / 16;
-    double Terms = std::max(2.0, -std::log2(Scale) / (std::log2(Size) + 6));
-    if (Terms * C.B.Costs.termScore(P.Type, Size) +
-            C.B.Costs.score({1, 14, 0}) >=
-        C.bar())
+    double Spare = C.bar() - C.B.Costs.score({1, 20, 0});
+    double Terms = std::min(Spare / C.B.Costs.termScore(P.Type, Size), 15.0);
+    if (Terms < 2)
       continue;
     std::string Name = std::to_string(Size);
-    offerFamily(C, "uniform" + Name, [&] {
-      return oneLadder(P, anchored(C),
-                       Partition::uniform(P, Size, C.B.M.HasFma));
-    });
-    if (X.mig() > 0)
+    // A few pieces show whether all could do with so few terms.
+    auto Promising = [&](const std::string &Family,
+                         std::span<const Interval> Spans) {
+      auto Degree = static_cast<unsigned>(Terms) - 1;
+      auto [Entry, Fresh] = C.B.Scouts.try_emplace(
+          P.key() + Family + "," + std::to_string(Degree), 0.0);
+      for (size_t I = 0; Fresh && I < Spans.size(); ++I) {
+        Problem Plain = P;
+        Plain.Relative = false;
+        if (auto Piece = Samples::take(Plain, {}, Spans[I], Degree + 4);
+            Piece && Piece->Grid.size() > Degree + 1) {
+          Wide Largest = std::max(std::abs(Piece->Exact.front()),
+                                  std::abs(Piece->Exact.back()));
+          double Error = remez(Piece->Grid, Degree, 0).Error;
+          if (Error < Infinity && Largest > 0)
+            Entry->second = std::max(
+                Entry->second,
+                P.Relative ? static_cast<double>(Error / Largest) : Error);
+        }
+      }
+      return Entry->second <= P.Error;
+    };
+    std::vector<Interval> Even, Geometric;
+    for (double Part : {0.0, 0.4, 0.6, 1.0}) {
+      double Width = X.width() / Size,
+             Start = X.Lo + Part * (X.width() - Width);
+      Even.emplace_back(Start, Start + Width);
+      // Logarithmic pieces are equal within each binade.
+      double Binades = std::ilogb(X.mag()) - std::ilogb(X.mig() + 0x1p-1022),
+             At = Part < 0.5 ? X.Lo : X.Hi;
+      Geometric.push_back(intersect(
+          X,
+          Interval(At) + Interval::around(std::abs(At) * Binades / Size / 2)));
+    }
+    if (Promising("uniform" + Name, Even))
+      offerFamily(C, "uniform" + Name, [&] {
+        return oneLadder(P, anchored(C),
+                         Partition::uniform(P, Size, C.B.M.HasFma));
+      });
+    if (X.mig() > 0 && X.mag() > 2 * X.mig() &&
+        Promising("logarithmic" + Name, std::span(Geometric).subspan(1, 2)))
       offerFamily(C, "logarithmic" + Name, [&] {
         return oneLadder(P, anchored(C), Partition::logarithmic(P, Size));
       });

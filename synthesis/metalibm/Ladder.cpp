@@ -7,8 +7,12 @@
 namespace snug::synthesis {
 namespace {
 
-constexpr unsigned WholeGrid = 200, PieceGrid = 40;
-constexpr unsigned PieceDegreeLimit = 14, QuotientDegreeLimit = 20;
+constexpr unsigned QuotientDegreeLimit = 20;
+
+/// The more pieces there are, the lower the degree that each will need.
+unsigned gridFor(const Partition &Parts) {
+  return Parts.Size == 1 ? 160 : Parts.Size <= 32 ? 40 : 24;
+}
 
 /// From Arb, since the host's cosine may differ in its last bit.
 double chebyshevPoint(unsigned I, unsigned Count) {
@@ -77,8 +81,7 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
 Samples::Samples(const Problem &P, Outline Form, Partition Split)
     : Form(Form), Parts(std::move(Split)) {
   for (const Partition::Piece &Part : Parts.Pieces) {
-    std::optional<Piece> Taken =
-        take(P, Form, Part.Span, Parts.Size == 1 ? WholeGrid : PieceGrid);
+    std::optional<Piece> Taken = take(P, Form, Part.Span, gridFor(Parts));
     if (!Taken) {
       Pieces.clear();
       return;
@@ -103,8 +106,7 @@ unsigned Ladder::degreeInX(unsigned Step) const {
 
 /// How much higher the error may peak between the points of the grid.
 double Ladder::margin(unsigned Step) const {
-  double Angle = (Step + 1.0) * std::numbers::pi / 2 /
-                 (Data->Parts.Size == 1 ? WholeGrid : PieceGrid);
+  double Angle = (Step + 1.0) * std::numbers::pi / 2 / gridFor(Data->Parts);
   return 1.04 / (1 - Angle * Angle / 2);
 }
 
@@ -140,44 +142,71 @@ void Ladder::offer(Contest &C) {
   unsigned First = Kind == Ratio::Polynomial ? 0
                    : Kind == Ratio::Inverse  ? 1
                                              : 2;
-  unsigned Last = Data->Parts.Size > 1        ? PieceDegreeLimit
+  unsigned Last = Data->Parts.Size > 1        ? gridFor(Data->Parts) / 3 + 2
                   : Kind == Ratio::Polynomial ? DegreeLimit
                                               : QuotientDegreeLimit;
-  while (Last > First &&
-         (degreeInX(Last) > C.B.maxDegree() || Last * Term >= C.bar()))
+  // Beside its terms, a form pays for a division or for finding the piece, and
+  // for the delay of its result.
+  double Overhead = C.B.Costs.score(
+      {0, Kind == Ratio::Polynomial && Data->Parts.Size == 1 ? 8.0 : 20.0, 0});
+  while (Last > First && (degreeInX(Last) > C.B.maxDegree() ||
+                          Last * Term + Overhead >= C.bar()))
     --Last;
   if (degreeInX(Last) > C.B.maxDegree())
     return;
 
-  // A polynomial's error never grows with its degree, so it can take strides.
-  unsigned Step = First, Stride = Kind == Ratio::Polynomial ? 4 : 1;
+  // The error does not grow with the degree, so the search can take strides.
+  unsigned Step = First, Stride = Kind == Ratio::Balanced ? 2 : 4;
+  double Before = Infinity;
   while (!reaches(Step, Error)) {
-    if (Step == Last)
+    // It gives up if even a much faster descent would not arrive.
+    double Now = Rungs[Step].Fits[Hardest].Error;
+    double Bits = Step >= 8 && Now < Before && Before < Infinity
+                      ? std::ilogb(Before / Now) + 1
+                      : Infinity;
+    if (Step == Last ||
+        (Now < Infinity && (2 * Bits + 3) * (Last - Step) / Stride <
+                               std::ilogb(Now) - std::ilogb(Error)))
       return;
+    Before = Now;
     Step = std::min(Step + Stride, Last);
   }
-  while (Stride > 1 && Step > First && reaches(Step - 1, Error))
+  while (Step > First && reaches(Step - 1, Error))
     --Step;
 
   // Rounding may take what a degree or two more would leave.
-  bool FloorFree = P.Relative && C.P.Floor < 64 * P.format().minSubnormal();
   for (unsigned Stop = std::min(Step + 2, Last); Step <= Stop; ++Step) {
     if (!reaches(Step, Error))
       continue;
-    auto [Entry, Fresh] = Rungs[Step].ByFloor.try_emplace(FloorFree);
-    if (Fresh)
-      Entry->second = realize(C.B, Step, FloorFree);
+    double Cheapest = Infinity;
+    bool Close = false;
+    for (const CandidatePtr &Each : offerStep(C, Step, false)) {
+      Cheapest = std::min(Cheapest, Each->Score);
+      Close |= Each->Score + Term / 2 < C.bar() &&
+               C.P.measure(Each->Error) - 0.7 * Rungs[Step].Loss <= Error &&
+               Rungs[Step].Loss > Error / 8;
+    }
+    // Better coefficients alone might save this degree.
+    if (Close && Kind == Ratio::Polynomial && Data->Parts.Size == 1)
+      offerStep(C, Step, true);
     // Once the cheapest way to evaluate a degree is accurate enough, no higher
     // degree can win.
-    const Candidate *Cheapest = nullptr;
-    for (const CandidatePtr &Each : Entry->second) {
-      C.offer(Each);
-      if (!Cheapest || Each->Score < Cheapest->Score)
-        Cheapest = Each.get();
-    }
-    if (Cheapest && Cheapest->Score + Term >= C.bar())
+    if (Cheapest < Infinity && Cheapest + Term >= C.bar())
       return;
   }
+}
+
+const std::vector<CandidatePtr> &Ladder::offerStep(Contest &C, unsigned Step,
+                                                   bool BySollya) {
+  bool FloorFree = P.Relative && C.P.Floor < 64 * P.format().minSubnormal();
+  auto [Entry, Fresh] = Rungs[Step].Made.try_emplace({FloorFree, BySollya});
+  if (Fresh && (!BySollya || C.B.SollyaRuns > 0)) {
+    C.B.SollyaRuns -= BySollya;
+    Entry->second = realize(C.B, Step, FloorFree, BySollya);
+  }
+  for (const CandidatePtr &Each : Entry->second)
+    C.offer(Each);
+  return Entry->second;
 }
 
 } // namespace snug::synthesis

@@ -63,7 +63,10 @@ private:
     /// One for each piece. Those not yet made have no numerator.
     std::vector<Quotient> Fits;
     bool Failed = false;
-    std::map<bool, std::vector<CandidatePtr>> ByFloor;
+    /// What rounding the coefficients has added to the error.
+    double Loss = Infinity;
+    /// By whether they are free of a floor, and whether Sollya rounded them.
+    std::map<std::pair<bool, bool>, std::vector<CandidatePtr>> Made;
   };
 
   /// The coefficients of the numerator and the denominator, for each piece.
@@ -76,16 +79,20 @@ private:
   unsigned degreeInX(unsigned Step) const;
   double margin(unsigned Step) const;
   bool reaches(unsigned Step, double Error);
+  const std::vector<CandidatePtr> &offerStep(Contest &C, unsigned Step,
+                                             bool BySollya);
 
   // Realize.cpp
   Wide originOf(Origin From, size_t Piece) const;
   Coefficients round(unsigned Step, Origin From) const;
+  Coefficients roundBySollya(unsigned Step, Origin From) const;
   double errorOf(const Coefficients &K, Origin From) const;
   Term write(Term X, const Coefficients &K, Origin From, unsigned Chains,
              bool Fused) const;
   double roundingError(const Kernel &K) const;
   std::string describe(unsigned Step) const;
-  std::vector<CandidatePtr> realize(Backend &B, unsigned Step, bool FloorFree);
+  std::vector<CandidatePtr> realize(Backend &B, unsigned Step, bool FloorFree,
+                                    bool BySollya);
 
   std::map<unsigned, Rung> Rungs;
   /// The piece that last missed, which is likely to miss again.

@@ -4,6 +4,7 @@
 #include "analysis/Interpreter.h"
 #include "synthesis/metalibm/Gappa.h"
 #include "synthesis/metalibm/Ladder.h"
+#include "synthesis/metalibm/Sollya.h"
 
 namespace snug::synthesis {
 namespace {
@@ -119,6 +120,30 @@ Ladder::Coefficients Ladder::round(unsigned Step, Origin From) const {
   return K;
 }
 
+Ladder::Coefficients Ladder::roundBySollya(unsigned Step, Origin From) const {
+  const Outline &Form = Data->Form;
+  const Samples::Piece &Piece = Data->Pieces[0];
+  Wide Start = originOf(From, 0);
+  Coefficients K{{}, {{}}, Infinity};
+  // The factor and R must be in one variable.
+  if (!Form.Centre && Form.Order > 0 && Form.Zero != Start)
+    return K;
+  RealPolynomial Fit{Rungs.at(Step).Fits[0].Numerator, Piece.Middle - Start,
+                     Piece.Radius, Form.Order, Form.Centre.has_value()};
+  std::vector<Wide> Points;
+  for (size_t I = 0; I <= Step; ++I) {
+    Wide Z = Fit.Middle +
+             Fit.Radius *
+                 Piece.Grid[(2 * I + 1) * Piece.Grid.size() / (2 * Step + 2)].T;
+    Points.push_back(Fit.InSquare ? std::sqrt(Z) : Z);
+  }
+  K.Numerator = {
+      fpminimax(Fit, Points, P.Relative && Form.Offset == 0, P.format())};
+  if (!K.Numerator[0].empty())
+    K.Error = errorOf(K, From) * margin(Step) + Form.Skew;
+  return K;
+}
+
 double Ladder::errorOf(const Coefficients &K, Origin From) const {
   Wide Most = 0;
   for (size_t I = 0; I < Data->Pieces.size(); ++I) {
@@ -230,7 +255,7 @@ std::string Ladder::describe(unsigned Step) const {
 }
 
 std::vector<CandidatePtr> Ladder::realize(Backend &B, unsigned Step,
-                                          bool FloorFree) {
+                                          bool FloorFree, bool BySollya) {
   Format F = P.format();
   const Outline &Form = Data->Form;
   std::vector<Origin> Origins{Origin::Zero};
@@ -241,9 +266,12 @@ std::vector<CandidatePtr> Ladder::realize(Backend &B, unsigned Step,
 
   std::vector<CandidatePtr> Made;
   for (Origin From : Origins) {
-    Coefficients K = round(Step, From);
+    Coefficients K = BySollya ? roundBySollya(Step, From) : round(Step, From);
     if (!(K.Error < 1e30))
       continue;
+    if (Rung &R = Rungs[Step]; !BySollya)
+      R.Loss = std::min(R.Loss,
+                        K.Error - R.Fits[0].Error * margin(Step) - Form.Skew);
     // A product with x underflows near zero. If the other factor is about 1,
     // that can be had as a relative error instead.
     double Floor = 0, Extra = 0;
@@ -276,7 +304,7 @@ std::vector<CandidatePtr> Ladder::realize(Backend &B, unsigned Step,
                                   Error, Floor}
                      : ErrorBound{Error, Infinity, 0};
       C->Score = B.score(*C->K);
-      C->Form = describe(Step);
+      C->Form = describe(Step) + (BySollya ? " by fpminimax" : "");
       C->Degree = degreeInX(Step);
       C->Pieces = Data->Pieces.size();
       C->Prove = [P = P, Data = Data, Expected,
