@@ -1,9 +1,11 @@
 #include "pass/Diagnostics.h"
 
+#include "llvm/ADT/SmallString.h"
 #include "llvm/IR/DIBuilder.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/DiagnosticPrinter.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Support/Path.h"
 
 using namespace llvm;
 
@@ -41,6 +43,17 @@ private:
 
 } // namespace
 
+std::string pathOf(const DILocalScope &Scope) {
+  // Clang moves what a path shares with the working folder to the directory.
+  const DICompileUnit *Unit = Scope.getSubprogram()->getUnit();
+  if (sys::path::is_absolute(Scope.getFilename()) ||
+      (Unit && Unit->getDirectory() == Scope.getDirectory()))
+    return Scope.getFilename().str();
+  SmallString<256> Path(Scope.getDirectory());
+  sys::path::append(Path, Scope.getFilename());
+  return Path.str().str();
+}
+
 Place placeOf(const Value *V, const Place &Fallback) {
   const auto *I = dyn_cast_or_null<Instruction>(V);
   if (!I || !I->getDebugLoc())
@@ -51,7 +64,7 @@ Place placeOf(const Value *V, const Place &Fallback) {
     At = At->getInlinedAt();
   if (!At->getLine())
     return Fallback;
-  return {At->getFilename().str(), At->getLine(), At->getColumn()};
+  return {pathOf(*At->getScope()), At->getLine(), At->getColumn()};
 }
 
 bool Diagnostics::isNew(const Place &Where, const Twine &Message) {

@@ -8,12 +8,16 @@
 #include "llvm/ADT/Twine.h"
 
 namespace llvm {
+class DILocalScope;
 class Function;
 class Module;
 class Value;
 } // namespace llvm
 
 namespace snug {
+
+/// The scope's file, as it is reached from the working folder.
+std::string pathOf(const llvm::DILocalScope &Scope);
 
 /// The place of an instruction in the user's own file, out of any library
 /// header from which it was inlined. Fallback, without line tables.

@@ -35,8 +35,7 @@ public:
       for (const NoteProblem &Problem : checkNotes(M))
         Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
                     Problem.Message);
-      if (!Diags.failed())
-        Changed |= proveAll();
+      Changed |= proveAll();
       Changed |= eraseNotes(M);
     }
     if (!Diags.failed() || !Findings.empty())
@@ -100,8 +99,9 @@ private:
   bool proveAll() {
     WorkingCopies Copies(M, FAM);
     // Such a target is not idle just because some functions never store to it.
-    for (const MDNode *Shared : shareNotesWithRegions(M))
-      Copies.markers().Stored.insert(Shared);
+    if (!Diags.failed())
+      for (const MDNode *Shared : shareNotesWithRegions(M))
+        Copies.markers().Stored.insert(Shared);
     std::vector<Job> Jobs = findJobs();
     if (Diags.failed())
       return false;

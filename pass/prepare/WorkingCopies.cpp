@@ -119,7 +119,7 @@ Function *WorkingCopies::clone(Function &F, const FunctionNotes &Own,
                                bool AsHelper) {
   Function *Copy =
       Function::Create(F.getFunctionType(), GlobalValue::ExternalLinkage,
-                       F.getAddressSpace(), "snug.copy", &M);
+                       F.getAddressSpace(), "snug.copy." + F.getName(), &M);
   Copies.push_back(Copy);
   Copy->copyAttributesFrom(&F);
   Copy->removeFnAttr(Attribute::OptimizeNone);

@@ -1,4 +1,5 @@
 #include "pass/read/SourceNames.h"
+#include "pass/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSet.h"
@@ -111,6 +112,22 @@ bool mayEqual(Tokens Arguments, ArrayRef<double> Numbers) {
 
 const Token *firstOnLine(Tokens All, unsigned Line) {
   return partition_point(All, [&](const Token &T) { return T.Line < Line; });
+}
+
+/// The tokens from the parameters on, if one function of that name has a body.
+Tokens onlyDefinition(Tokens All, StringRef Name) {
+  Tokens Found;
+  for (Tokens Rest = All; Rest.size() > 2; Rest = Rest.drop_front()) {
+    if (Rest[0].Text != Name || !isOneOf(Rest[1], "("))
+      continue;
+    Tokens After = Rest.drop_front(2 + until(Rest.drop_front(2), ")").size());
+    if (After.size() < 2 || !is_contained({"{", "const"}, After[1].Text))
+      continue;
+    if (!Found.empty())
+      return {};
+    Found = Rest.drop_front();
+  }
+  return Found;
 }
 
 std::string takeString(char *Allocated) {
@@ -231,6 +248,8 @@ std::string SourceNames::declared(const Place &Where, StringRef Macro,
 Tokens SourceNames::declarator(const Function &F, const Place &Where) {
   Tokens All = tokens(Where.File);
   std::string Name = FunctionName(F.getName()).Plain;
+  if (!Where.Line)
+    return onlyDefinition(All, Name);
   const Token *Start = firstOnLine(All, Where.Line + 1);
   for (const Token *At = Start;
        At - All.begin() > 1 && static_cast<size_t>(Start - At) < BodyTokens;
@@ -302,7 +321,7 @@ Origin SourceNames::feedback(const Function &F, const Place &Where) {
 
 Place SourceNames::definition(const Function &F) {
   if (const DISubprogram *Info = F.getSubprogram())
-    return {Info->getFilename().str(), Info->getLine()};
+    return {pathOf(*Info), Info->getLine()};
   const std::string &Path = F.getParent()->getModuleIdentifier();
   if (!StringRef(Path).ends_with(".ll"))
     return {F.getParent()->getSourceFileName()};

@@ -26,8 +26,9 @@ void addCheck(Value *V, const Value &Used, const RangeNote &Note,
     return;
   std::string Where =
       (Note.From.Where.File.empty() ? Home : Note.From.Where).text();
-  Interval Range =
-      rangeIn(*V->getType(), Note.Range) + Interval::around(Note.InputError);
+  Interval Range = rangeIn(*V->getType(), Note.Range);
+  if (Note.InputError > 0)
+    Range = Range + Interval::around(Note.InputError);
   emitRangeCheck({V, !V->getType()->isIntegerTy() || isSigned(Used, Range),
                   Range, Name.empty() ? "a value" : Name, Where},
                  Before);

@@ -25,4 +25,19 @@ if(SNUG_SANITIZE)
   snug_add_fuzzer(problem-fuzzer problems ProblemFuzzer.cpp)
   target_link_libraries(problem-fuzzer PRIVATE SnugProblem)
   target_compile_options(SnugProblem PRIVATE -fsanitize=fuzzer-no-link)
+
+  set(readers ${Snug_SOURCE_DIR}/pass/read)
+  snug_add_fuzzer(options-fuzzer options OptionsFuzzer.cpp ${readers}/Options.cpp)
+
+  list(TRANSFORM SNUG_SUPPORTED_LLVM PREPEND llvm-config- OUTPUT_VARIABLE names)
+  find_program(SNUG_FUZZ_LLVM_CONFIG NAMES ${names} llvm-config REQUIRED)
+  execute_process(COMMAND ${SNUG_FUZZ_LLVM_CONFIG} --includedir --libfiles core
+    OUTPUT_VARIABLE answer)
+  separate_arguments(libraries UNIX_COMMAND "${answer}")
+  list(POP_FRONT libraries headers)
+  snug_add_fuzzer(notes-fuzzer ${Snug_SOURCE_DIR}/examples/spec NotesFuzzer.cpp
+    ${readers}/Notes.cpp ${readers}/Options.cpp ${readers}/Spec.cpp)
+  target_include_directories(notes-fuzzer SYSTEM PRIVATE ${headers})
+  target_compile_options(notes-fuzzer PRIVATE -fno-rtti -fno-sanitize=vptr)
+  target_link_libraries(notes-fuzzer PRIVATE SnugAnalysis ${libraries})
 endif()

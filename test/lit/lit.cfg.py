@@ -3,6 +3,7 @@
 import os
 import platform
 import shutil
+import subprocess
 import sys
 
 import lit.formats
@@ -19,13 +20,16 @@ path = os.pathsep.join([config.llvm_tools_dir, config.environment["PATH"]])
 config.environment["PATH"] = path
 
 plugin = f"{config.snug_binary_dir}/lib/snug-{config.llvm_major}.so"
+inputs = f"{config.test_source_root}/Inputs"
 includes = (
     f"-I{config.snug_source_dir}/runtime/include "
-    f"-I{config.test_source_root}/Inputs"
+    f"-I{config.snug_source_dir}/examples -I{inputs}"
 )
 config.substitutions += [
     ("%snug-cc", f"clang -fpass-plugin={plugin} {includes}"),
     ("%snug-cxx", f"clang++ -fpass-plugin={plugin} {includes}"),
+    ("%snug-run", f"{inputs}/run.sh {plugin} %t %s {includes}"),
+    ("%summary", f"{sys.executable} {inputs}/summary.py"),
     ("%snug-opt", f"opt -load-pass-plugin={plugin}"),
     ("%plain-cc", f"clang {includes}"),
     ("%plain-cxx", f"clang++ {includes}"),
@@ -43,3 +47,10 @@ for tool in ["gappa", "qemu-aarch64"]:
 for feature, tool in [("lld", "ld.lld"), ("flang", "flang-new")]:
     if shutil.which(tool, path=config.llvm_tools_dir):
         config.available_features.add(feature)
+if shutil.which("rustc", path=path):
+    for name in ["HOME", "RUSTUP_HOME", "CARGO_HOME"]:
+        if name in os.environ:
+            config.environment[name] = os.environ[name]
+    about = subprocess.run(["rustc", "-vV"], capture_output=True, text=True).stdout
+    if f"LLVM version: {config.llvm_major}." in about:
+        config.available_features.add("rustc")

@@ -1,0 +1,21 @@
+// Any bytes give options within their limits, or a message.
+#include "pass/read/Options.h"
+
+using namespace snug;
+
+static bool isWellFormed(const Options &O) {
+  const Settings &S = O.Planner;
+  Target Goal = retarget({NoNode, 1e-9, 1e-3}, O);
+  return S.TableBits.value_or(0) <= TableBitsLimit &&
+         S.MaxDegree.value_or(1) - 1 < DegreeLimit &&
+         S.LibmUlps.value_or(1) >= 0.5 && Goal.Absolute > 0 &&
+         Goal.Relative > 0 && std::isfinite(Goal.Absolute) &&
+         std::isfinite(Goal.Relative);
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char *Bytes, size_t Size) {
+  Outcome<Options> O = parseOptions({Bytes, Size});
+  if (O ? !isWellFormed(*O) : O.failure().Message.empty())
+    std::abort();
+  return 0;
+}
