@@ -61,6 +61,14 @@ std::map<NodeId, Multiple> findMultiples(const Graph &G,
   return Found;
 }
 
+bool isSmallPower(const Graph &G, const Node &N) {
+  if (N.Kind != Op::Call || N.Function != Fn::Pow ||
+      G[N.Args[1]].Kind != Op::Const)
+    return false;
+  double Power = G[N.Args[1]].Value;
+  return Power == std::floor(Power) && Power >= 1 && Power <= PowerLimit;
+}
+
 class Regrouper {
 public:
   Regrouper(const Source &S, Regrouping How)
@@ -94,6 +102,8 @@ private:
   /// The nodes whose users may still take them apart.
   std::unordered_map<NodeId, Polynomial> Open;
   std::map<NodeId, Multiple> Multiples;
+  /// Alone, a power is left to the backend, so that the report shows it.
+  bool ExpandsPowers = false;
 };
 
 Polynomial Regrouper::multiply(NodeId A, NodeId B) {
@@ -188,6 +198,17 @@ Polynomial Regrouper::derive(NodeId Id) {
       return Terms.scale(value(A), Inverse);
     }
     break;
+  case Op::Call:
+    if (ExpandsPowers && isSmallPower(G, N)) {
+      Polynomial Base = value(A);
+      if (Base.size() > 1 || Base.begin()->first.size() > 1)
+        Base = Terms.atom(code(A));
+      Polynomial Product = Base;
+      for (auto Count = static_cast<unsigned>(G[B].Value); Count > 1; --Count)
+        Product = Terms.multiply(Product, Base);
+      return Product;
+    }
+    break;
   case Op::Convert:
     if (typeOf(A) == typeOf(Id))
       return value(A);
@@ -228,6 +249,7 @@ std::optional<Source> Regrouper::run() {
       ++Uses[Arg];
       Whole[Arg] = Whole[Arg] || isComparison(N.Kind);
     }
+    ExpandsPowers |= N.Kind == Op::Call && !isSmallPower(G, N);
     HasDouble |= !Fixed[Id] && N.Type == NumType::Double && N.Kind != Op::Input;
     if (!Fixed[Id] && N.Kind == Op::Call &&
         (N.Function == Fn::Sin || N.Function == Fn::Cos))

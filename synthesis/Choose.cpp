@@ -21,10 +21,13 @@ struct Trial {
   size_t Wood = 0;
   Selection Chosen;
   double Score = Infinity;
+  /// The schemes for sites that have an operand in common, and so can share
+  /// work.
+  unsigned Shared = AllSchemes;
 
   std::partial_ordering operator<=>(const Trial &Other) const {
-    return std::tie(Score, Wood, Chosen) <=>
-           std::tie(Other.Score, Other.Wood, Other.Chosen);
+    return std::tie(Score, Wood, Chosen, Shared) <=>
+           std::tie(Other.Score, Other.Wood, Other.Chosen, Other.Shared);
   }
   bool operator==(const Trial &) const = default;
 };
@@ -39,11 +42,13 @@ public:
   Settlement run();
 
 private:
-  double estimate(size_t Wood, const Selection &Chosen);
+  Draft draft(const Trial &T);
+  double estimate(size_t Wood, const Selection &Chosen,
+                  unsigned Shared = AllSchemes);
   void climb(Trial Start);
   void search();
   Settlement prove(const Trial &T) {
-    return settle(B, Woods[T.Wood].draft(T.Chosen), Points, Rules, spending());
+    return settle(B, draft(T), Points, Rules, spending());
   }
   Spending spending() const {
     // The proof's enclosures need a little room to close in.
@@ -58,13 +63,28 @@ private:
   double Least = Infinity;
 };
 
-double Chooser::estimate(size_t Wood, const Selection &Chosen) {
+Draft Chooser::draft(const Trial &T) {
+  Draft D = Woods[T.Wood].draft(T.Chosen);
+  std::map<std::vector<NodeId>, unsigned> Readers;
+  for (const Site &At : D.Sites)
+    ++Readers[At.Operands];
+  for (Site &At : D.Sites)
+    if (Readers[At.Operands] > 1)
+      At.Schemes = T.Shared;
+  return D;
+}
+
+double Chooser::estimate(size_t Wood, const Selection &Chosen,
+                         unsigned Shared) {
   for (const Trial &Old : Trials)
-    if (Old.Wood == Wood && Old.Chosen == Chosen)
+    if (Old.Wood == Wood && Old.Chosen == Chosen && Old.Shared == Shared)
       return Old.Score;
-  if (Trials.size() >= DraftLimit)
+  if (Shared == AllSchemes && Trials.size() >= DraftLimit)
     return Infinity;
-  Draft D = Woods[Wood].draft(Chosen);
+  Draft D = draft({Wood, Chosen, Infinity, Shared});
+  if (Shared != AllSchemes &&
+      std::ranges::count(D.Sites, Shared, &Site::Schemes) == 0)
+    return Infinity;
   Spending How = spending();
   How.Ceiling = Least * 1.1;
   double Score = Infinity;
@@ -80,7 +100,7 @@ double Chooser::estimate(size_t Wood, const Selection &Chosen) {
       trace("  ", printFormula(At.F->G, At.F->Root), printRange(At.Domain[0]));
   }
   Least = std::min(Least, Score);
-  Trials.push_back({Wood, Chosen, Score});
+  Trials.push_back({Wood, Chosen, Score, Shared});
   return Score;
 }
 
@@ -113,6 +133,10 @@ void Chooser::search() {
         (Start.Score <= Least * 1.2 &&
          (Start.Wood > 0 || &Start == Starts.data())))
       climb(Start);
+  // Alone, no site knows that a square, a reduction or an index may be shared.
+  if (Trial Best = std::ranges::min(Trials); !B.Hurried)
+    for (unsigned Shared : {Polynomials, Reductions, Pieces})
+      estimate(Best.Wood, Best.Chosen, Shared);
   std::ranges::sort(Trials);
   std::erase_if(Trials, [](const Trial &T) { return T.Score == Infinity; });
   Trials.resize(std::min(Trials.size(), ProofLimit));

@@ -154,6 +154,16 @@ Diagnosis Doctor::tooLarge(double Excess) const {
 }
 
 Diagnosis Doctor::run(unsigned Depth) {
+  // An end of the ranges is the plainest example, if it is outside a domain.
+  for (bool High : {false, true}) {
+    Box Corner = E.wholeBox();
+    for (Interval &X : Corner.Ranges)
+      if (X.isFinite())
+        X = High ? X.Hi : X.Lo;
+    if (std::ranges::all_of(Corner.Ranges, &Interval::isPoint) &&
+        E.run(Corner) && E.result().ExactFault.Kind == Fault::Domain)
+      return fault(E.result().ExactFault, Corner);
+  }
   Maximum Found =
       boundError(G, Goal, Rules, {.Tolerance = 0.03, .Work = proofWork(G)});
   // A sum without a bound has its cause in one of its parts.
@@ -170,6 +180,10 @@ Diagnosis Doctor::run(unsigned Depth) {
                     "narrow the range of the count",
                 S.origin(G.inputNode(Index))};
       }
+  // A pole that lies between two numbers only makes the bound large.
+  if (Found.Singular && Found.Lower < Infinity && E.run(*Found.Singular) &&
+      E.result().ExactFault.Kind == Fault::Pole)
+    return fault(E.result().ExactFault, *Found.Singular);
   const Box &At = Found.Lower == Infinity                     ? Found.Witness
                   : Found.Upper == Infinity && Found.Singular ? *Found.Singular
                                                               : Found.Worst;

@@ -96,9 +96,10 @@ std::optional<Reduction> reduce(Term X, Interval Domain, const Stepping &By,
   R.Error = {Infinity, Slope, addUp(Constant, Flushed)};
   R.Error.Absolute = R.Error.at(Radius);
   // Where k is zero nothing rounds, and elsewhere r cannot be very small.
-  if (double Least = By.Relative ? leastDistance(By.Step, R.Counts, F) : 0;
-      Least > 0)
-    R.Error = {R.Error.Absolute, addUp(Slope, divUp(Constant, Least)), Flushed};
+  R.Least = By.Relative ? leastDistance(By.Step, R.Counts, F) : 0;
+  if (R.Least > 0)
+    R.Error = {R.Error.Absolute, addUp(Slope, divUp(Constant, R.Least)),
+               Flushed};
 
   // Standard widths let reductions share their fits.
   for (double Width : {0.5 + 0x1p-12, 0.5 + 0x1p-7, 0.625}) {

@@ -31,6 +31,8 @@ struct Reduction {
   Interval Range;
   /// Of the computed rest against x - k h.
   ErrorBound Error;
+  /// If asked for and found: the least |x - k h| for a k that is not zero.
+  double Least = 0;
 };
 
 /// Fails where k would have too many digits.

@@ -8,6 +8,10 @@
 namespace snug::synthesis {
 namespace {
 
+std::string nameOf(const Candidate &C) {
+  return C.Form + std::to_string(C.Degree);
+}
+
 bool isRefuted(const Candidate &C) {
   return C.State == Candidate::Refuted ||
          std::ranges::any_of(C.Parts,
@@ -31,6 +35,27 @@ bool keepsPromise(const Problem &P, const Kernel &K) {
       return false;
   }
   return true;
+}
+
+/// Whether the formula has a singularity, removable or not, at zero or at an
+/// end of the domain or very near one. No fit could be certified there.
+bool isSingular(const Problem &P) {
+  Interval X = P.domain();
+  Evaluator E(P.F->G, P.F->Root, {}, {.Plain = true});
+  return X.isFinite() &&
+         std::ranges::any_of(std::array{X.Lo, X.Hi, 0.0}, [&](double At) {
+           Box B = E.wholeBox();
+           Interval Near = intersect(
+               X, Interval(At) + Interval::around(X.width() * 0x1p-44));
+           std::ranges::fill(B.Ranges, Near);
+           if (Near.isEmpty() || !E.run(B) ||
+               E.result().ExactFault.Kind == Fault::Domain)
+             return false;
+           long double Size =
+               std::abs(P.F->at(Near.Lo)) + std::abs(P.F->at(Near.Hi));
+           return E.result().ExactFault ||
+                  E.result().Exact.mag() > 1e9 * (Size + 1);
+         });
 }
 
 } // namespace
@@ -74,9 +99,15 @@ CandidatePtr Backend::best(const Problem &P) {
     }
   }
 
-  Contest C(*this, P,
-            [&](Candidate &New) { return Refuted.contains(Key + New.Form); });
-  if (P.Domain.size() == 1) {
+  Contest C(*this, P, [&](Candidate &New) {
+    // A reduction is built anew for each error, but is no better than last
+    // time.
+    if (auto Old = Misses.find(Key + nameOf(New));
+        Old != Misses.end() && !New.Parts.empty())
+      New.Error = join(New.Error, Old->second);
+    return Refuted.contains(Key + New.Form);
+  });
+  if (P.Domain.size() == 1 && !isSingular(P)) {
     // The likely winners come first, so that the others can give up early.
     if (P.Schemes & Polynomials)
       offerPolynomials(C);
@@ -100,7 +131,8 @@ CandidatePtr Backend::best(const Problem &P) {
   if (P.Schemes & Promotion)
     offerPromoted(C);
   // Finding the pieces is slow, and so is searching among them at run time.
-  if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 && !C.exceeds(40))
+  if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 && !C.exceeds(40) &&
+      !isSingular(P))
     offerSearchedPieces(C);
   Answers[Key].push_back({P.Error, P.Floor, P.Ceiling, P.Schemes, C.Best});
   return C.Best;
@@ -129,9 +161,16 @@ bool Backend::prove(Candidate &C) {
                                        : Promise->Error.Absolute)
                   : Infinity,
           "floor", Promise ? Promise->Error.Floor : 0);
-  if (Promise && Promise->Error.Absolute == Infinity &&
-      Promise->Error.Relative == Infinity)
+  auto Size = [&](const ErrorBound &E) {
+    return C.Solves.Relative ? E.Relative : E.Absolute;
+  };
+  // So bad a guess shows that the form does not suit the problem.
+  if (Promise &&
+      !(Size(Promise->Error) <= 1000 * std::max(Size(C.Error), C.Solves.Error)))
     Promise.reset();
+  if (Promise && (Size(Promise->Error) > Size(C.Error) ||
+                  Promise->Error.Floor > C.Solves.Floor))
+    Misses[C.Solves.key() + nameOf(C)] = Promise->Error;
   if (Promise) {
     C.K->Promise = *Promise;
     C.Error = Promise->Error;
@@ -149,8 +188,8 @@ void Contest::offer(const CandidatePtr &C, Term Result) {
 }
 
 void Contest::offer(const CandidatePtr &C) {
-  if (C->Score < bar() && P.measure(C->Error) <= P.Error && !isRefuted(*C) &&
-      !Banned(*C))
+  if (C->Score < bar() && !isRefuted(*C) && !Banned(*C) &&
+      P.measure(C->Error) <= P.Error)
     Best = C;
 }
 

@@ -56,6 +56,9 @@ private:
   std::map<std::string, std::vector<Answer>> Answers;
   /// The forms that could not be proven, by problem.
   std::set<std::string> Refuted;
+  /// The errors that were proven to be larger than guessed, by problem and
+  /// form.
+  std::map<std::string, ErrorBound> Misses;
 };
 
 /// Keeps the best of the candidates for one problem.

@@ -17,6 +17,7 @@ public:
   Composite(Contest &C, std::string Form);
 
   Term operand(unsigned I) { return {&D.S.G, D.S.G.inputNode(I)}; }
+  bool isRelative() const { return C.P.Relative; }
   /// Marks Body, a real function, to be approximated at X.
   Term site(Term X, const std::function<Term(Term)> &Body,
             unsigned Schemes = BasicSchemes);

@@ -192,8 +192,8 @@ void offerPieces(Contest &C) {
         Plain.Relative = false;
         if (auto Piece = Samples::take(Plain, {}, Spans[I], Degree + 4);
             Piece && Piece->Grid.size() > Degree + 1) {
-          Wide Largest = std::max(std::abs(Piece->Exact.front()),
-                                  std::abs(Piece->Exact.back()));
+          Wide Largest = std::max(std::abs(Piece->Grid.front().Value),
+                                  std::abs(Piece->Grid.back().Value));
           double Error = remez(Piece->Grid, Degree, 0).Error;
           if (Error < Infinity && Largest > 0)
             Entry->second = std::max(

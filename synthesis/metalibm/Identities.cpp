@@ -23,14 +23,18 @@ void tangent(Contest &C) {
 
 /// acos x = 2 asin sqrt((1 - x) / 2).
 Term halfAngle(Term X) { return sqrt(0.5 - 0.5 * X); }
-Term twiceAsin(Term T) { return 2 * T.call(Fn::Asin); }
+Term byHalfAngle(Composite &K, Term X) {
+  // A fit has no floor under its relative error only if its slope at 0 is 1.
+  if (K.isRelative())
+    return 2 * K.site(halfAngle(X), Fn::Asin);
+  return K.site(halfAngle(X), [](Term T) { return 2 * T.call(Fn::Asin); });
+}
 
 void arcSine(Contest &C) {
   // asin x = pi / 2 - acos x.
   if (!C.P.Relative || C.P.domain().Lo > 0.25)
-    offer(C, "half angle", 8, [](Composite &K, Term X) {
-      return K.pi(0.5) - K.site(halfAngle(X), twiceAsin);
-    });
+    offer(C, "half angle", 8,
+          [](Composite &K, Term X) { return K.pi(0.5) - byHalfAngle(K, X); });
   offer(C, "half angle near 1", 12, [](Composite &K, Term X) {
     Term Near = 0.5 < X;
     Term Angle = K.site(select(Near, halfAngle(X), X), Fn::Asin);
@@ -41,12 +45,12 @@ void arcSine(Contest &C) {
 void arcCosine(Contest &C) {
   if (C.P.domain().Lo > -0.9)
     offer(C, "half angle", 7,
-          [](Composite &K, Term X) { return K.site(halfAngle(X), twiceAsin); });
+          [](Composite &K, Term X) { return byHalfAngle(K, X); });
   if (C.P.domain().Lo >= 0)
     return;
   // acos -x = pi - acos x.
   offer(C, "half angle", 10, [](Composite &K, Term X) {
-    Term Angle = K.site(halfAngle(abs(X)), twiceAsin);
+    Term Angle = byHalfAngle(K, abs(X));
     return select(X < 0, K.pi(1) - Angle, Angle);
   });
   if (!C.P.Relative)

@@ -1,6 +1,7 @@
 // Samples a formula, and searches for the least degree that fits the samples.
 #include "synthesis/metalibm/Ladder.h"
 #include "analysis/Taylor.h"
+#include <utility>
 
 #include <numbers>
 
@@ -26,6 +27,18 @@ double chebyshevPoint(unsigned I, unsigned Count) {
   return Points[I];
 }
 
+/// What a formula does on a small scale, it does near zero or near an end.
+std::vector<double> checkPoints(Interval Domain, Interval Span) {
+  std::vector<double> Points{Domain.Lo, Domain.Hi, 0};
+  for (double Step : {Span.width() * 0x1p-17, Span.width() * 0x1p-24})
+    Points.insert(Points.end(), {Domain.Lo + Step, Domain.Hi - Step});
+  for (double Size = 0x1p-6; Size < Span.width() / 64;
+       Size *= Size < 16 ? 4 : Size)
+    Points.insert(Points.end(), {-Size, Size});
+  std::erase_if(Points, [&](double X) { return !Span.contains(X); });
+  return Points;
+}
+
 } // namespace
 
 std::optional<Samples::Piece> Samples::take(const Problem &P,
@@ -48,15 +61,10 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
   Piece Result;
   Result.Middle = (Low + High) / 2;
   Result.Radius = High > Low ? (High - Low) / 2 : 1;
-  for (unsigned I = 0; I < Count; ++I) {
-    Wide Z = Result.Middle - (High - Low) / 2 * chebyshevPoint(I, Count);
-    double X =
-        std::clamp(static_cast<double>(
-                       Form.Centre ? *Form.Centre + Side * std::sqrt(Z) : Z),
-                   Span.Lo, Span.Hi);
-    if ((!Result.At.empty() && X == Result.At.back()) ||
-        (Form.Order > 0 && X == Form.Zero))
-      continue;
+  // Adds a point, unless the formula has no use there.
+  auto Add = [&](double X, std::vector<GridPoint> &Into) {
+    if (Form.Order > 0 && X == Form.Zero)
+      return true;
     Ball Y = F.value(Ball(X));
     Wide Exact = Y.wide(), Factor = 1;
     for (unsigned K = 0; K < Form.Order; ++K)
@@ -64,18 +72,34 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
     Wide Value =
         (Form.Offset == 0 ? Exact : (Y - Ball(Form.Offset)).wide()) / Factor;
     if (!(std::abs(Exact) < P.format().max()))
-      return std::nullopt;
+      return false;
     if (P.Relative && !Result.Exact.empty() &&
         !(Form.Offset == 0 ? Value * Result.Grid[0].Value > 0
                            : Exact * Result.Exact[0] > 0))
-      return std::nullopt;
-    Z = Form.Centre ? (Wide{X} - *Form.Centre) * (Wide{X} - *Form.Centre) : X;
-    Result.Grid.push_back({(Z - Result.Middle) / Result.Radius, Value,
-                           std::abs(P.Relative ? Factor / Exact : Factor)});
-    Result.At.push_back(X);
+      return false;
+    Wide Z =
+        Form.Centre ? (Wide{X} - *Form.Centre) * (Wide{X} - *Form.Centre) : X;
+    Into.push_back({(Z - Result.Middle) / Result.Radius, Value,
+                    std::abs(P.Relative ? Factor / Exact : Factor)});
     Result.Exact.push_back(Exact);
+    return true;
+  };
+  double Last = NAN;
+  for (unsigned I = 0; I < Count; ++I) {
+    Wide Z = Result.Middle - (High - Low) / 2 * chebyshevPoint(I, Count);
+    double X =
+        std::clamp(static_cast<double>(
+                       Form.Centre ? *Form.Centre + Side * std::sqrt(Z) : Z),
+                   Span.Lo, Span.Hi);
+    if (X != std::exchange(Last, X) && !Add(X, Result.Grid))
+      return std::nullopt;
   }
-  return Result.Grid.empty() ? std::nullopt : std::optional(std::move(Result));
+  if (Result.Grid.empty())
+    return std::nullopt;
+  for (double X : checkPoints(P.domain(), Span))
+    if (!Add(X, Result.Checks))
+      return std::nullopt;
+  return Result;
 }
 
 Samples::Samples(const Problem &P, Outline Form, Partition Split)
@@ -124,6 +148,8 @@ bool Ladder::reaches(unsigned Step, double Error) {
       unsigned Allowed = std::max<size_t>(Grid.size(), 2) - 2;
       Fit = remez(Grid, M == 0 ? std::min(N, Allowed) : N, M);
       R.Failed = Fit.Numerator.empty();
+      for (const GridPoint &At : Data->Pieces[Piece].Checks)
+        Fit.Error = std::max(Fit.Error, Fit.errorAt(At));
       Fit.Numerator.resize(N + 1);
     }
     if (!(Fit.Error * margin(Step) + Data->Form.Skew <= Error)) {

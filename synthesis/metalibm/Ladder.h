@@ -26,8 +26,10 @@ enum class Ratio : uint8_t { Polynomial, Balanced, Inverse };
 struct Samples {
   struct Piece {
     std::vector<GridPoint> Grid;
-    /// Where the grid's points lie, and the formula's values there.
-    std::vector<double> At;
+    /// Points that the grid would miss: at the ends of the domain, and near
+    /// zero.
+    std::vector<GridPoint> Checks;
+    /// The formula's values at all those points.
     std::vector<Wide> Exact;
     /// x, or with a centre z, is Middle + Radius * T.
     Wide Middle = 0, Radius = 1;

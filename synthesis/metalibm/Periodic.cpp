@@ -16,7 +16,30 @@ double effectOf(const Reduction &R, const Formula &Core, bool Relative) {
     Most = std::max(Most, Slope * R.Error.at(std::abs(At)) /
                               (Relative ? std::abs(Y) : 1));
   }
+  // Next to a zero, the rest's relative error passes to the result.
+  if (Relative && Core.at(0) == 0)
+    Most = std::max<long double>(Most, R.Error.Relative);
   return static_cast<double>(Most) * (Relative ? 2 : 1.15);
+}
+
+/// The exact rest is x - k h, at which the core has the formula's value, but
+/// for the sign. The part's proof shows that it has one there.
+Contract proveCore(const Candidate &Self, const Reduction &R, NodeId Value,
+                   const Model &Rules) {
+  auto On = [&](Interval Range) {
+    Cut Rest{R.Rest.Id, Range, R.Error};
+    Fragment Code = isolate(Self.K->Code, Value, {&Rest, 1});
+    return boundContract(Code.G, Code.Root, Rules,
+                         {.Relative = Self.Solves.Relative,
+                          .Error = Self.Solves.measure(Self.Error),
+                          .Floor = Self.Error.Floor,
+                          .Work = 20000});
+  };
+  if (R.Least == 0 || R.Error.Floor > 0 || R.Error.Relative > 0.25)
+    return On(R.Range);
+  // Where k is zero the rest is exact. Elsewhere it stays clear of zero.
+  Interval Side(R.Least / 2, R.Range.Hi);
+  return join(Self.Parts[0]->K->Promise, join(On(Side), On(-Side)));
 }
 
 void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
@@ -48,19 +71,14 @@ void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
     (P.Relative ? New->Error.Relative : New->Error.Absolute) += Effect;
     New->Error.Absolute +=
         P.Relative ? New->Error.Absolute / Part->Error.Relative * Effect : 0;
-    New->Error.Floor +=
-        P.Relative && C.B.M.FlushesSubnormals ? 2 * R->Error.Floor : 0;
+    if (P.Relative && Core->at(0) == 0)
+      New->Error.Floor += 2 * R->Error.Floor *
+                          static_cast<double>(std::abs(Core->at(1e-9)) * 1e9);
+    if (New->Error.Floor > P.Floor && P.Relative)
+      continue;
     New->Prove = [R = *R, Value, Flips = Turn.Alternates,
                   Rules = C.B.Rules](Candidate &Self) {
-      // The exact rest is x - k h, at which the core has the formula's value,
-      // but for the sign. The part's proof shows that it has one there.
-      Cut Rest{R.Rest.Id, R.Range, R.Error};
-      Fragment Code = isolate(Self.K->Code, Value.Id, {&Rest, 1});
-      Contract Found = boundContract(Code.G, Code.Root, Rules,
-                                     {.Relative = Self.Solves.Relative,
-                                      .Error = Self.Solves.measure(Self.Error),
-                                      .Floor = Self.Error.Floor,
-                                      .Work = 20000});
+      Contract Found = proveCore(Self, R, Value.Id, Rules);
       return Flips ? join(Found, {Found.Error, -Found.Exact, -Found.Computed})
                    : Found;
     };

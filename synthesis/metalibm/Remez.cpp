@@ -100,6 +100,13 @@ std::vector<size_t> peaks(std::span<const Wide> Residuals, size_t Count) {
 
 } // namespace
 
+double Quotient::errorAt(const GridPoint &P) const {
+  Wide Divisor = clenshaw(Denominator, P.T);
+  Wide Off = P.Weight * (clenshaw(Numerator, P.T) / Divisor - P.Value);
+  return Divisor > 0 && std::isfinite(Off) ? static_cast<double>(std::abs(Off))
+                                           : Infinity;
+}
+
 Quotient remez(std::span<const GridPoint> Grid, unsigned N, unsigned M) {
   size_t Count = N + M + 2;
   Quotient Best, Now;

@@ -22,6 +22,9 @@ struct Quotient {
   std::vector<Wide> Denominator;
   /// The largest weighted error on the grid.
   double Error = Infinity;
+
+  /// The weighted error at one point. Infinite beyond a pole.
+  double errorAt(const GridPoint &P) const;
 };
 
 /// Starts from Chebyshev points, and exchanges them until the error levels.

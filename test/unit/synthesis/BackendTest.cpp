@@ -1,0 +1,193 @@
+// Each kernel runs as it would be emitted, and must keep its contract by MPFR.
+#include "synthesis/metalibm/Backend.h"
+#include "analysis/Catalogue.h"
+#include "analysis/Interpreter.h"
+#include "analysis/Print.h"
+#include "synthesis/Lower.h"
+#include "synthesis/metalibm/Sollya.h"
+#include "test/unit/analysis/Oracle.h"
+
+#include <gmock/gmock.h>
+#include <numbers>
+
+namespace snug::test {
+namespace {
+
+using namespace synthesis;
+
+constexpr Machine Baseline{};
+constexpr Machine Widest{.HasFma = true,
+                         .HasRounding = true,
+                         .VectorBits = 512,
+                         .PermuteBytes = 128};
+
+Problem problemOf(Fn F, NumType Type, std::vector<Interval> Domain,
+                  bool Relative, double Error, double Floor = 0) {
+  Graph G;
+  std::vector<NodeId> Operands;
+  for (Interval &X : Domain) {
+    X = {Format::of(Type).nearest(X.Lo), Format::of(Type).nearest(X.Hi)};
+    Operands.push_back(G.input({.Type = Type}));
+  }
+  NodeId Call =
+      G.call(F, Operands[0], Operands.size() > 1 ? Operands[1] : NoNode);
+  return {formulaOf(G, Call, Operands),
+          Type,
+          std::move(Domain),
+          Relative,
+          Error,
+          Floor};
+}
+
+CandidatePtr proven(Backend &B, const Problem &P) {
+  for (unsigned Round = 0; Round < 6; ++Round) {
+    CandidatePtr C = B.solve(P);
+    if (!C || (B.prove(*C) && P.measure(C->Error) <= P.Error))
+      return C;
+  }
+  return nullptr;
+}
+
+/// Often next to a multiple of the steps that reductions take.
+double operandIn(Interval X, Format F, Dice &D) {
+  double At = D.inside(X, F);
+  if (D.oneIn(2))
+    return At;
+  double Step = D.pick({std::numbers::pi / 2, std::numbers::ln2 / 2, 0.5});
+  At = D.oneIn(4) ? std::ldexp(std::numbers::sqrt2, std::ilogb(At + 0x1p-1074))
+                  : std::round(At / Step) * Step;
+  At = F.nearest(At);
+  return std::clamp(D.pick({At, F.next(At), F.previous(At)}), X.Lo, X.Hi);
+}
+
+void expectContract(Fn F, const Candidate &C, const Machine &M, Dice D) {
+  const Problem &P = C.Solves;
+  Lowered L = lower(C.K->Code, {&C.K->Result, 1}, M);
+  Real::setPrecision(160);
+  for (unsigned Try = 0; Try < 120; ++Try) {
+    std::array<double, 2> At{};
+    for (size_t I = 0; I < P.Domain.size(); ++I)
+      At[I] = operandIn(P.Domain[I], P.format(), D);
+    Sample S{exactCall(F, At[0], At[1]), interpret(L.Code, L.Roots[0], At)};
+    const Contract &Promise = C.K->Promise;
+    ASSERT_TRUE(S.obeys(Promise.Error) && S.exactIn(Promise.Exact) &&
+                Promise.Computed.contains(S.Computed))
+        << functionName(F) << " on " << printRange(P.domain()) << " by "
+        << C.Form << " at " << printNumber(At[0]) << ", " << printNumber(At[1])
+        << " gives " << printNumber(S.Computed) << " for "
+        << printNumber(S.Exact.nearest());
+  }
+}
+
+Interval randomRange(Interval Allowed, Format F, Dice &D) {
+  auto End = [&] {
+    double Size =
+        D.pick({0.0, 1.0, 1.0, 3.0, 10.0, 80.0, 700.0, 1e5, 1e-4, 1e30, 1e-36});
+    return std::clamp(D.sign() * Size * (D.oneIn(2) ? 1 : D.unit()), Allowed.Lo,
+                      Allowed.Hi);
+  };
+  double First = End(), Second = End();
+  return F.inward(hull(F.nearest(First), F.nearest(Second)));
+}
+
+TEST(Backend, RandomKernelsKeepTheirContracts) {
+  unsigned Solved = 0, Count = scaled(130);
+  for (unsigned Seed = 0; Seed < Count && !HasFailure(); ++Seed) {
+    SCOPED_TRACE(Seed);
+    Dice D(Seed);
+    auto F = static_cast<Fn>(Seed % FunctionCount);
+    NumType Type = D.pick({NumType::Float, NumType::Double});
+    Format Numbers = Format::of(Type);
+    Interval Allowed =
+        F == Fn::Pow ? Interval(0, Infinity) : catalogue(F).Domain;
+    if (catalogue(F).Open)
+      Allowed = {Numbers.next(Allowed.Lo), Numbers.previous(Allowed.Hi)};
+    std::vector Domain{randomRange(Allowed, Numbers, D)};
+    if (functionArity(F) == 2)
+      Domain.push_back(
+          randomRange(Interval::around(F == Fn::Pow ? 8 : 1e30), Numbers, D));
+    double Error =
+        std::ldexp(1.0, -3 - static_cast<int>(D.below(Numbers.Precision - 5)));
+    Problem P = problemOf(
+        F, Type, Domain, D.oneIn(2), Error,
+        D.pick({0.0, 8 * Numbers.minSubnormal(), 8 * Numbers.minNormal()}));
+    P.Ceiling = 120;
+    Machine M = D.pick({Baseline, Widest});
+    Settings Options;
+    Options.TableBits = D.pick({0U, 4U, 6U});
+    Options.PreserveAnchors = D.oneIn(6);
+    Options.PreserveRange = D.oneIn(6);
+    Backend B(Options, M, Type);
+    if (CandidatePtr C = proven(B, P)) {
+      ++Solved;
+      expectContract(F, *C, M, D);
+    }
+  }
+  EXPECT_GT(Solved, Count / 2);
+}
+
+TEST(Backend, HardRangesGetTheirReductions) {
+  struct Case {
+    Fn F;
+    Interval Domain;
+    bool Relative;
+    double Floor;
+    const char *Form;
+  };
+  for (Machine M : {Baseline, Widest})
+    for (Case Each :
+         {Case{Fn::Sin, {-1e4, 1e4}, false, 0, "periodic"},
+          {Fn::Sin, {-100, 100}, true, 0, "periodic"},
+          {Fn::Cos, {-100, 100}, true, 0, "periodic"},
+          {Fn::Tan, {-100, 100}, true, 1e-300, "sine over cosine"},
+          {Fn::Exp, {-Infinity, 0}, false, 0, "exponential"},
+          {Fn::Exp, {-800, 700}, true, 1e-322, "exponential"},
+          {Fn::Expm1, {-Infinity, 700}, true, 0, "exponential"},
+          {Fn::Log, {5e-324, 1e308}, true, 0, "logarithmic"},
+          {Fn::Acos, {-1, 1}, true, 0, "half angle"},
+          {Fn::Atan, {-Infinity, Infinity}, false, 0, "symmetry"},
+          {Fn::Tanh, {-Infinity, Infinity}, false, 0, "saturation"}}) {
+      SCOPED_TRACE(std::string(functionName(Each.F)) +
+                   (M.HasFma ? " with FMA" : ""));
+      Backend B({}, M, NumType::Double);
+      CandidatePtr C =
+          proven(B, problemOf(Each.F, NumType::Double, {Each.Domain},
+                              Each.Relative, 1e-9, Each.Floor));
+      ASSERT_TRUE(C);
+      EXPECT_THAT(C->Form, testing::HasSubstr(Each.Form));
+      expectContract(Each.F, *C, M, Dice(1));
+    }
+}
+
+TEST(Backend, PreservesAnchorsAndRanges) {
+  Backend B({.PreserveAnchors = true, .PreserveRange = true}, Widest,
+            NumType::Double);
+  auto Run = [&](Fn F, Interval Domain, double At) {
+    CandidatePtr C =
+        proven(B, problemOf(F, NumType::Double, {Domain}, false, 1e-3));
+    if (!C)
+      return std::nan("");
+    EXPECT_TRUE(catalogue(F).Range.contains(C->K->Promise.Computed));
+    return interpret(C->K->Code, C->K->Result, {&At, 1});
+  };
+  EXPECT_EQ(Run(Fn::Sin, {-9, 9}, 0), 0);
+  EXPECT_EQ(Run(Fn::Cos, {-1, 9}, 0), 1);
+  EXPECT_EQ(Run(Fn::Exp, {-30, 1}, 0), 1);
+  EXPECT_EQ(Run(Fn::Log, {0.1, 50}, 1), 0);
+  EXPECT_EQ(Run(Fn::Log10, {0.1, 50}, 10), 1);
+  EXPECT_EQ(Run(Fn::Acos, {-1, 1}, 1), 0);
+}
+
+TEST(Sollya, RoundsCoefficientsToTheFormat) {
+  // u (0.7 + 0.1 T1(t)) with t = 2 u^2 - 1, which is 0.6 u + 0.2 u^3.
+  RealPolynomial P{{0.7L, 0.1L}, 0.5, 0.5, 1, true};
+  std::vector<double> Found =
+      fpminimax(P, std::array{0.4L, 0.9L}, false, Format::of(NumType::Float));
+  ASSERT_EQ(Found.size(), 2U);
+  EXPECT_NEAR(Found[0], 0.6, 1e-7);
+  EXPECT_NEAR(Found[1], 0.2, 1e-7);
+  EXPECT_EQ(Found[1], static_cast<float>(Found[1]));
+}
+
+} // namespace
+} // namespace snug::test
