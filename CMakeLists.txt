@@ -28,6 +28,16 @@ function(snug_configure target)
     CXX_VISIBILITY_PRESET hidden)
 endfunction()
 
+# Precompiles the common standard headers, and those given, for a C++ target of
+# many files. It halves the time of a build, but ccache cannot cache the result.
+function(snug_precompile target)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER MATCHES "ccache")
+    target_precompile_headers(${target} PRIVATE <algorithm> <cmath> <functional>
+      <map> <memory> <optional> <set> <string> <unordered_map> <variant>
+      <vector> ${ARGN})
+  endif()
+endfunction()
+
 # Adds those of the folders that have a CMakeLists.txt.
 function(snug_add_parts)
   foreach(part IN LISTS ARGN)

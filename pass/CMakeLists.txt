@@ -37,6 +37,10 @@ foreach(major IN LISTS SNUG_LLVM_VERSIONS)
   set(plugin snug-${major})
   add_library(${plugin} MODULE ${sources})
   snug_configure(${plugin})
+  snug_precompile(${plugin} <llvm/ADT/StringExtras.h> <llvm/Analysis/LoopInfo.h>
+    <llvm/Analysis/TargetLibraryInfo.h> <llvm/IR/Dominators.h>
+    <llvm/IR/IRBuilder.h> <llvm/IR/InstIterator.h> <llvm/IR/IntrinsicInst.h>
+    <llvm/IR/Module.h> <llvm/IR/PassManager.h>)
   target_include_directories(${plugin} SYSTEM PRIVATE ${headers})
   target_compile_definitions(${plugin} PRIVATE SNUG_VERSION="${Snug_VERSION}")
   # The host supplies LLVM's symbols, and it may have been built without RTTI.

@@ -32,13 +32,10 @@ install(PROGRAMS ${stage}/bin/snug DESTINATION bin)
 
 add_executable(snug-measure measure/Measure.cpp)
 target_link_libraries(snug-measure PRIVATE Snug::Runtime ${CMAKE_DL_LIBS})
-set(helpers snug-measure)
-if(TARGET SnugSynthesis)
 add_executable(snug-metalibm metalibm/Main.cpp)
 target_link_libraries(snug-metalibm PRIVATE SnugProblem SnugSynthesis)
 target_compile_definitions(snug-metalibm PRIVATE SNUG_VERSION="${Snug_VERSION}")
-list(APPEND helpers snug-metalibm)
-endif()
+set(helpers snug-measure snug-metalibm)
 foreach(helper IN LISTS helpers)
   snug_configure(${helper})
   set_target_properties(${helper} PROPERTIES
@@ -48,7 +45,7 @@ endforeach()
 
 list(TRANSFORM SNUG_PLUGIN_VERSIONS PREPEND snug- OUTPUT_VARIABLE plugins)
 install(TARGETS ${plugins} SnugRuntime DESTINATION lib)
-install(FILES ../README.md ../LICENSE DESTINATION share/doc/snug OPTIONAL)
+install(FILES ../README.md ../LICENSE DESTINATION share/doc/snug)
 install(DIRECTORY ../docs ../examples DESTINATION share/doc/snug)
 
 snug_ship(lib/cmake/Snug ${CMAKE_CURRENT_SOURCE_DIR}/cmake/SnugTarget.cmake)

@@ -57,11 +57,6 @@ configure() {
   local fresh=()
   if [[ ! -f $1/CMakeCache.txt ]]; then
     fresh=(-G Ninja -DCMAKE_C_COMPILER="${CC:-clang-19}" -DCMAKE_CXX_COMPILER="${CXX:-clang++-19}")
-    # With relative paths in the cache, the FetchContent test finds the objects
-    # of this build there.
-    if command -v ccache >/dev/null; then
-      fresh+=(-DCMAKE_CXX_COMPILER_LAUNCHER="env;CCACHE_BASEDIR=$PWD;ccache")
-    fi
   fi
   cmake -S . -B "$1" --log-level=WARNING "${fresh[@]}" "${@:2}"
 }

@@ -10,9 +10,9 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <cstring>
+#include <ctime>
 #include <fstream>
 #include <iostream>
 #include <memory>
@@ -106,13 +106,16 @@ Loop *const *load(const char *Path, size_t Number) {
 /// The cycles an input in each build. They take turns, so that a change in the
 /// machine's speed meets both, and each keeps its best: noise only adds time.
 std::array<double, 2> race(const Builds &Both, Way How) {
-  using Clock = std::chrono::steady_clock;
-  auto Deadline = Clock::now() + std::chrono::milliseconds(25);
+  // In this process's own time, so that a busy machine does not cut it short.
+  constexpr std::clock_t Millisecond = CLOCKS_PER_SEC / 1000;
+  std::clock_t Deadline = std::clock() + 25 * Millisecond;
   std::array<uint64_t, 2> Best{UINT64_MAX, UINT64_MAX};
-  for (int Round = 0; Round < 5 || Clock::now() < Deadline; ++Round) {
+  for (int Round = 0; Round < 5 || std::clock() < Deadline; ++Round) {
     for (size_t I = 0; I < Both.size(); ++I) {
-      // The first pass wakes the vector units and fills the caches.
-      for (int Pass = 0; Pass < 2; ++Pass) {
+      // The first passes fill the caches and wake the vector units, which on
+      // some cores run at a quarter of their speed for a while.
+      std::clock_t TurnEnd = std::clock() + Millisecond;
+      for (int Pass = 0; Pass < 2 || std::clock() < TurnEnd; ++Pass) {
         uint64_t Start = snugCycles();
         Both[I].run(How, 0, Timed);
         Best[I] = std::min(Best[I], snugCycles() - Start);

@@ -1,4 +1,5 @@
 add_library(SnugProblem STATIC Lexer.cpp Parser.cpp PrintC.cpp Problem.cpp
   Terms.cpp)
 snug_configure(SnugProblem)
+snug_precompile(SnugProblem)
 target_link_libraries(SnugProblem PUBLIC SnugAnalysis)

@@ -22,7 +22,7 @@ def plain(value: float) -> str:
 def scientific(value: Optional[float]) -> str:
     if value is None:
         return "-"
-    return trim_exponent(re.sub(r"\.?0+e", "e", f"{value:.2e}")) if value else "0"
+    return trim_exponent(re.sub(r"\.?0+e", "e", f"{value:.2e}")).removesuffix("e0")
 
 
 def bound(value: Optional[float]) -> str:
