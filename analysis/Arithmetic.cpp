@@ -91,6 +91,8 @@ void Evaluator::multiply(Step &S) {
     V.ComputedFault = {Fault::NotANumber, S.Origin};
   V.Exact = Square ? square(A.Exact) : A.Exact * B.Exact;
   V.Computed = Square ? square(A.Computed) : A.Computed * B.Computed;
+  if (!Square && !Rules.Plain)
+    narrowSquare(S);
   S.Form = First.Form * Second.Form;
   S.Grain =
       std::clamp(roundedGrain(First) + roundedGrain(Second), AnyGrain, 2000);
@@ -104,18 +106,6 @@ void Evaluator::multiply(Step &S) {
                           mulUp(B.Error.Floor, mulUp(A.Exact.mag(), Growth)));
   }
   round(S);
-}
-
-/// Whether node A is at most node B by its form, exactly and as computed.
-bool Evaluator::isAtMost(NodeId A, NodeId B, unsigned Depth) const {
-  if (A == B || Depth == 0)
-    return A == B;
-  const Node &Low = Steps[A].N, &High = Steps[B].N;
-  for (unsigned I = 0; I < 2; ++I)
-    if ((Low.Kind == Op::Min && isAtMost(Low.Args[I], B, Depth - 1)) ||
-        (High.Kind == Op::Max && isAtMost(A, High.Args[I], Depth - 1)))
-      return true;
-  return false;
 }
 
 void Evaluator::divide(Step &S) {
@@ -135,6 +125,11 @@ void Evaluator::divide(Step &S) {
     V.Exact.Hi = std::min(V.Exact.Hi, 1.0);
     V.Computed.Hi = std::min(V.Computed.Hi, 1.0);
   }
+  narrowSecant(S);
+  // A quotient is part of its own slope, so its limit is worth having early.
+  if (Interval Limited = intersect(V.Exact, S.ExactLimit.Range);
+      !V.fault() && !Limited.isEmpty())
+    V.Exact = Limited;
   if (!V.ExactFault && B.Exact.isFinite()) {
     double At = B.Exact.mid();
     S.Form = First.Form * Second.Form.map(At, Interval(1) / At,
@@ -176,7 +171,7 @@ void Evaluator::squareRoot(Step &S) {
   Interval Sum = V.Exact + V.Computed;
   S.Slopes[0] = Interval(1) / Sum;
   addSlopes(S);
-  V.Error.Absolute = std::min(V.Error.Absolute, sqrtUp(A.Error.Absolute));
+  V.Error.Absolute = std::min(V.Error.Absolute, rootError(S.N.Args[0]));
   if (double R = A.Error.Relative; R < 1) {
     V.Error.Relative = divUp(R, addDown(1, sqrtDown(addDown(1, -R))));
     V.Error.Floor = sqrtUp(A.Error.Floor);

@@ -182,12 +182,41 @@ void Evaluator::limit(NodeId Id, Limit Step::*Which, Limit L) {
   }
 }
 
+/// The order of two values gives the sign of their difference.
+void Evaluator::limitDifferences(const Node &Comparison, Case Assumed) {
+  const Step &Left = Steps[Comparison.Args[0]],
+             &Right = Steps[Comparison.Args[1]];
+  for (unsigned I = 0; I < 2 && Comparison.Kind != Op::Equal; ++I) {
+    auto Sign = [&](bool Truth) {
+      Limit L{(I == 0) == Truth ? Interval(-Infinity, 0)
+                                : Interval(0, Infinity)};
+      if ((Comparison.Kind == Op::Less) == Truth && !Rules.FlushesSubnormals)
+        L.Excluded = 0;
+      return L;
+    };
+    auto [First, End] =
+        Differences.equal_range({Comparison.Args[I], Comparison.Args[1 - I]});
+    for (; First != End; ++First) {
+      limit(First->second, &Step::ExactLimit, Sign(exactTruth(Assumed)));
+      // The subtraction may read a product that the comparison has rounded.
+      if (!Left.Fusable && !Right.Fusable)
+        limit(First->second, &Step::ComputedLimit,
+              Sign(computedTruth(Assumed)));
+    }
+  }
+}
+
 /// Turns the box's cases into limits on the operands of the comparisons.
 /// Returns whether a later pass could give more.
 bool Evaluator::setLimits(const Box &B, bool AfterPass) {
   if (!AfterPass && std::exchange(Limited, false))
     for (Step &S : Steps)
       S.ExactLimit = S.ComputedLimit = {};
+  for (unsigned I = 0; I < B.Pivots.size(); ++I)
+    if (B.Pivots[I] != Interval()) {
+      Limited = true;
+      limit(Pivots[I], &Step::ExactLimit, {B.Pivots[I]});
+    }
   bool More = false;
   for (unsigned Slot = 0; Slot < Comparisons.size(); ++Slot) {
     Case Assumed = B.Cases[Slot];
@@ -196,6 +225,8 @@ bool Evaluator::setLimits(const Box &B, bool AfterPass) {
     Limited = true;
     const Node &N = Steps[Comparisons[Slot]].N;
     Format F = Format::of(Steps[N.Args[0]].N.Type);
+    if (!AfterPass)
+      limitDifferences(N, Assumed);
     More |= Steps[N.Args[0]].N.Kind != Op::Const &&
             Steps[N.Args[1]].N.Kind != Op::Const;
     for (unsigned I = 0; I < 2; ++I) {

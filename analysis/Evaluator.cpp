@@ -25,6 +25,47 @@ Evaluator::Evaluator(const Graph &G, NodeId Top,
         Conditions.push_back({Local[C.Node], C.Truth});
   }
   Root = Local[Top];
+  findPivots();
+}
+
+/// Takes the values that are read twice or by a function, those with the most
+/// inputs first. One that is a function of a single other value gives way to
+/// it.
+void Evaluator::findPivots() {
+  constexpr size_t Limit = 8;
+  std::vector<NodeId> Variables(Steps.size(), NoNode);
+  for (NodeId Id = 0; Id <= Root; ++Id) {
+    NodeId &Own = Variables[Id];
+    for (NodeId Arg : Steps[Id].N.operands())
+      if (Variables[Arg] != NoNode && Variables[Arg] != Own)
+        Own = Own == NoNode ? Variables[Arg] : Id;
+    if (Steps[Id].N.Kind == Op::Input)
+      Own = Id;
+  }
+  std::vector<unsigned> Uses(Steps.size());
+  std::vector<bool> Wanted(Steps.size());
+  for (NodeId Id = Root + 1; Id-- > 0;) {
+    const Step &S = Steps[Id];
+    if ((Uses[Id] == 0 && Id != Root) || std::popcount(S.Inputs) < 2)
+      continue;
+    bool Curved = S.N.Kind == Op::Call || S.N.Kind == Op::Sqrt;
+    for (NodeId Arg : S.N.operands())
+      Uses[Arg] += Curved ? 2 : 1;
+    if (Uses[Id] > 1)
+      Wanted[Variables[Id]] = true;
+    if (Wanted[Id] && S.N.Type != NumType::Bool && S.N.Type != NumType::Real)
+      Pivots.push_back(Id);
+  }
+  std::ranges::sort(Pivots, std::greater(), [&](NodeId Id) {
+    return std::pair(std::popcount(Steps[Id].Inputs), Id);
+  });
+  Pivots.resize(std::min(Pivots.size(), Limit));
+}
+
+std::optional<Interval> Evaluator::pivotRange(unsigned I) const {
+  const Step &S = Steps[Pivots[I]];
+  return S.Live && !S.Value.fault() ? std::optional(S.Value.Exact)
+                                    : std::nullopt;
 }
 
 /// A node that has a step already gets a twin, unless it is an input.
@@ -129,6 +170,8 @@ NodeId Evaluator::append(Node N, NodeId Origin) {
   default:
     break;
   }
+  if (N.Kind == Op::Sub)
+    Differences.emplace(std::pair(N.Args[0], N.Args[1]), Id);
   Orders |= N.Kind == Op::Min || N.Kind == Op::Max ||
             (N.Kind == Op::Abs && !S.SignClear);
   if (isComparison(N.Kind)) {

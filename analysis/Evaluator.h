@@ -11,6 +11,8 @@
 #include "analysis/Affine.h"
 #include "analysis/Format.h"
 
+#include <map>
+
 namespace snug {
 
 struct Model {
@@ -49,6 +51,9 @@ struct Box {
   /// One for each of Evaluator::inputs(): the exact values.
   std::vector<Interval> Ranges;
   std::vector<Case> Cases;
+  /// Confines the exact value of each of Evaluator::pivots(), where it has one.
+  /// It may be empty.
+  std::vector<Interval> Pivots{};
 };
 
 struct Enclosure {
@@ -75,6 +80,9 @@ public:
   bool isExact(unsigned I) const;
   size_t size() const { return Steps.size(); }
   Box wholeBox() const;
+  /// The number of pivots: values of several inputs, on which much depends. One
+  /// cut of such a value does the work of many cuts of the inputs.
+  size_t pivots() const { return Pivots.size(); }
 
   /// False if no point of the box meets its cases and the conditions.
   bool run(const Box &B);
@@ -88,6 +96,8 @@ public:
       if (S.Live)
         Visit(S.Origin, S.Value, S.Contribution);
   }
+  /// The exact values of a pivot, unless cutting them cannot help.
+  std::optional<Interval> pivotRange(unsigned I) const;
   /// The comparison that is worth splitting into cases, if any is.
   std::optional<unsigned> openComparison() const;
   /// Bit I % 64 is set if input I may bear on why the result is unbounded.
@@ -121,6 +131,8 @@ private:
     int Grain = AnyGrain;
     std::array<Interval, 3> Slopes;
     double Local = 0;
+    /// Of a call or a kernel, against its function on the computed operands.
+    double LocalRelative = 0;
     Limit ExactLimit, ComputedLimit;
 
     bool Decided = false;
@@ -135,6 +147,7 @@ private:
                   std::unordered_map<NodeId, NodeId> &Local);
   NodeId append(Node N, NodeId Origin);
   void simplifySelect(Node &N) const;
+  void findPivots();
   bool forward(const Box &B);
   void apply(Step &S, const Box &B);
   void finish(Step &S);
@@ -162,7 +175,22 @@ private:
   void copySign(Step &S);
   void toInteger(Step &S);
   void remainder(Step &S);
+
+  // Patterns.cpp
+  /// Whether node A is at most node B by its form, exactly and as computed.
   bool isAtMost(NodeId A, NodeId B, unsigned Depth = 3) const;
+  /// What one node has been multiplied by to give another.
+  struct Cofactor {
+    Interval Exact;
+    /// Only the signs that it holds mean anything.
+    Interval Signs;
+  };
+  std::optional<Cofactor> cofactor(NodeId Product, NodeId Factor,
+                                   unsigned Depth = 3) const;
+  void narrowSquare(Step &S);
+  double rootError(NodeId Id, unsigned Depth = 5) const;
+  double rootErrorOfProduct(NodeId Id, unsigned Depth) const;
+  void narrowSecant(Step &S);
 
   // Calls.cpp
   void unaryCall(Step &S);
@@ -179,6 +207,7 @@ private:
   Interval difference(NodeId A, NodeId B, unsigned Depth = 4) const;
   bool setLimits(const Box &B, bool AfterPass);
   void limit(NodeId Id, Limit Step::*Which, Limit L);
+  void limitDifferences(const Node &Comparison, Case Assumed);
   void applyLimits(Step &S);
   std::optional<unsigned> openUnder(NodeId Id, unsigned Depth = 12) const;
 
@@ -189,6 +218,9 @@ private:
   std::vector<Condition> Conditions;
   std::vector<uint32_t> InputIndices;
   std::vector<NodeId> Comparisons;
+  std::vector<NodeId> Pivots;
+  /// The subtractions, by their operands.
+  std::multimap<std::pair<NodeId, NodeId>, NodeId> Differences;
   unsigned SelectCount = 0;
   /// Whether there is a minimum or maximum, or a select that was simplified.
   bool Orders = false;

@@ -87,6 +87,7 @@ void Evaluator::perturb(Step &S, const ErrorBound &By) {
   V.Computed = Tight.around(V.Computed);
   V.Error = V.Error.then(Tight);
   S.Local = addUp(S.Local, Tight.Absolute);
+  S.LocalRelative = By.Floor == 0 ? By.Relative : Infinity;
   S.Grain = AnyGrain;
 }
 

@@ -5,6 +5,10 @@ namespace {
 
 constexpr double Largest = std::numeric_limits<double>::max();
 
+/// One split tries no more axes than this, and none after such a gain.
+constexpr unsigned TrialLimit = 12;
+constexpr double AmpleGain = 0.45;
+
 /// Where to cut [Lo, Hi], 0 <= Lo < Hi. Top is the input's largest magnitude.
 double cutPositive(double Lo, double Hi, double Top) {
   if (Hi == Infinity)
@@ -18,12 +22,22 @@ double cutPositive(double Lo, double Hi, double Top) {
   return Fraction > 0x1p-6 ? Hi / 2 : Hi * Fraction;
 }
 
+/// An input or a pivot, as one cell knows it.
+struct Axis {
+  /// What its last trial gained, from 0 to 1, and the cell's depth then.
+  float Gain = 2;
+  uint16_t Tried = 0;
+  /// How often it was cut.
+  uint16_t Level = 0;
+};
+
 struct Cell {
   double Value = 0;
   Box Region;
-  /// For each input: how often it was cut, and what the last cut gained.
-  std::vector<uint16_t> Levels;
-  std::vector<double> Gains;
+  /// The inputs, and then the pivots.
+  std::vector<Axis> Axes;
+  /// The values of the pivots, or a point for one that is not to be cut.
+  std::vector<Interval> Pivots;
   std::optional<unsigned> Comparison;
   uint64_t Suspects = 0;
   unsigned Depth = 0;
@@ -34,6 +48,15 @@ struct Cell {
     return std::tie(Value, Depth, Serial) <
            std::tie(Other.Value, Other.Depth, Other.Serial);
   }
+};
+
+using Halves = std::array<Interval, 2>;
+
+struct Trial {
+  unsigned Axis;
+  double Gain;
+  /// Those halves that hold any point.
+  std::vector<Cell> Children;
 };
 
 class Search {
@@ -47,8 +70,12 @@ private:
   void push(Cell C);
   bool isDone(double Upper) const;
   void probe(const Cell &C, bool Corner);
-  std::optional<std::array<Interval, 2>> halves(unsigned I, Interval X) const;
-  bool splitInput(const Cell &C);
+  std::optional<Halves> halves(unsigned I, Interval X,
+                               bool Evenly = false) const;
+  std::vector<Interval> partsOf(const Cell &C, unsigned I) const;
+  double distance(double Parent, double Child) const;
+  Trial tryCut(const Cell &C, unsigned I, std::span<const Interval> Parts);
+  bool split(Cell &C);
 
   Evaluator &E;
   const Measure &M;
@@ -69,6 +96,8 @@ bool Search::evaluate(Cell &C) {
     C.Value = Value;
   C.Comparison = E.openComparison();
   C.Suspects = E.suspects();
+  for (unsigned I = 0; I < C.Pivots.size(); ++I)
+    C.Pivots[I] = E.pivotRange(I).value_or(0);
   ++C.Depth;
   C.Serial = Serial++;
   return true;
@@ -90,11 +119,11 @@ bool Search::isDone(double Upper) const {
 
 /// Tries the middle of a box, or its corner nearest to the outside.
 void Search::probe(const Cell &C, bool Corner) {
-  Box Point = C.Region;
+  Box Point{C.Region.Ranges, C.Region.Cases};
   for (unsigned I = 0; I < Point.Ranges.size(); ++I) {
     Interval X = Point.Ranges[I], All = Whole.Ranges[I];
     double At = X.Lo - All.Lo < All.Hi - X.Hi ? X.Lo : X.Hi;
-    if (std::optional<std::array<Interval, 2>> Parts = halves(I, X);
+    if (std::optional<Halves> Parts = halves(I, X);
         Parts && (!Corner || std::isinf(At)))
       At = std::isinf((*Parts)[0].Hi) ? (*Parts)[1].Lo : (*Parts)[0].Hi;
     if (std::isinf(At))
@@ -111,12 +140,14 @@ void Search::probe(const Cell &C, bool Corner) {
 }
 
 /// Two intervals that hold all the values that input I can take in X.
-std::optional<std::array<Interval, 2>> Search::halves(unsigned I,
-                                                      Interval X) const {
+std::optional<Halves> Search::halves(unsigned I, Interval X,
+                                     bool Evenly) const {
   double Top = Whole.Ranges[I].mag(), At = 0;
   if (X.isPoint())
     return std::nullopt;
-  if (X.Lo >= 0)
+  if (Evenly && X.isFinite() && (X.Lo >= 0 || X.Hi <= 0))
+    At = X.mid();
+  else if (X.Lo >= 0)
     At = cutPositive(X.Lo, X.Hi, Top);
   else if (X.Hi <= 0)
     At = -cutPositive(-X.Hi, -X.Lo, Top);
@@ -146,49 +177,106 @@ std::optional<std::array<Interval, 2>> Search::halves(unsigned I,
   return std::array{Interval(X.Lo, At + 0.0), Interval(After + 0.0, X.Hi)};
 }
 
-bool Search::splitInput(const Cell &C) {
-  bool Bounded = std::isfinite(C.Value);
-  double Scale = Bounded ? std::abs(C.Value) : 1;
-  if (std::isfinite(Result.Lower) && Bounded)
-    Scale = C.Value - Result.Lower;
-  std::optional<unsigned> Best;
-  std::array<Interval, 2> Parts;
-  double BestScore = -1;
-  for (unsigned I = 0; I < C.Levels.size(); ++I) {
-    if (!Bounded && !(C.Suspects >> I % 64 & 1))
+std::vector<Interval> Search::partsOf(const Cell &C, unsigned I) const {
+  size_t Inputs = Whole.Ranges.size();
+  if (I < Inputs) {
+    if (!std::isfinite(C.Value) && !(C.Suspects >> I % 64 & 1))
+      return {};
+    // Cuts toward zero find small values fast, but leave most of the box.
+    std::optional<Halves> Both =
+        halves(I, C.Region.Ranges[I], Inputs > 1 && C.Axes[I].Level % 3 != 2);
+    return Both ? std::vector{(*Both)[0], (*Both)[1]} : std::vector<Interval>();
+  }
+  // A cut at zero often gives two halves that are as bad as the whole, so a
+  // pivot is cut by its magnitude.
+  Interval X = C.Pivots[I - Inputs];
+  double At = X.mig() > 0 || !X.isFinite()
+                  ? cutPositive(X.mig(), X.mag(), X.mag())
+                  : X.mag() / 4;
+  std::vector<Interval> Parts{X};
+  for (double Cut : {-At, At})
+    if (Interval Last = Parts.back(); Last.Lo < Cut && Cut < Last.Hi) {
+      Parts.back().Hi = Cut;
+      Parts.emplace_back(Cut, Last.Hi);
+    }
+  return Parts;
+}
+
+/// How much of the way from a parent's bound down to what is needed its child
+/// has still to go.
+double Search::distance(double Parent, double Child) const {
+  if (Child == Parent || Parent == Infinity)
+    return Child == Parent ? 1 : 0;
+  double Base = std::max(Result.Lower, Limits.Goal);
+  if (!std::isfinite(Base))
+    Base = std::min(0.0, 2 * Parent);
+  if (Child <= Base)
+    return 0;
+  return Base > 0 ? std::log(Child / Base) / std::log(Parent / Base)
+                  : (Child - Base) / (Parent - Base);
+}
+
+Trial Search::tryCut(const Cell &C, unsigned I,
+                     std::span<const Interval> Parts) {
+  Trial T{I, 0, {}};
+  size_t Inputs = Whole.Ranges.size();
+  double Total = 0, Most = 0;
+  for (Interval Part : Parts) {
+    Cell Child = C;
+    (I < Inputs ? Child.Region.Ranges[I] : Child.Region.Pivots[I - Inputs]) =
+        Part;
+    if (!evaluate(Child))
       continue;
-    // What the last cut of an input gained predicts the next. The second term
-    // lets an input that once gained nothing be tried again.
-    double Score = Bounded ? C.Gains[I] + std::ldexp(Scale, -2 - C.Levels[I])
-                           : 1.0 / (1 + C.Levels[I]);
-    if (Score > BestScore)
-      if (auto Halves = halves(I, C.Region.Ranges[I])) {
-        Best = I;
-        BestScore = Score;
-        Parts = *Halves;
-      }
+    double Left = distance(C.Value, Child.Value);
+    Total += Left;
+    Most = std::max(Most, Left);
+    T.Children.push_back(std::move(Child));
+  }
+  // The parts of a pivot each keep all the inputs, so the worst one counts
+  // most.
+  T.Gain = 1 - std::lerp(Total / Parts.size(), Most, I < Inputs ? 0.3 : 0.8);
+  return T;
+}
+
+/// Tries the axes in the order of what they last gained, until none promises
+/// more than the best so far. A cut that gains nothing doubles the work left.
+bool Search::split(Cell &C) {
+  size_t Inputs = Whole.Ranges.size();
+  // An input that gains nothing must be cut in the end, as two together may.
+  auto Bonus = [&](unsigned I) {
+    return I < Inputs ? std::ldexp(0.15, -C.Axes[I].Level) : -0.02;
+  };
+  std::vector<std::pair<double, unsigned>> Order;
+  Order.reserve(C.Axes.size());
+  for (unsigned I = 0; I < C.Axes.size(); ++I) {
+    const Axis &A = C.Axes[I];
+    double Stale = 0.015 * (C.Depth - A.Tried);
+    Order.emplace_back(-(A.Gain + Stale + Bonus(I)), I);
+  }
+  std::ranges::sort(Order);
+  std::optional<Trial> Best;
+  auto Worth = [&](const Trial &T) { return T.Gain + Bonus(T.Axis); };
+  unsigned Trials = 0;
+  for (auto [Promise, I] : Order) {
+    if (Best && (Worth(*Best) >= -Promise || Worth(*Best) > AmpleGain ||
+                 Trials >= TrialLimit || Work >= Limits.Work))
+      break;
+    std::vector<Interval> Parts = partsOf(C, I);
+    if (Parts.size() < 2)
+      continue;
+    ++Trials;
+    Trial T = tryCut(C, I, Parts);
+    C.Axes[I].Gain = static_cast<float>(T.Gain);
+    C.Axes[I].Tried = C.Depth;
+    if (Worth(T) >= 0 && (!Best || Worth(T) > Worth(*Best)))
+      Best = std::move(T);
   }
   if (!Best)
     return false;
-  std::array<Cell, 2> Children{C, C};
-  std::array<bool, 2> Kept{};
-  double Gain = 0;
-  for (unsigned Side = 0; Side < 2; ++Side) {
-    Children[Side].Region.Ranges[*Best] = Parts[Side];
-    Kept[Side] = evaluate(Children[Side]);
-    Gain +=
-        Kept[Side] ? std::min(C.Value - Children[Side].Value, Scale) : Scale;
-  }
-  for (unsigned Side = 0; Side < 2; ++Side) {
-    Cell &Child = Children[Side];
-    ++Child.Levels[*Best];
-    Child.Gains[*Best] = Bounded ? Gain / 4 : Infinity;
-    // A gain that was measured on a far looser bound is out of date.
-    if (Bounded && Child.Value < C.Value / 2 && Child.Value > 0)
-      for (double &Old : Child.Gains)
-        Old *= Child.Value / C.Value;
-    if (Kept[Side])
-      push(std::move(Child));
+  ++C.Axes[Best->Axis].Level;
+  for (Cell &Child : Best->Children) {
+    Child.Axes = C.Axes;
+    push(std::move(Child));
   }
   return true;
 }
@@ -197,8 +285,9 @@ Maximum Search::run() {
   Cell First;
   First.Value = Infinity;
   First.Region = Whole;
-  First.Levels.resize(Whole.Ranges.size());
-  First.Gains.assign(Whole.Ranges.size(), Infinity);
+  First.Region.Pivots.resize(E.pivots());
+  First.Pivots.resize(E.pivots());
+  First.Axes.resize(Whole.Ranges.size() + E.pivots());
   if (evaluate(First))
     push(std::move(First));
   bool Stopped = false;
@@ -210,7 +299,7 @@ Maximum Search::run() {
       probe(C, Round % 2 == 1);
     if (C.Value == Infinity && C.Depth > 20 && C.Suspects != ~uint64_t{0})
       Result.Singular = C.Region;
-    if (isDone(C.Value) || (!C.Comparison && !splitInput(C))) {
+    if (isDone(C.Value) || (!C.Comparison && !split(C))) {
       Result.Upper = C.Value;
       Result.Worst = std::move(C.Region);
       Stopped = true;

@@ -59,6 +59,9 @@ TEST_F(Bounds, RelativeErrorsPassThroughSingularSlopes) {
   EXPECT_LT(absolute(X.call(Fn::Sin) / X), 4.3 * U);
   Term A = input({-1, 1}), B = input({-1, 1});
   EXPECT_LT(absolute(sqrt(A * A + B * B)), 3 * U);
+  A = input({-1, 1}, 1e-9) - A;
+  B = input({-1, 1}, 1e-9);
+  EXPECT_LT(absolute(sqrt(A * A + X * B * B)), 1.5e-9);
 }
 
 TEST_F(Bounds, AGuardedQuotientHasNoPole) {
@@ -67,6 +70,21 @@ TEST_F(Bounds, AGuardedQuotientHasNoPole) {
   EXPECT_LT(absolute(select(X.op(Op::Equal, X.constant(0)), One, Sinc)), 8 * U);
   EXPECT_LT(absolute(select(0 < abs(X), Sinc, One)), 8 * U);
   EXPECT_LT(absolute(Sinc, (1e-3 < X).Id), 8 * U);
+}
+
+TEST_F(Bounds, AValueThatOccursTwiceIsOneValue) {
+  Term X = input({-5, 5}), Y = input({-5, 5}), Zero = X.constant(0);
+  Term Gap = X - Y, Angle = 3.14 * X;
+  EXPECT_LT(absolute((-Gap * Gap * 50).call(Fn::Exp)), 20 * U);
+  EXPECT_LT(absolute(select(Y < X, sqrt(Gap), Zero)), 8 * U);
+  EXPECT_LT(absolute(select(X.op(Op::Equal, Zero), Zero + 1,
+                            Angle.call(Fn::Sin) / Angle)),
+            20 * U);
+}
+
+TEST_F(Bounds, AFusedDifferenceMayHaveTheOtherSign) {
+  Term Square = input({1, 2}) * 1.1, Y = input({1, 2});
+  EXPECT_EQ(absolute(select(Y <= Square, sqrt(Square - Y), Y)), Infinity);
 }
 
 TEST_F(Bounds, ABranchThatCanFlipCostsItsJump) {

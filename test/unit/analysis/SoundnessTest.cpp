@@ -79,6 +79,10 @@ Term Generator::branch(Term A, Term B) {
     Term Then = A.op(Kind, Shared);
     return select(Test, Then, D.oneIn(3) ? A : B.op(Kind, Shared));
   }
+  case 3: {
+    Term Test = A.op(D.pick({Op::Less, Op::LessEq}), B);
+    return select(Test, B - A, D.oneIn(2) ? A - B : B - A);
+  }
   default:
     return select(condition(A.type()), A, B);
   }
@@ -86,7 +90,7 @@ Term Generator::branch(Term A, Term B) {
 
 Term Generator::operation(NumType Type) {
   Term A = operand(Type), B = operand(Type);
-  switch (D.below(12)) {
+  switch (D.below(14)) {
   case 0:
     return A.op(D.pick({Op::Neg, Op::Abs, Op::Sqrt, Op::Sqrt}));
   case 1:
@@ -100,6 +104,15 @@ Term Generator::operation(NumType Type) {
   }
   case 3:
     return branch(A, B);
+  case 13: {
+    Term Weight = abs(operand(Type));
+    return sqrt(mulAdd(A, A, D.oneIn(2) ? Weight * B * B : Weight * (B * B),
+                       D.oneIn(2)));
+  }
+  case 12:
+    if (D.oneIn(2))
+      return A.call(static_cast<Fn>(D.below(FunctionCount - 3))) / A;
+    return (D.oneIn(2) ? -A : A).op(D.pick({Op::Mul, Op::Div}), B) * A;
   case 4:
   case 5:
   case 6: {

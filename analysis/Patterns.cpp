@@ -1,0 +1,148 @@
+// The evaluator's rules for shapes in which one value occurs twice. Intervals
+// take the two for independent, and subdivision would be slow to mend that.
+#include "analysis/Catalogue.h"
+#include "analysis/Enclose.h"
+#include "analysis/Evaluator.h"
+
+namespace snug {
+namespace {
+
+Interval signs(Interval X) {
+  return {X.Lo < 0 ? -Infinity : 0, X.Hi > 0 ? Infinity : 0};
+}
+
+} // namespace
+
+bool Evaluator::isAtMost(NodeId A, NodeId B, unsigned Depth) const {
+  if (A == B || Depth == 0)
+    return A == B;
+  const Node &Low = Steps[A].N, &High = Steps[B].N;
+  for (unsigned I = 0; I < 2; ++I)
+    if ((Low.Kind == Op::Min && isAtMost(Low.Args[I], B, Depth - 1)) ||
+        (High.Kind == Op::Max && isAtMost(A, High.Args[I], Depth - 1)))
+      return true;
+  return false;
+}
+
+std::optional<Evaluator::Cofactor>
+Evaluator::cofactor(NodeId Product, NodeId Factor, unsigned Depth) const {
+  if (Product == Factor)
+    return Cofactor{1, 1};
+  const Node &N = Steps[Product].N;
+  if (Depth == 0 ||
+      (N.Kind != Op::Neg && N.Kind != Op::Mul && N.Kind != Op::Div))
+    return std::nullopt;
+  for (unsigned I = 0; I < (N.Kind == Op::Mul ? 2 : 1); ++I)
+    if (std::optional<Cofactor> C = cofactor(N.Args[I], Factor, Depth - 1)) {
+      if (N.Kind == Op::Neg)
+        return Cofactor{-C->Exact, -C->Signs};
+      const Enclosure &Other = Steps[N.Args[1 - I]].Value;
+      return Cofactor{N.Kind == Op::Mul ? C->Exact * Other.Exact
+                                        : C->Exact / Other.Exact,
+                      C->Signs * signs(Other.Computed)};
+    }
+  return std::nullopt;
+}
+
+/// A product such as (c x) x is c x^2. Rounding never changes a sign, so the
+/// computed one has that of c too.
+void Evaluator::narrowSquare(Step &S) {
+  for (unsigned I = 0; I < 2; ++I) {
+    const Enclosure &X = arg(S, I).Value;
+    if (S.Value.fault() || !(X.Computed.Lo < 0 && X.Computed.Hi > 0))
+      continue;
+    if (std::optional<Cofactor> C = cofactor(S.N.Args[1 - I], S.N.Args[I])) {
+      S.Value.Exact = intersect(S.Value.Exact, C->Exact * square(X.Exact));
+      S.Value.Computed = intersect(S.Value.Computed, signs(C->Signs));
+    }
+  }
+}
+
+/// For a product, whose equal factors pair up: the root of x x is |x|.
+double Evaluator::rootErrorOfProduct(NodeId Id, unsigned Depth) const {
+  constexpr size_t FactorLimit = 8;
+  std::vector<NodeId> Factors{Id};
+  double Roundings = 0, Underflows = 0;
+  for (size_t I = 0; I < Factors.size() && Factors.size() < FactorLimit;) {
+    const Node &N = Steps[Factors[I]].N;
+    if (N.Kind != Op::Mul) {
+      ++I;
+      continue;
+    }
+    Factors[I] = N.Args[0];
+    Factors.push_back(N.Args[1]);
+    // Twice each loss covers what the other roundings make of it.
+    Roundings = addUp(Roundings, 2 * Format::of(N.Type).unit());
+    Underflows = addUp(Underflows, 2 * underflow(N.Type));
+  }
+  std::ranges::sort(Factors);
+  double Size = 1, Error = 0;
+  for (size_t I = 0; I < Factors.size(); ++I) {
+    const Enclosure &V = Steps[Factors[I]].Value;
+    double Own = hull(V.Exact, V.Computed).mag(), Off = V.Error.Absolute;
+    double Growth = std::max(Own, 1.0);
+    Underflows = mulUp(Underflows, mulUp(Growth, Growth));
+    if (I + 1 < Factors.size() && Factors[I] == Factors[I + 1]) {
+      ++I;
+    } else {
+      Own = sqrtUp(Own);
+      Off = rootError(Factors[I], Depth);
+    }
+    if (Off == Infinity)
+      return Infinity;
+    Error = addUp(mulUp(Error, Own), mulUp(Size, Off));
+    Size = mulUp(Size, Own);
+  }
+  return addUp(addUp(Error, mulUp(Size, Roundings)), sqrtUp(Underflows));
+}
+
+/// Bounds |sqrt a' - sqrt a|. A norm has a slope of at most 1 even at zero,
+/// where the root alone has none.
+double Evaluator::rootError(NodeId Id, unsigned Depth) const {
+  const Node &N = Steps[Id].N;
+  const Enclosure &V = Steps[Id].Value;
+  Interval Both = hull(V.Exact, V.Computed);
+  if (V.fault() || Both.Lo < 0 || !Both.isFinite())
+    return Infinity;
+  double Plain = std::min(sqrtUp(V.Error.Absolute),
+                          divUp(V.Error.Absolute, 2 * sqrtDown(Both.Lo)));
+  if (Depth == 0 || Plain == 0 || Both.Lo > Both.Hi / 2)
+    return Plain;
+  if (N.Kind == Op::Mul)
+    return std::min(Plain, rootErrorOfProduct(Id, Depth - 1));
+  if (N.Kind != Op::Add && N.Kind != Op::Min && N.Kind != Op::Max &&
+      N.Kind != Op::Convert)
+    return Plain;
+  // By the triangle inequality, which for the other operations is generous.
+  double Squares = 0;
+  for (NodeId Arg : N.operands()) {
+    double Part = rootError(Arg, Depth - 1);
+    Squares = addUp(Squares, mulUp(Part, Part));
+  }
+  double Rounding = addUp(mulUp(Format::of(N.Type).unit(), sqrtUp(Both.Hi)),
+                          sqrtUp(underflow(N.Type)));
+  return std::min(Plain, addUp(sqrtUp(Squares), Rounding));
+}
+
+/// Where f(0) = 0, f(t) / t is the slope of f somewhere between 0 and t.
+void Evaluator::narrowSecant(Step &S) {
+  const Step &Top = arg(S, 0);
+  const Step &Call = Top.N.Kind == Op::Approx ? arg(Top, 0) : Top;
+  if (Call.N.Kind != Op::Call || S.Value.fault())
+    return;
+  const FunctionInfo &Info = catalogue(Call.N.Function);
+  const Node &Operand = arg(Call, 0).N;
+  bool Widened = Operand.Kind == Op::Convert && Operand.Type == NumType::Real;
+  const Enclosure &T = arg(S, 1).Value;
+  Interval Reach = hull(hull(T.Exact, T.Computed), 0);
+  if (Info.Small != Tiny::Operand || Reach.mag() > 0x1p-8 ||
+      (Widened ? Operand.Args[0] : Call.N.Args[0]) != S.N.Args[1])
+    return;
+  Interval Slope = Info.Slope(Reach, *enclose(Call.N.Function, Reach));
+  S.Value.Exact = intersect(S.Value.Exact, Slope);
+  S.Value.Computed =
+      intersect(S.Value.Computed,
+                Slope * (Interval(1) + Interval::around(Top.LocalRelative)));
+}
+
+} // namespace snug
