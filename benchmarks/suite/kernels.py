@@ -73,7 +73,7 @@ class Kernel:
 def read(source: str) -> list[Kernel]:
     """A static function is a helper of the kernel that follows it."""
     kernels, helpers = [], ""
-    pattern = r"^((?:SNUG_.*\n)*)(static )?(float|double) (\w+)\(([^{]*)\) \{\n((?s:.*?))^\}\n"
+    pattern = r"^((?:SNUG_.*\n)*)(static )?(float|double)\s(\w+)\(([^{]*)\) \{\n((?s:.*?))^\}\n"
     for match in re.finditer(pattern, (FOLDER / source).read_text(), re.MULTILINE):
         marks, static, real, name, parameters, body = match.groups()
         if static:
