@@ -1,5 +1,7 @@
-// The figures are for a core with two multiply-add pipes and two for additions
-// and logic. The cost-model benchmark sets them against measured cycles.
+// The figures are for two kinds of core, both with two multiply-add pipes. On
+// Intel's, those pipes add too, and with 512-bit vectors they do everything.
+// Zen and the large Arm cores have two more. `benchmarks/run costs` sets the
+// estimates against measured cycles.
 #include "synthesis/Cost.h"
 #include "analysis/Catalogue.h"
 
@@ -7,13 +9,20 @@
 
 namespace snug {
 
-/// Cycles of issue for one scalar and for one vector, cycles in which the
-/// divider is busy, and the delay.
+/// Cycles of issue for one scalar and for one vector, the delay, and the cycles
+/// for which each keeps the divider busy.
 struct CostModel::Usage {
   double Scalar = 0;
   double Vector = 0;
-  double Divider = 0;
   double Latency = 0;
+  double Divider = 0;
+  double VectorDivider = 0;
+
+  /// One operation after the other.
+  Usage operator+(const Usage &Next) const {
+    return {Scalar + Next.Scalar, Vector + Next.Vector, Latency + Next.Latency,
+            Divider + Next.Divider, VectorDivider + Next.VectorDivider};
+  }
 };
 
 double CostModel::lanes(NumType Of) const {
@@ -22,19 +31,56 @@ double CostModel::lanes(NumType Of) const {
   return M.VectorBits / (Of == NumType::Float ? 32.0 : 64.0);
 }
 
+double CostModel::logic() const {
+  return !M.SharedPipes ? 0.25 : M.VectorBits >= 512 ? 0.5 : 0.3;
+}
+
+bool CostModel::permutes(NumType Of, size_t Entries) const {
+  return Entries * (Of == NumType::Float ? 4 : 8) <= 4 * M.PermuteBytes;
+}
+
 double CostModel::lookup(NumType Of, size_t Entries) const {
+  if (!permutes(Of, Entries))
+    return (Of == NumType::Float ? 0.22 : 0.32) * lanes(Of);
   double Bytes = Entries * (Of == NumType::Float ? 4 : 8);
-  if (Bytes <= M.PermuteBytes)
-    return Bytes * 8 <= M.VectorBits ? 0.35 : 0.45;
-  if (Bytes <= 4 * M.PermuteBytes)
-    return 0.75 * Bytes / M.PermuteBytes - 0.25;
-  return 0.3 * lanes(Of);
+  double Permute = M.SharedPipes ? 0.55 : 0.35;
+  if (Bytes * 8 <= M.VectorBits)
+    return Permute;
+  // A permute of two registers overwrites one, and blends join the results.
+  double Count = std::max(Bytes / M.PermuteBytes, 1.0);
+  return Count * (Permute + 0.1) + (Count - 1) * logic();
+}
+
+CostModel::Usage CostModel::division(const Node &N) const {
+  struct Figures {
+    double Divider, Latency;
+  };
+  // By the kind of core, then division or root, then double or float.
+  static constexpr Figures Table[2][2][2] = {
+      {{{4.5, 13}, {3, 10}}, {{8.5, 20}, {4.5, 14}}},
+      {{{4, 14}, {2.8, 11}}, {{5, 18}, {3, 12}}}};
+  Figures F =
+      Table[M.SharedPipes][N.Kind == Op::Sqrt][N.Type == NumType::Float];
+  double Passes = M.SharedPipes ? M.VectorBits / 128.0 : 1;
+  return {.Scalar = 0.5,
+          .Vector = Passes > 2 ? 1.5 : 0.4,
+          .Latency = F.Latency,
+          .Divider = F.Divider,
+          .VectorDivider = F.Divider * Passes};
 }
 
 CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
   bool Single = N.Type == NumType::Float;
+  Usage Fused{0.5, 0.5, 4}, Product{0.5, 0.5, M.SharedPipes ? 4.0 : 3.0};
+  Usage Sum = M.SharedPipes ? Fused : Usage{0.3, 0.25, 2};
+  // Going between the floating-point and the integer pipes takes a cycle.
+  Usage Logic{0.35, logic(), 2};
   // Without masks, a select takes a blend or three logical operations.
-  double Blend = M.VectorBits >= 512 ? 0.25 : M.HasRounding ? 0.4 : 0.75;
+  Usage Blend{0.75,
+              logic() * (M.VectorBits >= 512 ? 1
+                         : M.HasRounding     ? 2
+                                             : 3),
+              4};
   switch (N.Kind) {
   case Op::Input:
   case Op::Const:
@@ -43,56 +89,67 @@ CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
   case Op::Approx:
     return {};
   case Op::Neg:
-    return {0.05, 0.05, 0, 0.5};
+    return {0.05, 0.05, 0.5};
   case Op::Add:
   case Op::Sub:
-    return {0.3, 0.25, 0, 2};
+  case Op::Less:
+  case Op::LessEq:
+  case Op::Equal:
+    return Sum;
   case Op::Mul:
-    return {0.5, 0.5, 0, 3};
+    return Product;
   case Op::Fma:
-    return {0.5, 0.5, 0, 4};
+    return Fused;
   case Op::MulAdd:
-    return M.HasFma ? Usage{0.5, 0.5, 0, 4} : Usage{0.8, 0.75, 0, 5};
+    return M.HasFma ? Fused : Product + Sum;
   case Op::Div:
-    return {0.4, 0.3, Single ? 3.0 : 4.5, Single ? 10.0 : 13.0};
   case Op::Sqrt:
-    return {0.4, 0.3, Single ? 4.5 : 8.5, Single ? 14.0 : 20.0};
+    return division(N);
   case Op::Convert:
-    return {0.4, 0.6, 0, 4};
+    return {0.6, M.SharedPipes ? 1.0 : 0.6, 5};
   case Op::Min:
   case Op::Max:
-    return {0.75, 0.6, 0, 5};
+    // Only a constant operand is known not to be a NaN.
+    return G[N.Args[0]].Kind == Op::Const || G[N.Args[1]].Kind == Op::Const
+               ? Sum
+               : Sum + Blend;
   case Op::Floor:
   case Op::Ceil:
   case Op::Trunc:
   case Op::Rint:
   case Op::Round:
-    return M.HasRounding ? Usage{0.4, 0.3, 0, 3} : Usage{5, 3, 0, 15};
+    if (!M.HasRounding)
+      return {5, 3, 15};
+    return M.SharedPipes ? Sum + Sum : Usage{0.4, 0.3, 3};
   case Op::Fmod:
-    return {20, 20 * lanes(N.Type), 0, 45};
+    return {20, 20 * lanes(N.Type), 45};
   case Op::Call: {
     const FunctionInfo &Info = catalogue(N.Function);
     double Each = Info.Throughput(N.Type);
-    return {Each, Each * lanes(N.Type), 0, Info.Latency(N.Type)};
+    return {Each, Each * lanes(N.Type), Info.Latency(N.Type)};
   }
   case Op::Select: {
     const Node &Test = G[N.Args[0]];
     bool Extreme =
         Test.Kind == Op::Less && std::minmax(Test.Args[0], Test.Args[1]) ==
                                      std::minmax(N.Args[1], N.Args[2]);
-    return Extreme ? Usage{} : Usage{0.75, Blend, 0, 4};
+    return Extreme ? Usage{} : Blend;
   }
   case Op::Lookup:
-    return {0.3, lookup(N.Type, G.table(N.Index).size()), 0, 14};
+    return {0.3, lookup(N.Type, G.table(N.Index).size()), 12};
   case Op::Scale:
   case Op::FlipSign:
+    // The key is ready early, so only the last step delays the value.
+    return {0.6, logic() * (N.Shift == 0 ? 2 : 3), 2};
   case Op::Mantissa:
+    return {0.8, 3 * logic(), 4};
   case Op::CopySign:
-    return {0.5, 0.5, 0, 3};
+    return M.VectorBits >= 512 ? Logic : Usage{0.8, 3 * logic(), 3};
   case Op::Exponent:
-    return {1, M.VectorBits >= 512 || Single ? 0.75 : 1.25, 0, 8};
+    return Sum +
+           Usage{0.5, logic() * (M.VectorBits >= 512 || Single ? 1 : 2), 4};
   default:
-    return {0.3, 0.25, 0, 2};
+    return Logic;
   }
 }
 
@@ -109,7 +166,9 @@ Cycles CostModel::work(const Graph &G, std::span<const NodeId> Roots) const {
     Usage U = usage(G, N);
     if (N.Kind == Op::Lookup && Keys.insert(N.Args[0]).second) {
       U.Scalar += 1.2;
-      U.Vector += U.Vector < 0.3 * lanes(N.Type) ? 0.2 : 0.5 * lanes(N.Type);
+      // For loads, each lane's index goes to an integer register.
+      if (!permutes(N.Type, G.table(N.Index).size()))
+        U.Vector += (M.SharedPipes ? 0.9 : 0.6) * lanes(N.Type);
     }
     double Start = 0;
     for (NodeId Arg : N.operands())
@@ -119,7 +178,7 @@ Cycles CostModel::work(const Graph &G, std::span<const NodeId> Roots) const {
     Divider += U.Divider;
     double Lanes = lanes(isComparison(N.Kind) ? G.type(N.Args[0]) : N.Type);
     Loop += U.Vector / Lanes;
-    LoopDivider += U.Divider / Lanes;
+    LoopDivider += U.VectorDivider / Lanes;
   }
   return {Overlap(Scalar, Divider), Latency, Overlap(Loop, LoopDivider)};
 }
@@ -127,8 +186,9 @@ Cycles CostModel::work(const Graph &G, std::span<const NodeId> Roots) const {
 Cycles CostModel::function(const Graph &G,
                            std::span<const NodeId> Roots) const {
   Cycles C = work(G, Roots);
-  return {std::max(6.0, 2 + 0.8 * C.Call), C.Latency + 6,
-          C.Loop + 0.75 / lanes(Type)};
+  // The constants are for the call, the guard, and the loop's loads and stores.
+  return {std::max(7.0, 2 + 0.8 * C.Call), C.Latency + 8,
+          1.1 * C.Loop + 1 / lanes(Type)};
 }
 
 double CostModel::score(const Cycles &C) const {
@@ -144,11 +204,12 @@ double CostModel::score(const Graph &G, const Node &N) const {
   // Some of the delay, and of the divider's time, hides behind other work.
   return score({U.Scalar + 0.7 * U.Divider,
                 U.Latency * (N.Kind == Op::Call ? 1 : 0.7),
-                (U.Vector + 0.7 * U.Divider) / lanes(N.Type)});
+                (U.Vector + 0.7 * U.VectorDivider) / lanes(N.Type)});
 }
 
 double CostModel::termScore(NumType Of, size_t Entries) const {
-  double Scalar = M.HasFma ? 0.5 : 0.8, Vector = M.HasFma ? 0.5 : 0.75;
+  Usage U = usage({}, {.Kind = Op::MulAdd, .Type = Of});
+  double Scalar = U.Scalar, Vector = U.Vector;
   if (Entries > 1) {
     Scalar += 0.3;
     Vector += lookup(Of, Entries);

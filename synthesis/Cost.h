@@ -39,7 +39,12 @@ public:
 private:
   struct Usage;
   Usage usage(const Graph &G, const Node &N) const;
+  Usage division(const Node &N) const;
   double lanes(NumType Of) const;
+  /// Cycles of issue for a logical or integer operation on a vector.
+  double logic() const;
+  /// Whether vector code reads such a table from registers.
+  bool permutes(NumType Of, size_t Entries) const;
   double lookup(NumType Of, size_t Entries) const;
 
   Machine M;

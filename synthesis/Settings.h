@@ -42,6 +42,9 @@ struct Machine {
   unsigned PermuteBytes = 0;
   /// Whether subnormal operands and results may be flushed to zero.
   bool FlushesSubnormals = false;
+  /// Whether additions take the pipes that products do, and the divider is 128
+  /// bits wide, as on Intel's cores. It decides costs, and nothing else.
+  bool SharedPipes = false;
 };
 
 } // namespace snug

@@ -80,12 +80,12 @@ struct Copy {
     return Mapped ? Mapped : V;
   }
 
-  /// The operands for the cold path, without the mask. They are taken from
+  /// The operands for the cold path. They are taken from
   /// behind their fences, since a fence whose operand lives on costs a move.
   SmallVector<Value *> operands() const {
     Function *Callee = Call->getCalledFunction();
     SmallVector<Value *> Operands;
-    for (Argument &Arg : drop_end(Callee->args(), isMasked(*Callee))) {
+    for (Argument &Arg : Callee->args()) {
       Value *Fenced = &Arg;
       if (Arg.hasOneUse() &&
           isIntrinsic(Arg.user_back(), Intrinsic::arithmetic_fence))
@@ -214,12 +214,15 @@ void GroupExpander::callOutOfLine(bool IsTail) {
     auto *Result = dyn_cast<FixedVectorType>(Callee->getReturnType());
     if (!Result)
       continue;
+    LaneBatch Batch(preservingThunk(coldCallee(*Callee)), Result);
     SmallVector<SmallVector<Value *>> Operands;
-    for (const Copy &C : Copies)
+    for (const Copy &C : Copies) {
       Operands.push_back(C.operands());
-    Batches.emplace_back(
-        LaneBatch(preservingThunk(coldCallee(*Callee)), Result), Copies);
-    Batches.back().first.store(B, Operands);
+      if (!isMasked(*Callee))
+        Operands.back().push_back(Batch.allLanes());
+    }
+    Batch.store(B, Operands);
+    Batches.emplace_back(Batch, Copies);
   }
   for (auto &[Batch, Copies] : Batches)
     Batch.run(B);

@@ -83,7 +83,9 @@ void PackFinder::addStep(NodeId Id, NodeId Product, NodeId Addend,
 /// every result, neither the pack nor any ring of packs depends on itself.
 bool PackFinder::fits(const Pack &P, const Chain &C) {
   NumType Type = G.type(C.X);
-  size_t Lanes = Type == NumType::Float || M.VectorBits >= 256 ? 4 : 2;
+  // On Intel's cores, crossing the halves of a vector costs more than it saves.
+  bool IsWide = M.VectorBits >= 256 && !M.SharedPipes;
+  size_t Lanes = Type == NumType::Float || IsWide ? 4 : 2;
   return P.size() < Lanes && G.type(P[0].X) == Type &&
          P[0].IsFused == C.IsFused &&
          Depth[C.X] <= Depth[P[0].X] + DepthWindow &&

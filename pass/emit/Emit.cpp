@@ -26,7 +26,9 @@ NodeId guardOf(const OutputSource &Source) {
 /// The name also goes into the list of variants, which has no escapes.
 std::string nameFor(const Function &User) {
   std::string Name = "snug.";
-  for (char C : User.getName().take_front(64))
+  StringRef Own = User.getName();
+  Own.consume_front("snug.copy.");
+  for (char C : Own.take_front(64))
     Name += isAlnum(C) ? C : '_';
   return Name;
 }
@@ -114,6 +116,8 @@ void OutputBuilder::define(Function &F, unsigned Lanes) {
       B.CreateRet(Call);
     } else {
       LaneBatch Batch(*LaneHelper, cast<FixedVectorType>(F.getReturnType()));
+      Args.push_back(isMasked(F) ? cast<Value>(F.getArg(Inputs.size()))
+                                 : Batch.allLanes());
       Batch.store(B, Args);
       Batch.run(B);
       B.CreateRet(Batch.load(B)[0]);

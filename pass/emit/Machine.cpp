@@ -37,6 +37,13 @@ StringMap<bool> x86Features(const Function &F, bool Is64Bit) {
   return Features;
 }
 
+bool isTunedForZen(const Function &F) {
+  return F
+      .getFnAttribute(F.hasFnAttribute("tune-cpu") ? "tune-cpu" : "target-cpu")
+      .getValueAsString()
+      .starts_with("znver");
+}
+
 /// A program linked with -ffast-math or -funsafe-math-optimizations turns
 /// flushing on as it starts, and the IR does not always say so.
 bool mayFlushSubnormals(const Function &F) {
@@ -71,6 +78,7 @@ Outcome<Machine> describeMachine(const Function &F,
                      "not round to their type; compile with -msse2"};
     M.HasFma = Has.lookup("fma") || Has.lookup("fma4");
     M.HasRounding = Has.lookup("sse4.1");
+    M.SharedPipes = !isTunedForZen(F);
     if (M.VectorBits == 512 ? Has.lookup("avx512f")
                             : M.VectorBits == 256 && Has.lookup("avx512vl"))
       M.PermuteBytes = 2 * M.VectorBits / 8;

@@ -11,8 +11,8 @@ namespace {
 constexpr StringLiteral RoleAttribute = "snug-emitted";
 constexpr StringLiteral RoleNames[] = {"output", "inline", "cold"};
 
-/// A batch's buffer is a column of results, then one for each operand. Each has
-/// this much room for a lane, whatever its type.
+/// A batch's buffer is a column of results, one for each operand, and one for
+/// the mask. Each has this much room for a lane, whatever its type.
 constexpr uint64_t LaneBytes = 8;
 
 /// Vectors of i1 are packed in memory, so Bools are stored as bytes.
@@ -87,6 +87,8 @@ Function *LaneBatch::createHelper(Function &Scalar) {
   Value *Buffer = F->getArg(0), *Lanes = F->getArg(1);
 
   auto *Loop = BasicBlock::Create(B.getContext(), "lane", F);
+  auto *Run = BasicBlock::Create(B.getContext(), "run", F);
+  auto *Step = BasicBlock::Create(B.getContext(), "step", F);
   auto *Done = BasicBlock::Create(B.getContext(), "done", F);
   B.SetInsertPoint(&F->getEntryBlock());
   B.CreateBr(Loop);
@@ -97,6 +99,10 @@ Function *LaneBatch::createHelper(Function &Scalar) {
         Buffer, B.CreateMul(Lanes, B.getInt64(Column * LaneBytes)));
     return B.CreateInBoundsGEP(Ty, Start, Lane);
   };
+  Value *Counts =
+      B.CreateLoad(B.getInt8Ty(), Slot(Scalar.arg_size() + 1, B.getInt8Ty()));
+  B.CreateCondBr(B.CreateIsNotNull(Counts), Run, Step);
+  B.SetInsertPoint(Run);
   SmallVector<Value *> Args;
   for (Argument &Arg : Scalar.args()) {
     Type *Stored = storedType(Arg.getType());
@@ -105,10 +111,12 @@ Function *LaneBatch::createHelper(Function &Scalar) {
   }
   Value *Computed = B.CreateCall(&Scalar, Args);
   B.CreateStore(Computed, Slot(0, Computed->getType()));
+  B.CreateBr(Step);
+  B.SetInsertPoint(Step);
   Value *Next = B.CreateAdd(Lane, B.getInt64(1));
   B.CreateCondBr(B.CreateICmpULT(Next, Lanes), Loop, Done);
   Lane->addIncoming(B.getInt64(0), &F->getEntryBlock());
-  Lane->addIncoming(Next, Loop);
+  Lane->addIncoming(Next, Step);
   B.SetInsertPoint(Done);
   B.CreateRetVoid();
   return F;
@@ -123,6 +131,11 @@ Value *LaneBatch::slot(IRBuilder<> &B, unsigned Column, Type *Element,
           ((Column * LaneBytes * Count) + (Call * Size)));
 }
 
+Value *LaneBatch::allLanes() const {
+  return ConstantInt::getTrue(
+      Result->getWithNewType(Type::getInt1Ty(Result->getContext())));
+}
+
 void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls) {
   Count = Calls.size();
   BasicBlock &Entry = B.GetInsertBlock()->getParent()->getEntryBlock();
@@ -134,7 +147,7 @@ void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls) {
   B.CreateLifetimeStart(Buffer);
   for (auto [Call, Args] : enumerate(Calls))
     for (auto [Column, Arg] : enumerate(Args)) {
-      // The scalar code branches on every lane, masked off or not.
+      // The scalar code branches on these, and a lane may be poison.
       Value *Stored =
           B.CreateZExt(B.CreateFreeze(Arg), storedType(Arg->getType()));
       B.CreateAlignedStore(Stored, slot(B, Column + 1, Stored->getType(), Call),

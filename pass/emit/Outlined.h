@@ -49,7 +49,8 @@ public:
 
   LaneBatch(llvm::Function &Helper, llvm::FixedVectorType *Result)
       : Helper(&Helper), Result(Result) {}
-  /// Takes the operands of each call.
+  llvm::Value *allLanes() const;
+  /// Takes the operands of each call, and last the mask of the lanes to run.
   void store(llvm::IRBuilder<> &B,
              llvm::ArrayRef<llvm::SmallVector<llvm::Value *>> Calls);
   void run(llvm::IRBuilder<> &B) const;

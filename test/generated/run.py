@@ -17,7 +17,7 @@ SECONDS_EACH = 30
 
 def examine(suite, unit, points):
     """Pairs of an outcome and a text. A unit that breaks is halved, to find the program."""
-    how = {**settings(unit), "timeout": SECONDS_EACH * (2 + len(suite) // 4)}
+    how = {**settings(unit), "seconds": SECONDS_EACH * (2 + len(suite) // 4)}
     flags = f"clang-{how['llvm']} {' '.join(how['flags'])}"
     tried = suite
     try:

@@ -5,9 +5,12 @@ import math
 import os
 import platform
 import re
+import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import weakref
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -34,13 +37,14 @@ class Broken(Exception):
     """The compiler or the compiled program crashed, hung or gave an error."""
 
 
-def run(command, options="", timeout=900, **arguments):
+def run(command, options="", seconds=900, **arguments):
+    """The limit is on processor time, so a busy machine fails no test."""
     command = list(map(str, command))
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout,
-                              env={**os.environ, "SNUG_OPTIONS": options}, **arguments)
-    except subprocess.TimeoutExpired:
-        raise Broken(f"no end after {timeout} s: {' '.join(command)}") from None
+    done = subprocess.run(["prlimit", f"--cpu={seconds}", "--core=0", *command], text=True,
+                          capture_output=True, env={**os.environ, "SNUG_OPTIONS": options},
+                          **arguments)
+    if done.returncode == -signal.SIGKILL:
+        raise Broken(f"no end after {seconds} s: {' '.join(command)}")
     if done.returncode:
         raise Broken(f"status {done.returncode}: {' '.join(command)}\n{done.stderr[-3000:]}")
     return done
@@ -99,16 +103,16 @@ class Program:
     """Some kernels in one translation unit, compiled and ready to run."""
 
     def __init__(self, suite, flags=NATIVE, options="", llvm=None, link=(), runner=(), pragma="",
-                 timeout=900):
+                 seconds=900):
         self.suite, self.flags = suite, ["-O2", *flags]
-        self.directory = tempfile.TemporaryDirectory(prefix="snug-")
-        self.folder = Path(self.directory.name)
+        self.folder = Path(tempfile.mkdtemp(prefix="snug-"))
+        weakref.finalize(self, shutil.rmtree, self.folder)
         self.source, self.object = self.folder / "kernels.c", self.folder / "kernels.o"
         self.source.write_text(subject_source(suite, pragma))
         self.clang, self.link, self.runner = compiler(llvm), link, runner
         self.log = run([*self.clang, *self.flags, "-Rpass=loop-vectorize", "-c", self.source.name,
                         "-o", self.object], f"{options};report={self.folder}/report.json",
-                       timeout, cwd=self.folder).stderr
+                       seconds, cwd=self.folder).stderr
         targets = json.loads((self.folder / "report.json").read_text())["targets"]
         self.reports = {t["function"].removesuffix("_body"): t for t in targets}
 
@@ -139,7 +143,7 @@ class Program:
                   *allowance(v.report, "bound"), *allowance(v.report, "libm_bound"),
                   *(end for p in v.kernel.parameters for end in p[1:])] for i, v in proven]
         output = run([BUILD / "test/soundness/snug-check", mode, points,
-                      self.formulas(mode == "exhaustive"), *self.executable()], timeout=None,
+                      self.formulas(mode == "exhaustive"), *self.executable()], seconds=3600,
                      input="".join(" ".join(map(str, line)) + "\n" for line in lines)).stdout
         for (_, v), line in zip(proven, output.splitlines(), strict=True):
             found, k = json.loads(line), v.kernel
