@@ -201,5 +201,5 @@ int main(int Count, char **Args) {
     timeSingleCalls(Both[1], Json << ", \"snug\": ");
     Json << "}";
   }
-  return std::ofstream(Args[1]) << Json.str() << "}" << std::endl ? 0 : 1;
+  return std::ofstream(Args[1]) << Json.str() << "}\n" << std::flush ? 0 : 1;
 }

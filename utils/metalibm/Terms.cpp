@@ -1,7 +1,6 @@
 #include "utils/metalibm/Terms.h"
+#include "analysis/Taylor.h"
 #include "utils/metalibm/Lexer.h"
-
-#include <arb_hypgeom.h>
 
 #include <map>
 
@@ -132,7 +131,7 @@ bool Terms::varies(const Term &T) const {
 Ball Terms::enclose(const Term &T) const {
   if (const auto *Q = std::get_if<mpq_class>(&T))
     return toBall(Q->get_num()) / toBall(Q->get_den());
-  return Ball(Interval()); // CONSTANT
+  return constantValue(G, std::get<NodeId>(T));
 }
 
 } // namespace snug

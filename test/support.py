@@ -1,0 +1,44 @@
+"""What the tests of the command, the packages and the docs share."""
+
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[1]
+BUILD = Path(os.environ.get("SNUG_BUILD_DIR", SOURCE / "build")).resolve()
+SNUG = BUILD / "bin" / "snug"
+MAJORS = sorted(path.stem[-2:] for path in BUILD.glob("lib/snug-??.so"))
+
+
+class Case(unittest.TestCase):
+    """Each test runs in an empty folder of its own."""
+
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory(prefix="snug-test-")
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name).resolve()
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def call(self, *command, code=0, **environment):
+        inherited = {name: value for name, value in os.environ.items()
+                     if name not in ("SNUG_OPTIONS", "SNUG_CLANG", "CC", "CXX")}
+        result = subprocess.run([str(word) for word in command], cwd=self.folder,
+                                env={**inherited, **{k: str(v) for k, v in environment.items()}},
+                                stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        self.assertEqual(result.returncode, code, f"{command}\n{result.stdout}{result.stderr}")
+        self.assertNotIn("Traceback", result.stderr)
+        return result
+
+    def snug(self, *arguments, **options):
+        return self.call(SNUG, *arguments, **options)
+
+    def assertCallsLibm(self, binary, function, expected):
+        symbols = [word.partition("@")[0] for word in self.call("nm", "-u", binary).stdout.split()]
+        self.assertEqual(function in symbols, expected, symbols)
