@@ -38,13 +38,12 @@ void collect(const Candidate &C, std::set<const Candidate *> &Seen,
              std::vector<Certificate> &Into) {
   if (!Seen.insert(&C).second)
     return;
-  for (const Lemma &Step : C.Lemmas)
-    if (Step.Print) {
-      unsigned Count = ++Counts[Step.Name];
-      Into.push_back(
-          {Step.Name + (Count > 1 ? "-part" + std::to_string(Count) : ""),
-           Step.Print()});
-    }
+  for (const Lemma &Step : C.Lemmas) {
+    unsigned Count = ++Counts[Step.Name];
+    Into.push_back(
+        {Step.Name + (Count > 1 ? "-part" + std::to_string(Count) : ""),
+         Step.Print()});
+  }
   for (const CandidatePtr &Part : C.Parts)
     collect(*Part, Seen, Counts, Into);
 }

@@ -48,6 +48,10 @@ std::optional<Reduction> reduce(Term X, Interval Domain, const Stepping &By,
     return std::nullopt;
 
   Reduction R;
+  R.Operand = X.Id;
+  R.Domain = Domain;
+  R.Step = By.Step;
+  R.Scale = Scale;
   R.Key = mulAdd(X, X.constant(Scale), X.constant(By.Halfway ? -0.5 : Magic),
                  M.HasFma);
   if (By.Halfway)

@@ -21,6 +21,11 @@ struct Stepping {
 };
 
 struct Reduction {
+  /// What it was made for, and the number that stands for 1 / h.
+  NodeId Operand = NoNode;
+  Interval Domain;
+  Ball Step;
+  double Scale = 0;
   /// Its low bits are floor(k), in two's complement.
   Term Key;
   Term Count;

@@ -3,6 +3,7 @@
 #include "analysis/Taylor.h"
 #include "synthesis/metalibm/Additive.h"
 #include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Gappa.h"
 #include "synthesis/metalibm/Properties.h"
 
 namespace snug::synthesis {
@@ -95,7 +96,8 @@ void offerExpm1(Contest &C) {
     };
     New->Form = "exponential reduction, " + Part->Form;
     New->Error = Total(Part->Error);
-    New->Prove = [Total, Values](Candidate &Self) {
+    New->Prove = [Total, Values, R = *R](Candidate &Self) {
+      Self.Lemmas = {reductionLemma(Self.K->Code, R)};
       ErrorBound Error = Total(Self.Parts[0]->K->Promise.Error);
       return Contract{Error, Values, Error.around(Values)};
     };

@@ -3,6 +3,7 @@
 #include "analysis/Taylor.h"
 #include "synthesis/metalibm/Additive.h"
 #include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Gappa.h"
 #include "synthesis/metalibm/Properties.h"
 
 namespace snug::synthesis {
@@ -117,6 +118,19 @@ Term reconstruct(Term Core, Term Key, unsigned Entries, bool Gradual) {
   return (Entries > 1 ? Entry * Core : Core) * Power * Power;
 }
 
+/// The product of the table's entry and the core, but for the power of two.
+Lemma entryLemma(const Kernel &K, const Contract &Core) {
+  const Graph &G = K.Code;
+  NodeId Product = K.Result;
+  while (G[G[Product].Args[1]].Kind != Op::Approx)
+    Product = G[Product].Args[0];
+  ErrorBound Rounding{Infinity, Format::of(G.type(Product)).unit(), 0};
+  std::array Cuts{Cut{G[Product].Args[0], {1, 4}, Rounding},
+                  Cut{G[Product].Args[1], Core.Exact, Core.Error}};
+  return reconstructionLemma(isolate(G, Product, Cuts),
+                             Core.Error.then(Rounding).then(Rounding), true);
+}
+
 void offerSize(Contest &C, const Extent &E, unsigned Entries) {
   const Problem &P = C.P;
   Format F = P.format();
@@ -162,6 +176,9 @@ void offerSize(Contest &C, const Extent &E, unsigned Entries) {
       if (!(Error.Relative < 0.5) ||
           !staysNormal(E, R, Core.Computed, Entries, Error.Relative, F))
         return std::nullopt;
+      Self.Lemmas = {reductionLemma(Self.K->Code, R)};
+      if (Entries > 1)
+        Self.Lemmas.push_back(entryLemma(*Self.K, Core));
       // No factor changes the sign.
       Interval Side =
           Core.Computed.Lo > 0 ? Interval(0, Infinity) : Interval(-Infinity, 0);

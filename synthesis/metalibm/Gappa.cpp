@@ -1,10 +1,205 @@
 #include "synthesis/metalibm/Gappa.h"
+#include "analysis/Print.h"
+#include "synthesis/Lower.h"
+#include "synthesis/metalibm/GappaScript.h"
 
 namespace snug::synthesis {
+namespace {
 
-Lemma roundingLemma(std::string Name, const Fragment & /*Code*/,
-                    const ErrorBound & /*Error*/, bool /*Relative*/) {
-  return {std::move(Name), nullptr};
+std::string atMost(const std::string &Term, double Bound) {
+  return "|" + Term + "| <= " + gappaNumber(Bound);
+}
+
+/// Bisection would take too long to get from one end of X to the other.
+std::string binades(const std::string &Name, Interval X) {
+  std::string Points;
+  if (X.mig() > 0)
+    for (int E = std::ilogb(X.mig()) + 1; E < std::ilogb(X.mag()); ++E) {
+      std::string Point = gappaNumber(std::ldexp(X.Lo > 0 ? 1 : -1, E));
+      Points = Points.empty() ? Point
+               : X.Lo > 0     ? Points + ", " + Point
+                              : Point + ", " + Points;
+    }
+  return Points.empty() ? Name + " in 2" : Name + " in (" + Points + ")";
+}
+
+class RoundingScript {
+public:
+  RoundingScript(const Graph &G, NodeId Root);
+  /// Sets the goal, and returns it in words.
+  std::string claim(const ErrorBound &Error, bool Relative);
+  std::string exactResult() { return S.exact(Root); }
+  std::string print(const std::string &Title) const { return S.print(Title); }
+
+private:
+  void variable(NodeId Id, const std::string &Name, Interval Exact,
+                const ErrorBound &Error, bool Integer);
+  Interval exactRange(NodeId Id) const;
+  void hintQuotient(const Node &N);
+
+  const Graph &G;
+  NodeId Root;
+  GappaScript S;
+  std::vector<std::pair<std::string, Interval>> Variables;
+};
+
+void RoundingScript::variable(NodeId Id, const std::string &Name,
+                              Interval Exact, const ErrorBound &Error,
+                              bool Integer) {
+  S.declare(Id, Name, Error.isZero(), Integer);
+  std::string True = S.exact(Id);
+  Variables.emplace_back(True, Exact);
+  S.assume(True + " in " + gappaRange(Exact));
+  if (Error.isZero())
+    return;
+  S.assume(atMost(Name + " - " + True, Error.at(Exact.mag())));
+  if (Error.Relative < 1 && Error.Floor == 0)
+    S.assume(atMost(Name + " -/ " + True, Error.Relative));
+}
+
+Interval RoundingScript::exactRange(NodeId Id) const {
+  Evaluator E(G, Id, {}, {});
+  return E.run(E.wholeBox()) ? E.result().Exact : Interval();
+}
+
+/// Gappa's own rule needs a relative error of the numerator, which has none
+/// where it crosses zero.
+void RoundingScript::hintQuotient(const Node &N) {
+  std::string A = S.computed(N.Args[0]), B = S.computed(N.Args[1]);
+  std::string TrueA = S.exact(N.Args[0]), TrueB = S.exact(N.Args[1]);
+  std::string Quotient = TrueA + " / " + TrueB;
+  if (A != TrueA && B != TrueB)
+    S.hint(A + " / " + B + " - " + Quotient + " -> (" + A + " - " + TrueA +
+           ") / " + B + " - " + Quotient + " * ((" + B + " - " + TrueB +
+           ") / " + B + ") { " + B + " <> 0, " + TrueB + " <> 0 }");
+}
+
+RoundingScript::RoundingScript(const Graph &G, NodeId Root)
+    : G(G), Root(Root), S(G) {
+  auto IsLeaf = [&](NodeId Id) { return G[Id].Kind == Op::Approx; };
+  for (NodeId Id : G.cone({&Root, 1}, IsLeaf)) {
+    const Node &N = G[Id];
+    std::string Suffix =
+        Variables.empty() ? "" : std::to_string(Variables.size());
+    if (N.Kind == Op::Input) {
+      const Input &In = G.inputs()[N.Index];
+      variable(Id, "x" + Suffix, In.Range,
+               In.Derived.value_or(ErrorBound::none()), In.Integer);
+    } else if (IsLeaf(Id)) {
+      variable(Id, "core" + Suffix, exactRange(Id),
+               G.kernel(N.Index)->Promise.Error, false);
+    } else if (N.Kind == Op::Div && N.Type != NumType::Real) {
+      hintQuotient(N);
+    }
+  }
+  // Gappa bisects the last variable, in each of the parts of the others.
+  std::string Splits;
+  for (const auto &[Name, Range] : Variables)
+    Splits +=
+        &Name == &Variables.back().first ? Name : binades(Name, Range) + ", ";
+  if (!Splits.empty())
+    S.hint("$ " + Splits);
+}
+
+std::string RoundingScript::claim(const ErrorBound &Error, bool Relative) {
+  std::string Result = S.computed(Root), True = S.exact(Root);
+  if (!Relative) {
+    S.claim(atMost(Result + " - " + True, Error.Absolute));
+    return "Claim: an absolute error of at most " + printBound(Error.Absolute) +
+           ".";
+  }
+  std::string Title =
+      "Claim: a relative error of at most " + printBound(Error.Relative);
+  std::string Claim = atMost(Result + " -/ " + True, Error.Relative);
+  double Normal = 0x1p10 * Format::of(G.type(Root)).minNormal();
+  if (Error.Floor > Normal) {
+    Claim += " \\/ " + atMost(Result + " - " + True, Error.Floor);
+    Title += ", or an absolute one of " + printBound(Error.Floor);
+  }
+  if (exactRange(Root).mig() < Normal) {
+    S.assume("|" + True + "| >= " + gappaNumber(Normal));
+    Title += ", short of underflow";
+  }
+  S.claim(Claim);
+  return Title + ".";
+}
+
+std::string printReduction(const Graph &G, const Reduction &R) {
+  GappaScript S(G);
+  S.declare(R.Operand, "x", true, false);
+  S.assume("x in " + gappaRange(R.Domain));
+  std::string H = S.enclosed("H", R.Step), K = S.computed(R.Count.Id);
+  std::string Unrounded = S.exact(R.Count.Id), Scale = gappaNumber(R.Scale);
+  S.takeAsExact(R.Count.Id);
+  std::string True = S.define("R", "x - " + K + " * H");
+  std::string Off = K + " - x * " + Scale;
+  S.hint(Off + " -> " + K + " - " + Unrounded);
+  S.hint("R -> x * (1 - " + Scale + " * H) - (" + Off + ") * H");
+
+  // Each step adds k times a part of -H to the one before.
+  std::vector<std::pair<NodeId, NodeId>> Steps;
+  for (NodeId Id = R.Rest.Id; Id != R.Operand; Id = G[Id].operands().back()) {
+    NodeId Product = G[Id].Kind == Op::Fma ? Id : G[Id].Args[0];
+    Steps.emplace(Steps.begin(), Id, G[Product].Args[1]);
+  }
+  std::string Left = "H";
+  for (auto [Id, Part] : Steps) {
+    Left += " + " + S.exact(Part);
+    S.hint(S.exact(Id) + " -> R + " + K + " * (" + Left + ")");
+  }
+  std::string Rest = S.computed(R.Rest.Id);
+  S.hint(Rest + " - R -> (" + Rest + " - " + S.exact(R.Rest.Id) + ") + " + K +
+         " * (" + Left + ")");
+  S.claim(atMost(Rest + " - R", R.Error.Absolute));
+  S.claim(Rest + " in " + gappaRange(R.Range));
+  S.claim("R in " + gappaRange(R.Range));
+  S.claim(K + " in " + gappaRange(R.Counts));
+  return S.print("The reduction x = k H + R, with k = " + K +
+                 ". Arb encloses the step H.\n"
+                 "Claim: " +
+                 Rest + " is within " + printBound(R.Error.Absolute) +
+                 " of R, and both lie in " + printRange(R.Range) + ".");
+}
+
+} // namespace
+
+ErrorBound withMargin(const ErrorBound &Error) {
+  constexpr double Factor = 1 + 0x1p-8;
+  return {mulUp(Error.Absolute, Factor), mulUp(Error.Relative, Factor),
+          Error.Floor};
+}
+
+Lemma fitLemma(std::string Name, Fragment Code, const Problem &P,
+               const ErrorBound &Fit, const ErrorBound &Rounding,
+               const Machine &M) {
+  return {
+      std::move(Name), [=, Code = std::move(Code)] {
+        Lowered L = lower(Code.G, {&Code.Root, 1}, M);
+        RoundingScript Script(L.Code, L.Roots[0]);
+        std::string Claim = Script.claim(Rounding, P.Relative);
+        std::string Distance = Script.exactResult() +
+                               (P.Relative ? " -/ (" : " - (") +
+                               printFormula(P.F->G, P.F->Root, 2000) + ")";
+        return Script.print(
+            "A fit as it runs, against the same code in real arithmetic.\n" +
+            Claim + "\nArb proves " + atMost(Distance, P.measure(Fit)) +
+            ", which is not checked here.");
+      }};
+}
+
+Lemma reconstructionLemma(Fragment Code, const ErrorBound &Error,
+                          bool Relative) {
+  return {
+      "reconstruction", [=, Code = std::move(Code)] {
+        RoundingScript Script(Code.G, Code.Root);
+        return Script.print(
+            "The arithmetic after a fit, given the errors of its operands.\n" +
+            Script.claim(Error, Relative));
+      }};
+}
+
+Lemma reductionLemma(const Graph &Code, const Reduction &R) {
+  return {"reduction", [Code, R] { return printReduction(Code, R); }};
 }
 
 } // namespace snug::synthesis

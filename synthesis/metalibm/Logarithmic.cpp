@@ -1,5 +1,6 @@
 // Where f(2 x) = f(x) + L, f(2^e m) = e L + f(m), with m near 1.
 #include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Gappa.h"
 #include "synthesis/metalibm/Properties.h"
 
 #include <numbers>
@@ -109,12 +110,17 @@ void offerLogarithmic(Contest &C) {
             Span, X / Interval(std::ldexp(1.0, static_cast<int>(Case.Lo))));
       std::array Cuts{Cut{E, Case, ErrorBound::none(), true}, Cut{M, Span}};
       Fragment Sum = isolate(Self.K->Code, Self.K->Result, Cuts);
-      Total = join(Total, boundContract(Sum.G, Sum.Root, Rules,
-                                        {.Relative = Relative,
-                                         .Error = Error * Size,
-                                         .Floor = Self.Error.Floor,
-                                         .Work = 30000,
-                                         .Tolerance = 0.02}));
+      Contract Found = boundContract(Sum.G, Sum.Root, Rules,
+                                     {.Relative = Relative,
+                                      .Error = Error * Size,
+                                      .Floor = Self.Error.Floor,
+                                      .Work = 30000,
+                                      .Tolerance = 0.02});
+      Found.Error = withMargin(Found.Error);
+      Total = join(Total, Found);
+      if (Case != Interval(0))
+        Self.Lemmas.push_back(
+            reconstructionLemma(std::move(Sum), Found.Error, Relative));
     }
     return std::optional(Total);
   };

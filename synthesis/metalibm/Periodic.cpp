@@ -1,6 +1,7 @@
 // f(k h + r) = f(r) for a period h, or (-1)^k f(r) for half of one.
 #include "synthesis/metalibm/Additive.h"
 #include "synthesis/metalibm/Backend.h"
+#include "synthesis/metalibm/Gappa.h"
 #include "synthesis/metalibm/Properties.h"
 
 namespace snug::synthesis {
@@ -78,6 +79,7 @@ void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
       continue;
     New->Prove = [R = *R, Value, Flips = Turn.Alternates,
                   Rules = C.B.Rules](Candidate &Self) {
+      Self.Lemmas = {reductionLemma(Self.K->Code, R)};
       Contract Found = proveCore(Self, R, Value.Id, Rules);
       return Flips ? join(Found, {Found.Error, -Found.Exact, -Found.Computed})
                    : Found;

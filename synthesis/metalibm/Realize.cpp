@@ -50,7 +50,7 @@ struct Guess {
 /// and the code as it runs is bounded against that.
 std::optional<Contract> proveFit(Candidate &C, const Problem &P,
                                  const Samples &Data, const Guess &Expected,
-                                 Model Rules) {
+                                 Model Rules, const Machine &M) {
   Rules.Plain = true;
   Contract Total = emptyContract();
   for (const Partition::Piece &Part : Data.Parts.Pieces) {
@@ -71,6 +71,7 @@ std::optional<Contract> proveFit(Candidate &C, const Problem &P,
          .Error = Expected.Rounding + Expected.Approximation / 64,
          .Floor = Expected.Floor,
          .Work = 80000 / std::min<size_t>(Data.Pieces.size(), 16)});
+    Rounding.Error = withMargin(Rounding.Error);
     ErrorBound Error = Fit->Error.then(Rounding.Error);
     Total =
         join(Total, {Error, Fit->Values,
@@ -78,7 +79,8 @@ std::optional<Contract> proveFit(Candidate &C, const Problem &P,
     std::string Name = "polynomial";
     if (Data.Pieces.size() > 1)
       Name += "-" + std::to_string(Part.Slot);
-    C.Lemmas.push_back(roundingLemma(Name, Code, Rounding.Error, P.Relative));
+    C.Lemmas.push_back(
+        fitLemma(Name, std::move(Code), P, Fit->Error, Rounding.Error, M));
   }
   return Total;
 }
@@ -307,9 +309,9 @@ std::vector<CandidatePtr> Ladder::realize(Backend &B, unsigned Step,
       C->Form = describe(Step) + (BySollya ? " by fpminimax" : "");
       C->Degree = degreeInX(Step);
       C->Pieces = Data->Pieces.size();
-      C->Prove = [P = P, Data = Data, Expected,
-                  Rules = B.Rules](Candidate &Self) {
-        return proveFit(Self, P, *Data, Expected, Rules);
+      C->Prove = [P = P, Data = Data, Expected, Rules = B.Rules,
+                  M = B.M](Candidate &Self) {
+        return proveFit(Self, P, *Data, Expected, Rules, M);
       };
       Made.push_back(std::move(C));
     }
