@@ -29,6 +29,12 @@ public:
         Loads(W.Roundoff.size()) {
     for (double Roundoff : W.Roundoff)
       Room.push_back((1 - Roundoff) * How.Fraction);
+    std::vector<NodeId> Operands;
+    for (const Site &At : D.Sites)
+      Operands.insert(Operands.end(), At.Operands.begin(), At.Operands.end());
+    Feeds.resize(D.S.G.size());
+    for (NodeId Id : D.S.G.cone(Operands))
+      Feeds[Id] = true;
   }
   std::optional<Allocation> run();
 
@@ -52,6 +58,8 @@ private:
   const Spending &How;
   std::vector<Pick> Picks;
   std::vector<double> Room, Loads;
+  /// For each node, whether the operand of a site depends on it.
+  std::vector<bool> Feeds;
 };
 
 bool Allocator::isSlower(const Candidate &C, const Node &Call) const {
@@ -85,6 +93,12 @@ Pick Allocator::request(
     Absolute = Relative = 1e-3 * How.Fraction;
   else
     Absolute = std::min(Absolute, std::max(2 * Largest, 1e-30L));
+
+  // The next site's domain has only a small margin.
+  if (Feeds[At.Node] && Largest > 0) {
+    Absolute = std::min(Absolute, Largest / 512);
+    Relative = std::min(Relative, 1.0L / 512);
+  }
 
   Pick Best;
   if (ErrorBound Libm = errorOf(D, I, nullptr, B.Rules);

@@ -153,21 +153,30 @@ Settlement Chooser::run() {
         if (std::optional<Source> Other =
                 regroup(Woods[0].S, {MultipleAngles, Narrows}))
           Woods.emplace_back(std::move(*Other), Rules);
-    search();
+    if (Woods[0].isLarge())
+      Trials.push_back({Woods.size() > 1 ? 1U : 0U, {}});
+    else
+      search();
   } else if (*Depth > 0) {
     Trials.push_back({0, Woods[0].deepest(*Depth)});
   }
   // The program as written is the last resort.
   for (const Selection &Chosen :
-       {Depth ? Selection() : Woods[0].deepest(UnlimitedDepth), Selection()})
+       {Depth || Woods[0].isLarge() ? Selection()
+                                    : Woods[0].deepest(UnlimitedDepth),
+        Selection()})
     if (std::ranges::none_of(Trials, [&](const Trial &T) {
           return T.Wood == 0 && T.Chosen == Chosen;
         }))
       Trials.push_back({0, Chosen});
   Settlement Result;
-  for (const Trial &T : Trials)
-    if (Result = prove(T); Result.Proven)
+  for (const Trial &T : Trials) {
+    bool Refused = Result.Refused;
+    Result = prove(T);
+    Result.Refused |= Refused;
+    if (Result.Proven)
       break;
+  }
   return Result;
 }
 

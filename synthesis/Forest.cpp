@@ -210,7 +210,30 @@ Selection Forest::with(Selection Chosen, std::span<const Span> Spans) const {
   return Chosen;
 }
 
+void Forest::encloseAll() {
+  Rough.resize(S.G.size());
+  for (NodeId Root : Roots)
+    if (Evaluator E(S.G, Root, {}, Rules); E.run(E.wholeBox()))
+      E.forEachLive([&](NodeId Id, const Enclosure &V, double) {
+        Rough[Id] = V.Computed;
+      });
+}
+
 Interval Forest::domain(NodeId Variable, NodeId User) {
+  if (isLarge() && Rough.empty())
+    encloseAll();
+  if (isLarge() && Conditions[User].empty() && Rough[Variable].mag() < 1e9) {
+    // Ends with few digits let many calls share one kernel.
+    Interval X = Rough[Variable];
+    auto Above = [&](double End) {
+      double Unit = std::ldexp(1.0, std::ilogb(End) - 2);
+      return End == 0
+                 ? End
+                 : std::ceil((End + (Shaky[Variable] ? Unit / 16 : 0)) / Unit) *
+                       Unit;
+    };
+    return Format::of(S.G.type(Variable)).outward({-Above(-X.Lo), Above(X.Hi)});
+  }
   auto [Entry, Fresh] = Domains.try_emplace({Variable, Conditions[User]});
   if (Fresh)
     Entry->second =

@@ -36,6 +36,8 @@ public:
 
   Draft draft(const Selection &Chosen);
   size_t calls() const { return Calls.size(); }
+  /// Whether there are so many calls that each must take little time.
+  bool isLarge() const { return Calls.size() > 48; }
 
   const Source S;
 
@@ -47,6 +49,7 @@ private:
   std::vector<NodeId> inside(const Span &Part) const;
   bool isAffineStep(NodeId Id) const;
   std::vector<NodeId> used(const Selection &Chosen) const;
+  void encloseAll();
   Interval domain(NodeId Variable, NodeId User);
   NodeId markCall(Draft &D, Rewriter &R, NodeId Id);
   NodeId markSpan(Draft &D, Rewriter &R, const Span &Part);
@@ -57,6 +60,8 @@ private:
   std::vector<bool> Fixed, Constant, Shaky;
   std::vector<std::vector<Condition>> Conditions;
   std::map<std::pair<NodeId, std::vector<Condition>>, Interval> Domains;
+  /// In a large program: one enclosure of each node, all found in one pass.
+  std::vector<Interval> Rough;
 };
 
 } // namespace snug::synthesis

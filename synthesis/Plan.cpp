@@ -74,6 +74,7 @@ private:
   std::vector<double> Excess;
   /// The targets that the new code covers.
   std::vector<size_t> Covered;
+  bool Refused = false;
   Plan Result;
 };
 
@@ -130,6 +131,7 @@ Settlement Planner::search() {
       if (holds(I) || !Resists[I])
         Covered.push_back(I);
     Settlement Proof = Attempt(Covered);
+    Refused |= Proof.Refused;
     if (Proof.Proven)
       return Proof;
     size_t Next = Covered[Proof.Stubborn];
@@ -218,8 +220,11 @@ void Planner::leave(size_t Index) {
   }
   R.State = Status::Unchanged;
   R.Reason =
-      Options.AnalyzeOnly
-          ? "mode=analyze changes no code"
+      Options.AnalyzeOnly ? "mode=analyze changes no code"
+      : Refused
+          ? "the faster code that was found could not be proven to meet the "
+            "target; a larger target, narrower ranges or a range on an "
+            "intermediate value may allow it"
           : "no approximation that is accurate enough is faster; a larger "
             "target or narrower ranges may allow one";
   if (Goal.Absolute == 0 || Goal.Relative == 0)

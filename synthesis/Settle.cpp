@@ -66,9 +66,13 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
                   const Model &Rules, Spending How) {
   Settlement S;
   unsigned Failures = 0;
+  std::vector<double> Caution(D.Sites.size(), 1);
   for (unsigned Round = 0; Round < RoundLimit && Failures < FailureLimit;
        ++Round) {
     S.W = weigh(D, Points, Rules);
+    for (size_t I = 0; I < Caution.size(); ++I)
+      for (Weights::Entry &Entry : S.W.BySite[I])
+        Entry.Weight *= Caution[I];
     std::optional<Allocation> A = allocate(B, D, S.W, How);
     if (!A) {
       trace("no allocation; roundoff",
@@ -126,6 +130,7 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
     if (Why.Kind == Fault::OutsideKernel && widen(D, S.Code, Why.Node, Rules))
       continue;
     ++Failures;
+    S.Refused = true;
     size_t Known = Points.size();
     addPoints(Points, E, Witnessed ? Found.Witness : Found.Worst);
     // If the new points explain the failure, they are all that was missing.
@@ -142,6 +147,15 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
       continue;
     }
     double Missed = Witnessed ? Found.Lower : Found.Upper;
+    // A site that seemed harmless may be the cause, so now all get tighter.
+    for (size_t I = 0; I < Caution.size() && (Failures > 1 || Missed > 8);
+         ++I) {
+      double Peak = 0;
+      for (const Weights::Entry &Entry : S.W.BySite[I])
+        Peak = std::max(Peak, Entry.load(errorOf(D, I, A->Picks[I], Rules)));
+      if (A->Picks[I] && Peak > 0)
+        Caution[I] *= std::max(1.0, A->Spent / 8 / Peak);
+    }
     How.Fraction =
         std::min(How.Fraction, A->Spent) *
         std::clamp(1 / Missed / Missed, 0.03, Failures == 1 ? 0.8 : 0.4);

@@ -7,10 +7,12 @@
 namespace snug::synthesis {
 
 struct Settlement {
-  /// The rest but Stubborn means nothing unless this is set.
+  /// The members from D on mean nothing unless this is set.
   bool Proven = false;
   /// A target that could not be proven.
   size_t Stubborn = 0;
+  /// Whether the proof has turned down some faster code.
+  bool Refused = false;
   Draft D;
   Weights W;
   Allocation Chosen;

@@ -85,7 +85,8 @@ Wide times(Wide A, Wide B) { return A == 0 || B == 0 ? 0 : A * B; }
 class Scales {
 public:
   Scales(const Draft &D, const Model &Rules)
-      : D(D), G(D.S.G), Rules(Rules), SiteOf(G.size(), -1), Adjoints(G.size()) {
+      : D(D), G(D.S.G), Rules(Rules), SiteOf(G.size(), -1), Adjoints(G.size()),
+        Gross(G.size()) {
     Result.BySite.resize(D.Sites.size());
     for (size_t I = 0; I < D.Sites.size(); ++I)
       SiteOf[D.Sites[I].Node] = static_cast<int>(I);
@@ -104,7 +105,8 @@ private:
   Model Rules;
   std::vector<int> SiteOf;
   std::unordered_map<NodeId, std::vector<NodeId>> Cones;
-  std::vector<Wide> Values, Adjoints;
+  /// Gross is the adjoint with no cancellation between paths.
+  std::vector<Wide> Values, Adjoints, Gross;
   Wide Roundoff = 0;
 };
 
@@ -179,18 +181,25 @@ void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
     Known->second = G.cone(Root);
   std::vector<std::pair<NodeId, Wide>> Sums;
   auto Row = static_cast<uint32_t>(Result.Roundoff.size());
-  Adjoints[Root] = Seed;
+  Adjoints[Root] = Gross[Root] = Seed;
   for (auto It = Known->second.rbegin(); It != Known->second.rend(); ++It) {
     NodeId Id = *It;
     const Node &N = G[Id];
-    Wide Adjoint = std::exchange(Adjoints[Id], 0);
-    if (Adjoint == 0 || std::isnan(Adjoint))
+    Wide Adjoint = std::exchange(Adjoints[Id], 0),
+         Sum = std::exchange(Gross[Id], 0);
+    if (Sum == 0 || std::isnan(Sum))
       continue;
+    if (std::isnan(Adjoint))
+      Adjoint = Sum;
     if (SiteOf[Id] >= 0) {
       std::vector<Weights::Entry> &Entries = Result.BySite[SiteOf[Id]];
       if (Entries.empty() || Entries.back().Row != Row)
         Entries.push_back({Row, 0, std::abs(Values[Id])});
-      Entries.back().Weight += std::abs(Adjoint);
+      // Paths cancel only to first order, and a proof sees that only on small
+      // boxes.
+      Entries.back().Weight +=
+          std::max(std::abs(Adjoint),
+                   std::min(Sum / 4, 1e4L * (std::abs(Adjoint) + Seed)));
     } else if (N.Kind == Op::Input && G.inputs()[N.Index].Accumulates) {
       Sums.emplace_back(Id, std::abs(Adjoint));
     } else {
@@ -199,9 +208,11 @@ void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
     auto Arg = [&](unsigned I) {
       return Values[std::min(N.Args[I], G.size())];
     };
-    Slopes By = slopesOf(N, Arg(0), Arg(1), Values[Id], 1 / std::abs(Adjoint));
-    for (unsigned I = 0; I < N.operands().size(); ++I)
+    Slopes By = slopesOf(N, Arg(0), Arg(1), Values[Id], 1 / Sum);
+    for (unsigned I = 0; I < N.operands().size(); ++I) {
       Adjoints[N.Args[I]] += times(Adjoint, By[I]);
+      Gross[N.Args[I]] += times(Sum, std::abs(By[I]));
+    }
   }
   for (auto [Id, Weight] : Sums)
     if (const std::optional<Sum> &S = G.inputs()[G[Id].Index].Accumulates;

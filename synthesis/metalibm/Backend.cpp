@@ -84,6 +84,14 @@ std::vector<unsigned> Backend::tableSizes(NumType Type) const {
 CandidatePtr Backend::best(const Problem &P) {
   if (!(P.Error > 0))
     return nullptr;
+  // Errors with one digit let many problems share one answer.
+  if (double Round = std::ldexp(1.0, std::ilogb(P.Error));
+      Hurried && Round < P.Error) {
+    Problem Near = P;
+    Near.Error = Round;
+    if (CandidatePtr Shared = best(Near))
+      return Shared;
+  }
   std::string Key = P.key();
   // The best for a looser error is the best for this one too, if it meets it.
   for (const Answer &A : Answers[Key]) {

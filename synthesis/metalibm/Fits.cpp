@@ -8,6 +8,40 @@ namespace {
 
 using LadderList = std::vector<std::shared_ptr<Ladder>>;
 
+/// The number next to a change of sign, if the formula seems to have just one.
+Outline straddling(const Problem &P) {
+  Format F = P.format();
+  Interval X = P.domain(), Bracket;
+  unsigned Changes = 0;
+  for (unsigned I = 0; I < 32; ++I) {
+    Interval Step(F.nearest(X.Lo + X.width() * I / 32),
+                  F.nearest(std::min(X.Lo + X.width() * (I + 1) / 32, X.Hi)));
+    if ((P.F->at(Step.Lo) < 0) != (P.F->at(Step.Hi) < 0)) {
+      ++Changes;
+      Bracket = Step;
+    }
+  }
+  if (Changes != 1)
+    return {};
+  Expansion Exact(P.F->G, P.F->Root);
+  auto At = [&](double Operand) {
+    return Exact.value(Ball(Operand)).nearest();
+  };
+  bool Rising = At(Bracket.Lo) < 0;
+  for (unsigned Step = 0; Step < 80 && F.next(Bracket.Lo) < Bracket.Hi;
+       ++Step) {
+    double Middle = F.nearest(Bracket.mid());
+    ((At(Middle) < 0) == Rising ? Bracket.Lo : Bracket.Hi) = Middle;
+  }
+  double Zero = std::abs(At(Bracket.Lo)) < std::abs(At(Bracket.Hi))
+                    ? Bracket.Lo
+                    : Bracket.Hi;
+  return {.Offset = F.nearest(At(Zero)),
+          .Zero = Zero,
+          .Order = 1,
+          .Straddles = true};
+}
+
 /// A point at which the formula's value is a number of the format, and must be
 /// met exactly: a zero, for a relative error, or an anchor.
 Outline anchored(const Contest &C) {
@@ -33,7 +67,7 @@ Outline anchored(const Contest &C) {
       ++Form.Order;
     return Form;
   }
-  return {};
+  return P.Relative ? straddling(P) : Outline();
 }
 
 /// The form with only even or only odd powers about Centre, if the formula
@@ -43,7 +77,8 @@ std::optional<Outline> symmetric(const Problem &P, Outline Form,
   Interval X = P.domain();
   Centre = P.format().nearest(Centre);
   double Reach = (X - Interval(Centre)).mag();
-  if (Reach > 1.5 * X.width() || (Form.Order > 0 && Form.Zero != Centre))
+  if (Form.Straddles || Reach > 1.5 * X.width() ||
+      (Form.Order > 0 && Form.Zero != Centre))
     return std::nullopt;
   Expansion F(P.F->G, P.F->Root);
   Ball Middle = F.value(Ball(Centre));
@@ -173,8 +208,8 @@ void offerPieces(Contest &C) {
   if (!X.isFinite() || X.isPoint())
     return;
   std::vector<unsigned> Sizes = C.B.tableSizes(P.Type);
-  if (Sizes.empty() && C.B.AlwaysSplits && !C.Best)
-    Sizes = {4, 16, 64, 256};
+  if (C.B.AlwaysSplits && !C.Best)
+    Sizes = {4, 16, 64, 256, 1024};
   for (unsigned Size : Sizes) {
     double Spare = C.bar() - C.B.Costs.score({1, 20, 0});
     double Terms = std::min(Spare / C.B.Costs.termScore(P.Type, Size), 15.0);

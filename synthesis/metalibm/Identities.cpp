@@ -19,6 +19,11 @@ void tangent(Contest &C) {
   offer(C, "sine over cosine", 14, [](Composite &K, Term X) {
     return K.site(X, Fn::Sin) / K.site(X, Fn::Cos);
   });
+  // A product by nearly 1 keeps its relative error where the result underflows.
+  if (C.P.Relative && !C.Best)
+    offer(C, "sine times secant", 14, [](Composite &K, Term X) {
+      return K.site(X, Fn::Sin) * (1 / K.site(X, Fn::Cos));
+    });
 }
 
 /// acos x = 2 asin sqrt((1 - x) / 2).

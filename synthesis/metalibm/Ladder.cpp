@@ -74,8 +74,8 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
     if (!(std::abs(Exact) < P.format().max()))
       return false;
     if (P.Relative && !Result.Exact.empty() &&
-        !(Form.Offset == 0 ? Value * Result.Grid[0].Value > 0
-                           : Exact * Result.Exact[0] > 0))
+        !(Form.Offset == 0 || Form.Straddles ? Value * Result.Grid[0].Value > 0
+                                             : Exact * Result.Exact[0] > 0))
       return false;
     Wide Z =
         Form.Centre ? (Wide{X} - *Form.Centre) * (Wide{X} - *Form.Centre) : X;

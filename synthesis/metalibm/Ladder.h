@@ -17,6 +17,8 @@ struct Outline {
   std::optional<double> Centre{};
   /// How far the formula is from having the symmetry about the centre.
   double Skew = 0;
+  /// Whether the formula vanishes between Zero and a neighbour in the format.
+  bool Straddles = false;
 };
 
 /// What R is: a polynomial, a quotient of two of like degree, or one's inverse.

@@ -46,6 +46,33 @@ struct Guess {
   double Approximation, Rounding, Floor;
 };
 
+std::optional<Distance> certifyPiece(const Problem &P, const Outline &Form,
+                                     const Fragment &Code, Interval Span,
+                                     double Expected) {
+  Claim Wanted{.Domain = Span, .Relative = P.Relative, .Expected = Expected};
+  std::vector<Interval> Parts{Interval()};
+  // No operand lies between two neighbouring numbers, where the zero is.
+  if (Format F = P.format(); Form.Straddles)
+    Parts = {{-Infinity, F.previous(Form.Zero)},
+             Form.Zero,
+             {F.next(Form.Zero), Infinity}};
+  else if (Form.Order > 0)
+    Wanted.Zero = Form.Zero;
+  Distance Total{ErrorBound::none(), Interval::empty()};
+  for (Interval Part : Parts) {
+    Wanted.Domain = intersect(Span, Part);
+    if (Wanted.Domain.isEmpty())
+      continue;
+    std::optional<Distance> Found =
+        certify({P.F->G, P.F->Root}, {Code.G, Code.Root}, Wanted);
+    if (!Found)
+      return std::nullopt;
+    Total = {join(Total.Error, Found->Error),
+             hull(Total.Values, Found->Values)};
+  }
+  return Total;
+}
+
 /// On each piece, the code in real arithmetic is certified against the formula,
 /// and the code as it runs is bounded against that.
 std::optional<Contract> proveFit(Candidate &C, const Problem &P,
@@ -56,13 +83,9 @@ std::optional<Contract> proveFit(Candidate &C, const Problem &P,
   for (const Partition::Piece &Part : Data.Parts.Pieces) {
     Fragment Code = isolate(C.K->Code, C.K->Result,
                             Data.Parts.cuts(C.operand(0), C.K->Result, Part));
-    std::optional<Distance> Fit = certify(
-        {P.F->G, P.F->Root}, {Code.G, Code.Root},
-        {.Domain = Part.Span,
-         .Relative = P.Relative,
-         .Zero = Data.Form.Order ? std::optional(Data.Form.Zero) : std::nullopt,
-         .Expected =
-             std::max(Expected.Approximation * 0.95, Expected.Rounding / 16)});
+    std::optional<Distance> Fit = certifyPiece(
+        P, Data.Form, Code, Part.Span,
+        std::max(Expected.Approximation * 0.95, Expected.Rounding / 16));
     if (!Fit)
       return std::nullopt;
     Contract Rounding = boundContract(

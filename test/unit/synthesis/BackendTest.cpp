@@ -63,7 +63,7 @@ double operandIn(Interval X, Format F, Dice &D) {
 void expectContract(Fn F, const Candidate &C, const Machine &M, Dice D) {
   const Problem &P = C.Solves;
   Lowered L = lower(C.K->Code, {&C.K->Result, 1}, M);
-  Real::setPrecision(160);
+  Real::setPrecision(400);
   for (unsigned Try = 0; Try < 120; ++Try) {
     std::array<double, 2> At{};
     for (size_t I = 0; I < P.Domain.size(); ++I)
@@ -139,6 +139,7 @@ TEST(Backend, HardRangesGetTheirReductions) {
          {Case{Fn::Sin, {-1e4, 1e4}, false, 0, "periodic"},
           {Fn::Sin, {-100, 100}, true, 0, "periodic"},
           {Fn::Cos, {-100, 100}, true, 0, "periodic"},
+          {Fn::Cos, {1.5, 1.7}, true, 0, "polynomial"},
           {Fn::Tan, {-100, 100}, true, 1e-300, "sine over cosine"},
           {Fn::Exp, {-Infinity, 0}, false, 0, "exponential"},
           {Fn::Exp, {-800, 700}, true, 1e-322, "exponential"},
