@@ -21,7 +21,8 @@ def examine(suite, unit, points):
     flags = f"clang-{how['llvm']} {' '.join(how['flags'])}"
     tried = suite
     try:
-        bounds = harness.Program(suite, options="mode=analyze", **how).reports
+        bounds = harness.Program(suite, options="mode=analyze",
+                                 **{**how, "flags": [*how["flags"], "-O0"]}).reports
         tried = [aimed(k, bounds[k.name]["libm_bound"]) for k in suite]
         built = harness.Program(tried, **how)
         # The copy without annotations has no proof against reassociation, nor a sum's loop.

@@ -90,7 +90,7 @@ class Verdict:
     kernel: kernels.Kernel
     report: dict
     faults: list
-    # The worst error seen, as a fraction of the reported bound.
+    # The worst error seen, as a fraction of the bound or of the target, whichever allows less.
     used: float = 0
     tried: int = 0
 
@@ -147,7 +147,7 @@ class Program:
                      input="".join(" ".join(map(str, line)) + "\n" for line in lines)).stdout
         for (_, v), line in zip(proven, output.splitlines(), strict=True):
             found, k = json.loads(line), v.kernel
-            v.used, v.tried = found["bound"][0], found["tried"]
+            v.used, v.tried = max(found["bound"][0], found["target"][0]), found["tried"]
             v.faults += [f"the error is {found[key][0]:.6g} times the {key} at {found[key][1]}"
                          for key in ("target", "bound", "libm_bound") if found[key][0] > 1]
             # Code that stays as written is LLVM's to fuse as it likes.
