@@ -54,9 +54,38 @@ Value *Lowering::fence(Value *V) {
   return B.CreateArithmeticFence(V, V->getType());
 }
 
+/// The nodes of Cone, each after its operands, and the longest chain of those
+/// first. Few values are then alive at once, which matters where the code of
+/// four vectors is interleaved.
+static std::vector<NodeId> depthFirst(const Graph &G, ArrayRef<NodeId> Cone) {
+  DenseMap<NodeId, unsigned> Depth;
+  for (NodeId Id : Cone) {
+    unsigned Below = 0;
+    for (NodeId Arg : G[Id].operands())
+      Below = std::max(Below, Depth.lookup(Arg));
+    Depth[Id] = Below + 1;
+  }
+  std::vector<NodeId> Order, Pending{Cone.back()};
+  while (!Pending.empty()) {
+    NodeId Deepest = NoNode;
+    for (NodeId Arg : G[Pending.back()].operands())
+      if (Depth.lookup(Arg) > (Deepest == NoNode ? 0 : Depth.lookup(Deepest)))
+        Deepest = Arg;
+    if (Deepest != NoNode) {
+      Pending.push_back(Deepest);
+    } else {
+      Order.push_back(Pending.back());
+      Depth.erase(Pending.back());
+      Pending.pop_back();
+    }
+  }
+  return Order;
+}
+
 Value *Lowering::value(NodeId Root) {
   auto IsDone = [&](NodeId Id) { return Values.contains(Id); };
-  for (NodeId Id : G.cone({&Root, 1}, IsDone)) {
+  std::vector<NodeId> Cone = G.cone({&Root, 1}, IsDone);
+  for (NodeId Id : Lanes == 1 ? Cone : depthFirst(G, Cone)) {
     if (IsDone(Id))
       continue;
     if (const Pack *Chains = PackOf.lookup(Id)) {
