@@ -195,11 +195,10 @@ private:
       auto IsUnstable = [&](const Instruction *I) {
         return isFastMath(I) || mayBeSwapped(I, libraries());
       };
-      // F itself would call what Snug makes of an annotated helper.
       if (any_of(instructionsOf(T, Proven), IsUnstable) ||
           any_of(Proven, std::mem_fn(&Site::IsRegrouped)))
         Made = planAsWritten(T, Proven);
-      else if (!Chosen.Traps && !Copies.hasInlinedTargets())
+      else if (!Chosen.Traps && !Copies.hasInlinedUnstable())
         return false;
     }
     if (Chosen.Traps)

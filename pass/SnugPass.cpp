@@ -18,6 +18,16 @@ namespace {
 cl::list<std::string> CommandLine("snug-options", cl::desc("Options for Snug"),
                                   cl::value_desc("key=value;..."));
 
+bool isChosen(const Function &F, const Options &Chosen) {
+  if (Chosen.Only.empty())
+    return true;
+  FunctionName Name(F.getName());
+  return any_of(Chosen.Only, [&](StringRef Wanted) {
+    return Wanted == F.getName() || Wanted == Name.Plain ||
+           Wanted == Name.Qualified;
+  });
+}
+
 class ModuleRun {
 public:
   ModuleRun(Module &M, FunctionAnalysisManager &FAM)
@@ -90,7 +100,7 @@ private:
         continue;
       FunctionNotes Own = readNotes(F);
       Options Chosen = optionsFor(F, Own);
-      if (hasErrorNotes(F))
+      if (hasErrorNotes(F) && isChosen(F, Chosen))
         Jobs.push_back({&F, std::move(Own), std::move(Chosen)});
     }
     return Jobs;

@@ -3,6 +3,7 @@
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/GetElementPtrTypeIterator.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -43,25 +44,38 @@ bool isCarrier(const Value *V) {
          Step->hasMetadataOtherThanDebugLoc();
 }
 
+bool isTableOf(const Value &Address, Type *Element) {
+  Type *Object = objectType(&Address);
+  while (Object && Object->isArrayTy())
+    Object = Object->getArrayElementType();
+  return Object == Element;
+}
+
 /// Whether an integer load reads one whole number that a range on its pointer
 /// is meant for. The size field of a span is not, and neither are the bits of
 /// a struct or of bit fields that travel as one integer.
 bool loadsElement(const LoadInst &Load) {
   const Value *Address = Load.getPointerOperand();
-  if (isCarrier(Address))
-    return true;
-  if (const auto *Step = dyn_cast<GetElementPtrInst>(Address)) {
-    SmallVector<Value *> Outer(Step->indices());
-    Outer.pop_back();
-    Type *Parent =
-        GetElementPtrInst::getIndexedType(Step->getSourceElementType(), Outer);
-    if (!Outer.empty() && Parent->isStructTy())
+  if (isCarrier(Address)) {
+    // The address of a global's field is a constant, which tells no type.
+    const Value *Field = cast<Instruction>(Address)->getOperand(0);
+    if (isa<Instruction>(Field) && objectType(Field))
+      return objectType(Field) == Load.getType();
+  } else if (const auto *Step = dyn_cast<GEPOperator>(Address)) {
+    // Flang's array descriptors are structs, and rustc finds fields by bytes.
+    for (auto Level = gep_type_begin(Step); Level != gep_type_end(Step);
+         ++Level)
+      if (Level.isStruct())
+        return false;
+    return Step->getResultElementType() == Load.getType() ||
+           (isa<Constant>(Step) &&
+            isTableOf(*Step->getPointerOperand(), Load.getType()));
+  } else if (const auto *A = dyn_cast<Argument>(Address)) {
+    if (A->getDereferenceableBytes() * 8 > Load.getType()->getIntegerBitWidth())
       return false;
-    if (Step->getResultElementType() == Load.getType())
-      return true;
+  } else if (objectType(Address)) {
+    return isTableOf(*Address, Load.getType());
   }
-  if (Type *Object = objectType(Address); Object && !Object->isArrayTy())
-    return Object == Load.getType();
   return none_of(Load.uses(), [](const Use &U) {
     const auto *User = cast<Instruction>(U.getUser());
     if (const auto *Call = dyn_cast<CallBase>(User))
@@ -197,17 +211,19 @@ Value *Markers::wrapParts(Value *V, const Mark &With, Instruction *Before,
   Type *T = V->getType();
   if (T->isFloatingPointTy())
     return wrap(V, get(With.Note, With.Flags, Path), Before);
+  if (!holdsFloatingPoint(T))
+    return V;
   IRBuilder<> B(Before);
-  Value *Whole = V;
+  // Building on V itself would keep the old code of its members alive.
+  Value *Whole = partCount(T) < PartLimit ? PoisonValue::get(T) : V;
   for (unsigned I = 0; I < partCount(T); ++I) {
     Value *Part = T->isVectorTy() ? B.CreateExtractElement(V, I)
                                   : B.CreateExtractValue(V, I);
-    if (Value *Marked = wrapParts(Part, With, Before, partName(Path, I));
-        Marked != Part)
-      Whole = T->isVectorTy() ? B.CreateInsertElement(Whole, Marked, I)
-                              : B.CreateInsertValue(Whole, Marked, I);
+    Part = wrapParts(Part, With, Before, partName(Path, I));
+    Whole = T->isVectorTy() ? B.CreateInsertElement(Whole, Part, I)
+                            : B.CreateInsertValue(Whole, Part, I);
   }
-  return Whole;
+  return partCount(T) ? Whole : V;
 }
 
 void Markers::placeOnResult(Function &Copy, const Mark &With) {
@@ -338,7 +354,9 @@ void Markers::reach(const Mark &With, Use &Address) {
     wrapUses(User, get(With.Note, OnValue.Flags & ~Mark::Cuts));
   } else if (isa<LoadInst>(User) && isNumber(T)) {
     if (!IsTarget && (T->isFloatingPointTy() || User->hasMetadata(ElementKind)))
-      wrapUses(User, OnValue);
+      wrapUses(User, With.has(Mark::OneObject)
+                         ? OnValue
+                         : get(With.Note, With.Flags | Mark::ThroughPointer));
   } else if (auto *Step = dyn_cast<GetElementPtrInst>(User)) {
     // Indexing a member stays inside the object; (&p->x)[1] leaves it.
     auto *First = dyn_cast<Constant>(*Step->idx_begin());

@@ -33,6 +33,8 @@ struct Mark {
     OfHelper = 16,
     /// A range that out-of-range=trap checks elsewhere.
     CheckedElsewhere = 32,
+    /// The note is on the address of the value, and not on the value itself.
+    ThroughPointer = 64,
   };
 
   const llvm::MDNode *Note = nullptr;

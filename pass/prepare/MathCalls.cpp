@@ -59,6 +59,37 @@ bool hasSignature(const CallBase &Call, StringRef Signature) {
                     Signature.end(), Matches);
 }
 
+constexpr MathCall ComplexCalls[] = {
+    {"cabs", Op::Call, Fn::Hypot, Form::Complex},
+    {"carg", Op::Call, Fn::Atan2, Form::Complex},
+    {"cexp", Op::Call, Fn::Exp, Form::Complex}};
+
+/// The type of both members of a complex number in one value; else null.
+Type *partOf(Type *T) {
+  auto *Vector = dyn_cast<FixedVectorType>(T);
+  bool IsPair = Vector           ? Vector->getNumElements() == 2
+                : T->isArrayTy() ? T->getArrayNumElements() == 2
+                                 : T->getNumContainedTypes() == 2 &&
+                                       all_equal(T->subtypes());
+  return IsPair ? T->getContainedType(0) : nullptr;
+}
+
+Type *numberType(const CallBase &Call) {
+  Type *T = Call.getArgOperand(0)->getType();
+  return partOf(T) ? partOf(T) : T;
+}
+
+/// Whether it takes a complex number, whole or in parts.
+bool isComplexCall(const CallBase &Call, const MathCall &Math) {
+  Type *T = numberType(Call);
+  bool IsWhole = T != Call.getArgOperand(0)->getType();
+  return (Math.Function == Fn::Exp ? partOf(Call.getType()) : Call.getType()) ==
+             T &&
+         (IsWhole
+              ? Call.arg_size() == 1
+              : Call.arg_size() == 2 && Call.getArgOperand(1)->getType() == T);
+}
+
 StringRef suffixFor(Type *T) {
   return T->isDoubleTy() ? "" : T->isFloatTy() ? "f" : "l";
 }
@@ -70,7 +101,7 @@ std::optional<MathCall> findMathCall(const Value *V) {
   const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
   if (!Callee || Callee->hasLocalLinkage() || Call->arg_empty())
     return std::nullopt;
-  Type *T = Call->getArgOperand(0)->getType();
+  Type *T = numberType(*Call);
   StringRef Name = Callee->getName();
   bool IsIntrinsic = Name.consume_front("llvm.");
   if (IsIntrinsic)
@@ -79,6 +110,11 @@ std::optional<MathCall> findMathCall(const Value *V) {
       (!IsIntrinsic && !Name.consume_back(suffixFor(T))) || Name.empty())
     return std::nullopt;
 
+  for (const MathCall &Math : ComplexCalls)
+    if (Name == Math.Name && !IsIntrinsic && isComplexCall(*Call, Math))
+      return Math;
+  if (T != Call->getArgOperand(0)->getType())
+    return std::nullopt;
   if (std::optional<Fn> Known = findFunction(Name)) {
     if (!hasSignature(*Call, functionArity(*Known) == 1 ? "ff" : "fff"))
       return std::nullopt;
@@ -98,8 +134,7 @@ std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
                                   const TargetLibraryInfo &TLI) {
   if (Math.Name.empty())
     return std::nullopt;
-  std::string Name =
-      (Math.Name + suffixFor(Call.getArgOperand(0)->getType())).str();
+  std::string Name = (Math.Name + suffixFor(numberType(Call))).str();
   // An intrinsic, too, may end as a call by that name.
   const Function *Own = Call.getModule()->getFunction(Name);
   if (Own && !Own->isDeclarationForLinker())
@@ -122,7 +157,7 @@ std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
 bool mayBeSwapped(const Value *V, const TargetLibraryInfo &TLI) {
   std::optional<MathCall> Math = findMathCall(V);
   return Math && Math->Kind == Op::Call &&
-         (Math->Function == Fn::Pow ||
+         (Math->Function == Fn::Pow || Math->Shape == Form::Complex ||
           TLI.isFunctionVectorizable(
               cast<CallBase>(V)->getCalledFunction()->getName()));
 }

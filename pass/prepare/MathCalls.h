@@ -17,7 +17,7 @@ namespace snug {
 
 struct MathCall {
   /// What the graph has no single operation for.
-  enum class Form : uint8_t { Plain, IntegerPower, Ldexp, SinCos };
+  enum class Form : uint8_t { Plain, IntegerPower, Ldexp, SinCos, Complex };
 
   /// The name of the double version in C.
   llvm::StringRef Name;
@@ -34,8 +34,9 @@ std::optional<Failure> doubtAbout(const llvm::CallBase &Call,
                                   const MathCall &Math,
                                   const llvm::TargetLibraryInfo &TLI);
 
-/// Whether LLVM may call a less accurate function in its place: exp10(x) for
-/// pow(10, x), exp2(3 * x) for pow(8, x), or that of a vector library.
+/// Whether something other than its formula may run. LLVM may call exp10(x) for
+/// pow(10, x), exp2(3 * x) for pow(8, x), or the function of a vector library;
+/// and libm has code of its own for complex functions.
 bool mayBeSwapped(const llvm::Value *V, const llvm::TargetLibraryInfo &TLI);
 
 } // namespace snug

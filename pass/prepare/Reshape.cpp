@@ -403,6 +403,18 @@ bool joinMarkers(Function &F, Markers &Marks, const LoopInfo &LI) {
   return Changed;
 }
 
+void dropRangesOnSizes(Function &F, const Markers &Marks) {
+  SmallPtrSet<const MDNode *, 8> Floating;
+  for (Instruction &I : instructions(F))
+    if (Marks.rangeOf(&I) && I.getType()->isFloatingPointTy())
+      Floating.insert(Marks.rangeOf(&I)->Note);
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    if (const Mark *With = Marks.rangeOf(&I);
+        With && I.getType()->isIntegerTy() && With->has(Mark::ThroughPointer) &&
+        Floating.contains(With->Note))
+      Markers::unwrap(&I);
+}
+
 void dropCoveredTargets(Function &F, const Markers &Marks) {
   // The values that have an effect other than through a target.
   SetVector<Instruction *> Exposed;

@@ -34,6 +34,10 @@ bool sinkTargetStores(llvm::Function &F, const Markers &Marks,
 /// a flip of c. Likewise, a ranged variable has its range where paths join.
 bool joinMarkers(llvm::Function &F, Markers &Marks, const llvm::LoopInfo &LI);
 
+/// A range on a container of floating values is not for its size or its
+/// strides, so this drops it from the integers that it has reached.
+void dropRangesOnSizes(llvm::Function &F, const Markers &Marks);
+
 /// Drops the target on an inlined function's result where that result only
 /// feeds other targets, whose proofs then cover its formula.
 void dropCoveredTargets(llvm::Function &F, const Markers &Marks);

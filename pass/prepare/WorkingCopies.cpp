@@ -272,7 +272,7 @@ bool WorkingCopies::inlineCalls(ArrayRef<Instruction *> Feeding) {
     if (Growth + Helper->getInstructionCount() > GrowthLimit)
       continue;
     Growth += Helper->getInstructionCount();
-    InlinedTargets |= hasErrorNotes(*Callee);
+    InlinedUnstable |= hasErrorNotes(*Callee) || !Callee->hasExactDefinition();
     Call->setCalledFunction(Helper);
     InlineFunctionInfo Info;
     if (InlineFunction(*Call, Info, /*MergeAttributes=*/true).isSuccess())
@@ -342,7 +342,7 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
     return Failure{"Snug cannot rewrite this function: " + Why->Message};
   Marks.Escaped.clear();
   Growth = 0;
-  InlinedTargets = false;
+  InlinedUnstable = false;
   Function &Copy = *clone(F, Own, false);
   auto *Hidden = find_if(Copy.args(), std::mem_fn(&Argument::hasStructRetAttr));
   WeakVH Slot;
@@ -359,6 +359,7 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
     cast<Instruction>(Slot)->eraseFromParent();
   }
   Marks.strip(Copy, /*PointersOnly=*/true);
+  dropRangesOnSizes(Copy, Marks);
   dropCoveredTargets(Copy, Marks);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   simplifyLoops(Copy);

@@ -33,8 +33,9 @@ public:
   /// Why a call in a prepared copy was not inlined.
   std::string whyNotInlined(const llvm::CallBase &Call);
 
-  /// Whether the last prepare() inlined a function that has targets.
-  bool hasInlinedTargets() const { return InlinedTargets; }
+  /// Whether the last prepare() inlined a function that may not run as written:
+  /// Snug may rewrite it, or the linker take it from a file with other flags.
+  bool hasInlinedUnstable() const { return InlinedUnstable; }
 
   /// Removes the markers, dead code, and the branches that only it needed.
   void sweep(llvm::Function &Copy);
@@ -67,7 +68,7 @@ private:
   llvm::DenseMap<llvm::Function *, bool> Recursive;
   llvm::MDNode *ErrnoScope = nullptr;
   uint64_t Growth = 0;
-  bool InlinedTargets = false;
+  bool InlinedUnstable = false;
 };
 
 } // namespace snug

@@ -194,10 +194,6 @@ private:
   std::vector<NoteProblem> *Problems;
 };
 
-bool holdsFloatingPoint(Type *T) {
-  return T->isFloatingPointTy() || any_of(T->subtypes(), holdsFloatingPoint);
-}
-
 } // namespace
 
 std::optional<Failure> check(const RangeNote &Note) {
@@ -240,7 +236,11 @@ MDNode *writeNote(LLVMContext &Context, const ErrorNote &Note) {
   return writeNode(Context, nullptr, numbersOf(Note), Note.From);
 }
 
-bool returnsFloatingPoint(const Function &F) {
+bool holdsFloatingPoint(Type *T) {
+  return T->isFloatingPointTy() || any_of(T->subtypes(), holdsFloatingPoint);
+}
+
+static bool returnsFloatingPoint(const Function &F) {
   for (const Argument &A : F.args())
     if (A.hasStructRetAttr())
       return holdsFloatingPoint(A.getParamStructRetType());

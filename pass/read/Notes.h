@@ -18,7 +18,7 @@ class Function;
 class LLVMContext;
 class MDNode;
 class Module;
-class Value;
+class Type;
 } // namespace llvm
 
 namespace snug {
@@ -81,8 +81,8 @@ FunctionNotes readNotes(const llvm::Function &F,
                         std::vector<NoteProblem> *Problems = nullptr);
 void writeNotes(llvm::Function &F, const FunctionNotes &Notes);
 
-/// Whether the function returns a floating value, alone or in an aggregate.
-bool returnsFloatingPoint(const llvm::Function &F);
+/// Whether T is a floating type, or an aggregate with one.
+bool holdsFloatingPoint(llvm::Type *T);
 
 /// Whether the context has ever seen Snug's metadata. It takes constant time.
 bool mayHaveNotes(const llvm::Module &M);

@@ -79,6 +79,16 @@ bool readPreserved(Text S, Options &O) {
   return true;
 }
 
+bool readNames(Text S, Options &O) {
+  O.Only.clear();
+  if (S == "all")
+    return true;
+  do
+    O.Only.emplace_back(takeItem(S, ",+"));
+  while (!S.empty());
+  return std::ranges::none_of(O.Only, &std::string::empty);
+}
+
 struct Key {
   Text Name;
   Text Values;
@@ -147,6 +157,7 @@ constexpr Key Keys[] = {
      [](Text S, Options &O) { return readPath(S, O.Certificate); }},
     {"spec", "the path of a file",
      [](Text S, Options &O) { return readPath(S, O.Spec); }},
+    {"only", "all, or a comma list of functions", readNames},
     {"target", "declared or a positive number",
      [](Text S, Options &O) {
        O.NewTarget.reset();

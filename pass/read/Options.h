@@ -19,6 +19,8 @@ struct Options {
   std::string Report{};
   std::string Certificate{};
   std::string Spec{};
+  /// The names of the functions to work on; empty for all.
+  std::vector<std::string> Only{};
   std::optional<double> NewTarget{};
   double TargetScale = 1;
 };

@@ -269,11 +269,11 @@ Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
 NodeId Translator::join(PHINode &Phi) {
   BasicBlock *Here = Phi.getParent();
   if (LI.isLoopHeader(Here)) {
-    block(&Phi,
-          "carries a value from one iteration to the next, so its "
-          "error can grow; give it a SNUG_RANGE, and the bound is then "
-          "for one iteration. Snug follows only sums, and loops of at most " +
-              utostr(UnrollLimit) + " iterations");
+    block(&Phi, "carries a value from one iteration to the next, so its "
+                "error can grow; give it a SNUG_RANGE, and the bound is then "
+                "for one iteration. Snug follows only sums, and loops with a "
+                "constant count of at most " +
+                    utostr(UnrollLimit));
     Obstacles.back().IsFeedback = true;
     return NoNode;
   }

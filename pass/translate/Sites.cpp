@@ -151,6 +151,12 @@ void Translator::findConditions(Site &S, const DenseSet<NodeId> &TargetNodes) {
 
 Site Translator::site(CallInst &Marker) {
   Site S{.Marker = &Marker, .With = Marks.targetOf(&Marker)};
+  if (F.hasFnAttribute(Attribute::StrictFP)) {
+    S.Blocked = {"the rounding mode or the exception flags may matter here "
+                 "(strictfp), and the proof assumes that they do not; compile "
+                 "without -frounding-math, -ffp-model=strict and FENV_ACCESS"};
+    return S;
+  }
   const Formula &Value = translate(&Marker);
   S.Goal = retarget(
       {Value.Node, S.With->Error.Absolute, S.With->Error.Relative}, Chosen);

@@ -31,14 +31,6 @@ bool isSupported(Type *T) {
          (T->isIntegerTy() && T->getIntegerBitWidth() <= 64);
 }
 
-Value *insertedMember(Instruction &Extract) {
-  Value *Whole = Extract.getOperand(0);
-  if (auto *Member = dyn_cast<ExtractValueInst>(&Extract))
-    return FindInsertedValue(Whole, Member->getIndices());
-  auto *Lane = dyn_cast<ConstantInt>(Extract.getOperand(1));
-  return Lane ? findScalarElement(Whole, Lane->getLimitedValue()) : nullptr;
-}
-
 std::optional<Op> arithmetic(unsigned Opcode) {
   switch (Opcode) {
   case Instruction::FNeg:
@@ -59,6 +51,11 @@ std::optional<Op> arithmetic(unsigned Opcode) {
 }
 
 } // namespace
+
+Value *insertedMember(Value *Whole, ArrayRef<unsigned> Path) {
+  return Whole->getType()->isVectorTy() ? findScalarElement(Whole, Path[0])
+                                        : FindInsertedValue(Whole, Path);
+}
 
 Translator::Translator(Function &F, WorkingCopies &Copies,
                        const Options &Chosen,
@@ -225,35 +222,43 @@ NodeId Translator::floating(Instruction &I) {
     return needAll(I.operands(), Args) ? G.convert(typeOf(&I), Args[0])
                                        : NoNode;
   }
-  if (auto *Member = dyn_cast<ExtractValueInst>(&I))
-    if (std::optional<MathCall> Math = findMathCall(From);
-        Math && Math->Shape == MathCall::Form::SinCos) {
-      Math->Shape = MathCall::Form::Plain;
-      Math->Function = Member->getIndices()[0] ? Fn::Cos : Fn::Sin;
-      Math->Name = functionName(Math->Function);
-      return mathCall(*cast<CallBase>(From), *Math);
-    }
-  if (isa<ExtractValueInst, ExtractElementInst>(I)) {
-    if (Value *Member = insertedMember(I))
-      return need(Member);
-    if (isa<Argument>(From))
-      return leaf(&I);
-    if (auto *Call = dyn_cast<CallBase>(From))
-      return call(*Call);
-  }
+  if (isa<ExtractValueInst, ExtractElementInst>(I))
+    return member(I);
   return block(&I, Twine("the formula has an operation that Snug does not "
                          "handle ('") +
                        I.getOpcodeName() + "')" + CutRemedy);
 }
 
+NodeId Translator::member(Instruction &Extract) {
+  Value *Whole = Extract.getOperand(0);
+  SmallVector<unsigned, 2> Path;
+  if (auto *Member = dyn_cast<ExtractValueInst>(&Extract))
+    append_range(Path, Member->indices());
+  else if (auto *Lane = dyn_cast<ConstantInt>(Extract.getOperand(1)))
+    Path.push_back(Lane->getLimitedValue(UINT_MAX));
+  if (Value *Member = Path.empty() ? nullptr : insertedMember(Whole, Path))
+    return need(Member);
+  if (isa<Argument>(Whole) && !Path.empty())
+    return leaf(&Extract);
+  auto *Call = dyn_cast<CallBase>(Whole);
+  std::optional<MathCall> Math = findMathCall(Whole);
+  if (!Call || Path.empty() || (!Math && Call->getIntrinsicID()))
+    return block(&Extract,
+                 "the formula computes in a vector type; write it for "
+                 "one element, and let the compiler vectorize the loop");
+  if (!Math)
+    return call(*Call);
+  if (Math->Shape == MathCall::Form::Complex)
+    return complexCall(*Call, *Math, Path[0]);
+  // The intrinsic for sincos returns a pair.
+  Fn Part = Path[0] ? Fn::Cos : Fn::Sin;
+  return mathCall(*Call, {functionName(Part), Op::Call, Part});
+}
+
 NodeId Translator::call(CallBase &Call) {
-  if (isa<ConstrainedFPIntrinsic>(Call))
-    return block(&Call, "the rounding mode or the exception flags may matter "
-                        "here (strictfp), and the proof assumes that they do "
-                        "not; compile without -frounding-math, "
-                        "-ffp-model=strict and FENV_ACCESS");
   if (std::optional<MathCall> Math = findMathCall(&Call))
-    return mathCall(Call, *Math);
+    return Math->Shape == MathCall::Form::Complex ? complexCall(Call, *Math, 0)
+                                                  : mathCall(Call, *Math);
   if (Call.getIntrinsicID() == Intrinsic::is_fpclass)
     return classTest(Call);
   if (Call.getIntrinsicID() == Intrinsic::arithmetic_fence)

@@ -14,6 +14,9 @@ namespace snug {
 
 struct MathCall;
 
+/// The member of a vector or an aggregate, if the code shows it; else null.
+llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);
+
 inline bool rounds(Op Kind) {
   return llvm::is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt,
                              Op::Fma, Op::MulAdd, Op::Call},
@@ -58,9 +61,13 @@ private:
   NodeId block(llvm::Value *At, const llvm::Twine &Message);
   NodeId rule(llvm::Value *V);
   NodeId floating(llvm::Instruction &I);
+  NodeId member(llvm::Instruction &Extract);
   NodeId call(llvm::CallBase &Call);
   NodeId mathCall(llvm::CallBase &Call, const MathCall &Math);
   NodeId integerPower(NodeId Base, int64_t Exponent);
+
+  // Complex.cpp
+  NodeId complexCall(llvm::CallBase &Call, const MathCall &Math, unsigned Part);
 
   // Sites.cpp
   Site site(llvm::CallInst &Marker);

@@ -19,6 +19,9 @@ SNUG_ERROR(1) double plain(SNUG_RANGE(0, 1) double x) { return sin(x); }
 SNUG_OPTIONS("target=declared") SNUG_OPTIONS("target-scale=3")
 SNUG_ERROR(2) SNUG_REL_ERROR(1) double own(SNUG_RANGE(0, 1) double x) { return sin(x); }
 
+// RUN: env SNUG_OPTIONS='mode=analyze;only=absent,own' %snug-cc -c %s -o %t.o \
+// RUN:   -Rpass-analysis=snug 2>&1 | grep remark | count 1
+
 // RUN: for bad in colour=red depth table-bits=11 tune=fast,depth=0 libm-ulps=nan; do \
 // RUN:   env SNUG_OPTIONS=$bad not %snug-cc -c %s -o %t.o 2>&1; done \
 // RUN:   | FileCheck %s --check-prefix=BAD
