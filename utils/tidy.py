@@ -37,7 +37,7 @@ def flags_of(command: str, scratch: Path, remade: dict[str, Path]) -> list[str]:
         if (header := match[1]) not in remade:
             remade[header] = scratch / f"{len(remade)}.pch"
             run(f"clang++-{LLVM}", *flags, "-fpch-instantiate-templates", "-x", "c++-header",
-                "-include", header, os.devnull, "-o", str(remade[header]))
+                "-Wno-pragma-system-header-outside-header", header, "-o", str(remade[header]))
         flags += ["-include-pch", str(remade[header])]
     return flags
 

@@ -29,7 +29,7 @@ std::string meaning(const std::string &Text) {
 }
 
 TEST(Problem, ConstantsReadAsInSollya) {
-  for (auto [Text, Value] :
+  for (const auto &[Text, Value] :
        std::initializer_list<std::pair<std::string, double>>{
            {"-2^2", -4},
            {"2^3^2", 512},
@@ -56,7 +56,7 @@ TEST(Problem, ConstantsReadAsInSollya) {
 }
 
 TEST(Problem, FormulasKeepTheirExactConstants) {
-  for (auto [Text, Formula] :
+  for (const auto &[Text, Formula] :
        {std::pair{"f = sin(2.1 * t)", "sin(21 / 10 * x)"},
         {"f = 2^x - x^-2", "exp2(x) - 1 / (x * x)"},
         {"f = x^1.5 + x^(1/2)", "pow(x, 1.5) + sqrt(x)"},
@@ -100,7 +100,7 @@ TEST(Problem, EncodingsAndCommentsChangeNothing) {
 }
 
 TEST(Problem, ErrorsGiveTheLineAndTheCause) {
-  for (auto [Text, Start] :
+  for (const auto &[Text, Start] :
        std::initializer_list<std::pair<std::string, std::string>>{
            {"", "p:1: error: the file does not set 'f'"},
            {"f = x\ndom = [0; 1];", "p:1: error: expected ';' before 'dom'"},
