@@ -2,14 +2,16 @@
 #include "analysis/Catalogue.h"
 #include "analysis/Print.h"
 #include "synthesis/Settle.h"
+#include <charconv>
 
 namespace snug::synthesis {
 namespace {
 
 class Doctor {
 public:
-  Doctor(const Source &S, const Target &Goal, const Model &Rules)
-      : S(S), G(S.G), Goal(Goal), Rules(Rules),
+  Doctor(const Source &S, const Target &Goal, const Model &Rules,
+         Prover CanProve)
+      : S(S), G(S.G), Goal(Goal), Rules(Rules), CanProve(std::move(CanProve)),
         E(evaluatorFor(G, Goal, Rules)) {}
   Diagnosis run(unsigned Depth);
 
@@ -21,12 +23,14 @@ private:
   std::optional<Diagnosis> missingRange(NodeId Id) const;
   Diagnosis fault(Fault Why, const Box &B) const;
   Diagnosis unbounded(const Box &B) const;
+  Target smallest(double Excess) const;
   Diagnosis tooLarge(double Excess) const;
 
   const Source &S;
   const Graph &G;
   const Target &Goal;
   Model Rules;
+  Prover CanProve;
   Evaluator E;
 };
 
@@ -115,6 +119,27 @@ Diagnosis Doctor::unbounded(const Box &B) const {
           S.origin(Goal.Value)};
 }
 
+/// The code as written meets Excess times the target, and other code may meet
+/// less. Each target that is tried has the digits that the user will be shown.
+Target Doctor::smallest(double Excess) const {
+  auto Scaled = [&](double Factor) {
+    Target Other = Goal;
+    for (double *Part : {&Other.Absolute, &Other.Relative}) {
+      std::string Text = printBound(mulUp(Factor, *Part));
+      std::from_chars(Text.data(), Text.data() + Text.size(), *Part);
+    }
+    return Other;
+  };
+  double Fails = 1;
+  for (unsigned Try = 0; Try < 5 && CanProve && Excess > 3 * Fails; ++Try) {
+    double Factor = Try == 0 ? std::max(Excess / 4, 1.5)
+                             : std::sqrt(Excess) * std::sqrt(Fails);
+    (CanProve(Scaled(Factor)) ? Excess : Fails) = Factor;
+    Fails = Try == 0 && Excess != Factor ? Excess : Fails;
+  }
+  return Scaled(Excess);
+}
+
 Diagnosis Doctor::tooLarge(double Excess) const {
   NodeId Worst = Goal.Value;
   double Most = 0;
@@ -128,11 +153,12 @@ Diagnosis Doctor::tooLarge(double Excess) const {
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;
   std::string Text = "the smallest target that can be proven is ";
+  Target Least = smallest(Excess);
   if (Goal.Absolute > 0)
-    Text += printBound(mulUp(Excess, Goal.Absolute)) +
+    Text += printNumber(Least.Absolute) +
             (Goal.Relative > 0 ? " absolute with " : "");
   if (Goal.Relative > 0)
-    Text += printBound(mulUp(Excess, Goal.Relative)) + " relative";
+    Text += printNumber(Least.Relative) + " relative";
   const Node &N = G[Worst];
   Text += "; the error comes most from ";
   if (N.Kind == Op::Select || N.Type == NumType::Bool)
@@ -174,7 +200,7 @@ Diagnosis Doctor::run(unsigned Depth) {
         for (NodeId Part : {In.Accumulates->Term, In.Accumulates->Initial})
           if (Target Inner{Part, 1, 0};
               boundError(G, Inner, Rules, {.Work = 20000}).Upper == Infinity)
-            return Doctor(S, Inner, Rules).run(Depth + 1);
+            return Doctor(S, Inner, Rules, nullptr).run(Depth + 1);
         return {"the sum '" + In.Name +
                     "' has too many terms, or too large ones, for its type; "
                     "narrow the range of the count",
@@ -196,8 +222,9 @@ Diagnosis Doctor::run(unsigned Depth) {
 
 } // namespace
 
-Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules) {
-  return Doctor(S, Goal, Rules).run(0);
+Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
+                   const Prover &CanProve) {
+  return Doctor(S, Goal, Rules, CanProve).run(0);
 }
 
 } // namespace snug::synthesis

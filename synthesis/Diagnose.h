@@ -12,8 +12,12 @@ struct Diagnosis {
   NodeId Culprit = NoNode;
 };
 
-/// S has its sums resolved.
-Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules);
+/// Whether some rewriting of the program can be proven to meet a target.
+using Prover = std::function<bool(const Target &)>;
+
+/// S has its sums resolved. The prover may be empty.
+Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
+                   const Prover &CanProve);
 
 } // namespace snug::synthesis
 

@@ -1,4 +1,5 @@
 #include "synthesis/Forest.h"
+#include "analysis/Catalogue.h"
 #include "analysis/Taylor.h"
 
 namespace snug::synthesis {
@@ -6,6 +7,18 @@ namespace {
 
 /// The most nodes in one span, and so the longest walk along a chain.
 constexpr size_t SpanLimit = 96;
+
+bool hasNoSingularity(const Formula &F) {
+  return std::ranges::none_of(F.G.cone(F.Root), [&](NodeId Id) {
+    const Node &N = F.G[Id];
+    if (N.Kind != Op::Call)
+      return N.Kind == Op::Sqrt ||
+             (N.Kind == Op::Div && F.G[N.Args[1]].Kind != Op::Const);
+    const FunctionInfo &Info = catalogue(N.Function);
+    return Info.Domain != Interval() || Info.Form == Shape::Binary ||
+           Info.Form == Shape::Branches || N.Function == Fn::Cbrt;
+  });
+}
 
 } // namespace
 
@@ -219,26 +232,33 @@ void Forest::encloseAll() {
       });
 }
 
-Interval Forest::domain(NodeId Variable, NodeId User) {
+Interval Forest::domain(NodeId Variable, NodeId User, const Formula &F,
+                        unsigned Operand) {
   if (isLarge() && Rough.empty())
     encloseAll();
-  if (isLarge() && Conditions[User].empty() && Rough[Variable].mag() < 1e9) {
-    // Ends with few digits let many calls share one kernel.
-    Interval X = Rough[Variable];
-    auto Above = [&](double End) {
-      double Unit = std::ldexp(1.0, std::ilogb(End) - 2);
-      return End == 0
-                 ? End
-                 : std::ceil((End + (Shaky[Variable] ? Unit / 16 : 0)) / Unit) *
-                       Unit;
-    };
-    return Format::of(S.G.type(Variable)).outward({-Above(-X.Lo), Above(X.Hi)});
-  }
+  bool IsRough =
+      isLarge() && Conditions[User].empty() && Rough[Variable].mag() < 1e9;
   auto [Entry, Fresh] = Domains.try_emplace({Variable, Conditions[User]});
   if (Fresh)
-    Entry->second =
-        domainOf(S.G, Variable, Conditions[User], Rules, Shaky[Variable]);
-  return Entry->second;
+    Entry->second = IsRough ? Rough[Variable]
+                            : domainOf(S.G, Variable, Conditions[User], Rules,
+                                       Shaky[Variable]);
+  Interval X = Entry->second;
+  if (Shaky[Variable] && X.isFinite() && !X.isEmpty() && hasNoSingularity(F))
+    X = X + Interval::around(std::min(X.width() / 128, 0.125));
+  // Ends with few digits let many calls share one kernel.
+  auto Above = [&](double End) {
+    double Unit =
+        End == 0 ? 1 : std::ldexp(1.0, std::max(std::ilogb(End) - 2, -1000));
+    return std::ceil((End + (Shaky[Variable] ? std::abs(End) / 64 : 0)) /
+                     Unit) *
+           Unit;
+  };
+  if (IsRough)
+    X = {-Above(-X.Lo), Above(X.Hi)};
+  NumType Type = S.G.type(Variable);
+  return restrict(X.isEmpty() ? X : Format::of(Type).outward(X), F, Operand,
+                  Type);
 }
 
 NodeId Forest::markCall(Draft &D, Rewriter &R, NodeId Id) {
@@ -252,8 +272,7 @@ NodeId Forest::markCall(Draft &D, Rewriter &R, NodeId Id) {
            .Domain = {},
            .Call = R[Id]};
   for (NodeId Variable : Variables) {
-    New.Domain.push_back(restrict(domain(Variable, Id), *New.F,
-                                  New.Operands.size(), S.G.type(Id)));
+    New.Domain.push_back(domain(Variable, Id, *New.F, New.Operands.size()));
     New.Operands.push_back(R[Variable]);
   }
   return D.mark(R.To.G, std::move(New));
@@ -261,8 +280,7 @@ NodeId Forest::markCall(Draft &D, Rewriter &R, NodeId Id) {
 
 NodeId Forest::markSpan(Draft &D, Rewriter &R, const Span &Part) {
   FormulaPtr F = formulaOf(S.G, Part.Root, {&Part.Variable, 1}, Part.Squared);
-  Interval X = restrict(domain(Part.Variable, Part.Root), *F, 0,
-                        S.G.type(Part.Variable));
+  Interval X = domain(Part.Variable, Part.Root, *F, 0);
   NodeId Value =
       D.mark(R.To.G, {.F = F, .Operands = {R[Part.Variable]}, .Domain = {X}});
   return R.To.G.convert(S.G.type(Part.Root), Value);

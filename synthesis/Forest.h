@@ -50,7 +50,8 @@ private:
   bool isAffineStep(NodeId Id) const;
   std::vector<NodeId> used(const Selection &Chosen) const;
   void encloseAll();
-  Interval domain(NodeId Variable, NodeId User);
+  Interval domain(NodeId Variable, NodeId User, const Formula &F,
+                  unsigned Operand);
   NodeId markCall(Draft &D, Rewriter &R, NodeId Id);
   NodeId markSpan(Draft &D, Rewriter &R, const Span &Part);
 

@@ -213,7 +213,17 @@ void Planner::leave(size_t Index) {
   R.Bound = R.LibmBound;
   R.Assumptions = assumptionsOf(Written, Goal, Rules);
   if (!holds(Index)) {
-    Diagnosis Why = diagnose(Written, Goal, Rules);
+    auto CanProve = [&](const Target &Other) {
+      Source S = Written;
+      S.Targets = {Other};
+      S.Fixed = {false};
+      return choose(B, S, Rules).Proven;
+    };
+    // Each try is a whole search, which only a small program can afford.
+    bool Tries = !Options.AnalyzeOnly && Written.G.size() < 200 &&
+                 Written.Targets.size() <= 4;
+    Diagnosis Why =
+        diagnose(Written, Goal, Rules, Tries ? Prover(CanProve) : nullptr);
     R.Reason = std::move(Why.Reason);
     R.Culprit = Why.Culprit;
     return listCalls(R, Written, Goal, "the target is not proven");

@@ -132,6 +132,16 @@ TEST_F(Planning, ATargetThatFailsHoldsNoOtherBack) {
   expectBound([](const Real &A, const Real &) { return sin(A); });
 }
 
+TEST_F(Planning, TheTargetThatIsSuggestedCanBeProven) {
+  Term X = input({1e-9, 1}), Value = (X.call(Fn::Exp) - 1) / X;
+  std::string Reason = run(Value, 1e-17).Reason, Lead = "proven is ";
+  ASSERT_THAT(Reason, HasSubstr(Lead));
+  double Suggested = std::stod(Reason.substr(Reason.find(Lead) + Lead.size()));
+  EXPECT_LT(Suggested, 1e-14);
+  P.Targets.clear();
+  EXPECT_EQ(run(Value, Suggested).State, Status::Approximated);
+}
+
 TEST_F(Planning, NamesTheCauseOfAFailure) {
   auto Reason = [&](Fn F, Interval Range) {
     P = {};
