@@ -18,6 +18,10 @@ bool unfoldLoads(const Slice &Feeding, const llvm::LoopInfo &LI);
 /// (c ? a : b).x  =>  c ? a.x : b.x, for structs that travel in registers.
 bool splitAggregates(const Slice &Feeding);
 
+/// Stores two floats that travel in one register one by one, if they have a
+/// target. A loop that holds a vector does not vectorize.
+void splitPairStores(llvm::Function &F, const Markers &Marks);
+
 /// sincos(x, &s, &c)  =>  s = sin(x), c = cos(x)
 bool splitSinCos(const Slice &Feeding, const llvm::TargetLibraryInfo &TLI);
 

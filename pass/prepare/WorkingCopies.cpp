@@ -359,6 +359,7 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
     cast<Instruction>(Slot)->eraseFromParent();
   }
   Marks.strip(Copy, /*PointersOnly=*/true);
+  splitPairStores(Copy, Marks);
   dropRangesOnSizes(Copy, Marks);
   dropCoveredTargets(Copy, Marks);
   FAM.invalidate(Copy, PreservedAnalyses::none());
