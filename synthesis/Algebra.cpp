@@ -1,65 +1,12 @@
 #include "synthesis/Algebra.h"
+#include "analysis/Catalogue.h"
 #include "analysis/Taylor.h"
-#include "synthesis/Polynomial.h"
-
-#include <set>
-#include <utility>
+#include "synthesis/Multiples.h"
 
 namespace snug::synthesis {
 namespace {
 
-constexpr size_t TermLimit = 24, PowerLimit = 10, MultipleLimit = 4;
-
-/// A sine or a cosine of Count * Unit * Base.
-struct Multiple {
-  NodeId Base = NoNode;
-  double Unit = 0;
-  unsigned Count = 0;
-  /// Whether even multiples in a cosine are to come from the sine.
-  bool BySine = false;
-};
-
-std::map<NodeId, Multiple> findMultiples(const Graph &G,
-                                         std::span<const NodeId> Calls) {
-  std::map<NodeId, std::map<NodeId, double>> Factors;
-  for (NodeId Id : Calls) {
-    NodeId Base = G[Id].Args[0];
-    double Factor = 1;
-    for (unsigned I = 0; I < 2 && Factor == 1; ++I)
-      if (const Node &N = G[Base];
-          N.Kind == Op::Mul && G[N.Args[I]].Kind == Op::Const) {
-        Factor = G[N.Args[I]].Value;
-        Base = N.Args[1 - I];
-      }
-    Factors[Base][Id] = Factor;
-  }
-  std::map<NodeId, Multiple> Found;
-  for (const auto &[Base, Group] : Factors) {
-    std::set<double> Distinct;
-    for (auto [Id, Factor] : Group)
-      Distinct.insert(Factor);
-    for (double Unit : {*Distinct.begin(), *Distinct.begin() / 2}) {
-      std::map<NodeId, Multiple> Own;
-      bool BySine = false;
-      for (auto [Id, Factor] : Group) {
-        double Count = std::round(Factor / Unit);
-        // The fused remainder is zero only if the multiple is exact.
-        if (Unit > 1e-30 && Count <= MultipleLimit &&
-            std::fma(Count, Unit, -Factor) == 0) {
-          Own[Id] = {Base, Unit, static_cast<unsigned>(Count)};
-          BySine |= G[Id].Function == Fn::Sin;
-        }
-      }
-      if (Distinct.size() < 2 || Own.size() < Group.size())
-        continue;
-      for (auto &[Id, Each] : Own)
-        Each.BySine = BySine;
-      Found.merge(Own);
-      break;
-    }
-  }
-  return Found;
-}
+constexpr size_t TermLimit = 24, PowerLimit = 10;
 
 bool isSmallPower(const Graph &G, const Node &N) {
   if (N.Kind != Op::Call || N.Function != Fn::Pow ||
@@ -90,7 +37,8 @@ private:
     return Open.contains(Id) ? Open[Id] : Terms.atom(code(Id));
   }
   Polynomial multiply(NodeId A, NodeId B);
-  Polynomial chebyshev(const Node &Call, const Multiple &M);
+  std::optional<Polynomial> exponentOf(NodeId Factor);
+  Polynomial merged(Polynomial P);
   std::optional<Polynomial> constant(NodeId Id);
   Polynomial derive(NodeId Id);
 
@@ -104,6 +52,7 @@ private:
   std::map<NodeId, Multiple> Multiples;
   /// Alone, a power is left to the backend, so that the report shows it.
   bool ExpandsPowers = false;
+  bool Merged = false;
 };
 
 Polynomial Regrouper::multiply(NodeId A, NodeId B) {
@@ -126,25 +75,47 @@ Polynomial Regrouper::multiply(NodeId A, NodeId B) {
   return Terms.multiply(Left, Factor(Right, B));
 }
 
-/// With s = sin t and c = cos t: cos k t = T_k(c), which for an even k is
-/// (-1)^(k / 2) T_k(s); sin k t = s U_(k - 1)(c), which for an odd k is
-/// (-1)^((k - 1) / 2) T_k(s).
-Polynomial Regrouper::chebyshev(const Node &Call, const Multiple &M) {
-  NodeId Angle = Terms.write(Terms.scale(value(M.Base), Terms.number(M.Unit)),
-                             typeOf(M.Base));
-  bool Sine = Call.Function == Fn::Sin, Odd = M.Count % 2;
-  bool Second = Sine && !Odd, InSine = Sine ? Odd : !Odd && M.BySine;
-  Polynomial X = Terms.atom(R.To.G.call(InSine ? Fn::Sin : Fn::Cos, Angle));
-  Polynomial Twice = Terms.scale(X, Terms.number(2));
-  Polynomial Before{{{}, Terms.number(1)}}, Now = Second ? Twice : X;
-  for (unsigned K = 1; K < M.Count - Second; ++K) {
-    Polynomial Next = Terms.multiply(Twice, Now);
-    Next = Terms.add(std::move(Next), Terms.scale(Before, Terms.number(-1)));
-    Before = std::exchange(Now, std::move(Next));
+/// The natural logarithm of a new node, if that is an exponential or a power of
+/// a positive base.
+std::optional<Polynomial> Regrouper::exponentOf(NodeId Factor) {
+  Graph &New = R.To.G;
+  Node N = New[Factor];
+  if (!How.MergesExponentials || N.Kind != Op::Call)
+    return std::nullopt;
+  if (N.Function == Fn::Pow) {
+    Evaluator E(New, N.Args[0], {}, {});
+    if (!E.run(E.wholeBox()) || !(E.result().Exact.Lo > 0) ||
+        New[N.Args[0]].Kind == Op::Const)
+      return std::nullopt;
+    return Terms.atom(New.op(Op::Mul, N.Args[1], New.call(Fn::Log, N.Args[0])));
   }
-  if (Second)
-    return Terms.multiply(Terms.atom(R.To.G.call(Fn::Sin, Angle)), Now);
-  return Terms.scale(Now, Terms.number(InSine && M.Count / 2 % 2 ? -1 : 1));
+  const FunctionInfo &Info = catalogue(N.Function);
+  if (!Info.isExponential())
+    return std::nullopt;
+  if (Info.Base == 1)
+    return Terms.atom(N.Args[0]);
+  return Terms.scale(
+      Terms.atom(N.Args[0]),
+      {New.call(Fn::Log, Terms.number(Info.Base).Node), Info.logOfBase()});
+}
+
+/// Makes one exponential of those in a product.
+Polynomial Regrouper::merged(Polynomial P) {
+  if (!How.MergesExponentials || P.size() != 1)
+    return P;
+  Monomial Others, Taken;
+  Polynomial Sum;
+  for (NodeId Factor : P.begin()->first) {
+    std::optional<Polynomial> Exponent = exponentOf(Factor);
+    (Exponent ? Taken : Others).push_back(Factor);
+    if (Exponent)
+      Sum = Terms.add(std::move(Sum), *Exponent);
+  }
+  if (Taken.empty() || Taken.front() == Taken.back())
+    return P;
+  Merged = true;
+  NodeId Whole = R.To.G.call(Fn::Exp, Terms.write(Sum, R.To.G.type(Taken[0])));
+  return Terms.multiply({{Others, P.begin()->second}}, Terms.atom(Whole));
 }
 
 std::optional<Polynomial> Regrouper::constant(NodeId Id) {
@@ -174,8 +145,13 @@ Polynomial Regrouper::derive(NodeId Id) {
   auto [A, B, C] = N.Args;
   if (std::optional<Polynomial> Folded = constant(Id))
     return *Folded;
-  if (auto Found = Multiples.find(Id); Found != Multiples.end())
-    return chebyshev(N, Found->second);
+  if (auto Found = Multiples.find(Id); Found != Multiples.end()) {
+    const Multiple &M = Found->second;
+    Polynomial Base = value(M.Base);
+    NodeId Angle =
+        Terms.write(Terms.scale(Base, Terms.number(M.Unit)), typeOf(Id));
+    return expandMultiple(Terms, R.To.G, N.Function, Angle, M);
+  }
   switch (N.Kind) {
   case Op::Neg:
     return Terms.scale(value(A), Terms.number(-1));
@@ -186,7 +162,19 @@ Polynomial Regrouper::derive(NodeId Id) {
         Left, Terms.scale(Right, Terms.number(N.Kind == Op::Add ? 1 : -1)));
   }
   case Op::Mul:
-    return multiply(A, B);
+    return merged(multiply(A, B));
+  case Op::Fmod:
+    // By a power of two, the quotient and the product are exact.
+    if (int Exponent = 0; G[B].Kind == Op::Const &&
+                          std::frexp(G[B].Value, &Exponent) == 0.5 &&
+                          std::abs(Exponent) < 30) {
+      Term X{&R.To.G, code(A)};
+      double Step = G[B].Value;
+      return Terms.atom((Step == 1 ? X - X.op(Op::Trunc)
+                                   : X - (X * (1 / Step)).op(Op::Trunc) * Step)
+                            .Id);
+    }
+    break;
   case Op::Fma: {
     Polynomial Product = multiply(A, B);
     return Terms.add(Product, value(C));
@@ -196,6 +184,16 @@ Polynomial Regrouper::derive(NodeId Id) {
         const Coefficient *By = asConstant(Divisor)) {
       Coefficient Inverse = Terms.reciprocal(*By);
       return Terms.scale(value(A), Inverse);
+    }
+    // To divide by an exponential is to multiply by another.
+    if (std::optional<Polynomial> Exponent = exponentOf(code(B))) {
+      NodeId Negated =
+          Terms.write(Terms.scale(*Exponent, Terms.number(-1)), typeOf(Id));
+      Polynomial Dividend = value(A),
+                 Inverse = Terms.atom(R.To.G.call(Fn::Exp, Negated));
+      Merged = true;
+      return merged(Terms.multiply(
+          Dividend.size() > 1 ? Terms.atom(code(A)) : Dividend, Inverse));
     }
     break;
   case Op::Call:
@@ -230,13 +228,20 @@ Polynomial Regrouper::derive(NodeId Id) {
 }
 
 std::optional<Source> Regrouper::run() {
-  std::vector<NodeId> Roots = S.roots(), Live = G.cone(Roots), Waves, Whens;
+  std::vector<NodeId> Roots = S.roots(), Live = G.cone(Roots), Waves, Delicate;
   std::vector<bool> Fixed = S.fixedNodes(), Calls(G.size()), Whole(G.size());
   std::vector<unsigned> Uses(G.size());
   for (const Target &Goal : S.Targets)
-    Whens.push_back(Goal.When);
-  // A condition narrows the very nodes that it compares.
-  for (NodeId Id : G.cone(Whens)) {
+    Delicate.push_back(Goal.When);
+  for (NodeId Id : Live) {
+    if (G[Id].Kind == Op::CopySign)
+      Delicate.push_back(G[Id].Args[1]);
+    if (G[Id].Kind == Op::Call && G[Id].Function == Fn::Atan2)
+      Delicate.insert(Delicate.end(), {G[Id].Args[0], G[Id].Args[1]});
+  }
+  // A condition narrows the very nodes that it compares, and those two
+  // operations read the sign of a zero, which regrouping may change.
+  for (NodeId Id : G.cone(Delicate)) {
     Calls[Id] = G[Id].Kind == Op::Call ||
                 std::ranges::any_of(G[Id].operands(),
                                     [&](NodeId Arg) { return Calls[Arg]; });
@@ -286,7 +291,8 @@ std::optional<Source> Regrouper::run() {
     if (Stays)
       Open[Id] = std::move(P);
   }
-  return R.finish();
+  return How.MergesExponentials && !Merged ? std::nullopt
+                                           : std::optional(R.finish());
 }
 
 } // namespace

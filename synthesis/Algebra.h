@@ -11,6 +11,8 @@ struct Regrouping {
   bool MultipleAngles = false;
   /// Whether double operations become float ones.
   bool Narrows = false;
+  /// Whether products and quotients of exponentials become one exponential.
+  bool MergesExponentials = false;
 };
 
 /// Folds constants, multiplies by their reciprocals, and regroups sums and

@@ -149,9 +149,10 @@ Settlement Chooser::run() {
       Options.PreserveAnchors || Options.PreserveRange ? 0 : Options.Depth;
   if (!Depth) {
     for (bool Narrows : {false, true})
-      for (bool MultipleAngles : {false, true})
-        if (std::optional<Source> Other =
-                regroup(Woods[0].S, {MultipleAngles, Narrows}))
+      for (Regrouping How : {Regrouping{false, Narrows},
+                             {true, Narrows},
+                             {false, Narrows, true}})
+        if (std::optional<Source> Other = regroup(Woods[0].S, How))
           Woods.emplace_back(std::move(*Other), Rules);
     if (Woods[0].isLarge())
       Trials.push_back({Woods.size() > 1 ? 1U : 0U, {}});

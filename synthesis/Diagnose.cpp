@@ -224,7 +224,14 @@ Diagnosis Doctor::run(unsigned Depth) {
 
 Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
                    const Prover &CanProve) {
-  return Doctor(S, Goal, Rules, CanProve).run(0);
+  Diagnosis Found = Doctor(S, Goal, Rules, CanProve).run(0);
+  Model Gradual = Rules;
+  Gradual.FlushesSubnormals = false;
+  if (Rules.FlushesSubnormals &&
+      boundError(S.G, Goal, Gradual, {.Goal = 1, .Hopeless = 1}).Upper <= 1)
+    Found.Reason += "; the cause is that this build may flush subnormal "
+                    "numbers to zero, as -ffast-math does";
+  return Found;
 }
 
 } // namespace snug::synthesis

@@ -65,7 +65,14 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
   auto Add = [&](double X, std::vector<GridPoint> &Into) {
     if (Form.Order > 0 && X == Form.Zero)
       return true;
-    Ball Y = F.value(Ball(X));
+    // Where terms cancel, more digits cost much, and an absolute error needs
+    // none.
+    int Digits = P.format().Precision + 14;
+    Ball Y = F.value(Ball(X), Digits + 13);
+    if (arb_rel_accuracy_bits(Y) < Digits &&
+        (P.Relative ||
+         !(mag_get_d(arb_radref(arb_srcptr(Y))) < P.Error * 0x1p-24)))
+      Y = F.value(Ball(X));
     Wide Exact = Y.wide(), Factor = 1;
     for (unsigned K = 0; K < Form.Order; ++K)
       Factor *= Wide{X} - Form.Zero;

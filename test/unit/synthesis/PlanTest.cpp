@@ -96,6 +96,23 @@ TEST_F(Planning, MultipleAnglesKeepTheirValues) {
   }
 }
 
+TEST_F(Planning, MergesExponentials) {
+  Term X = input({-5, 5}), Y = input({-4, 1});
+  const TargetResult &R =
+      run(X.call(Fn::Exp2) * (X * Y).call(Fn::Exp) / Y.call(Fn::Exp10), 1);
+  EXPECT_EQ(R.Approximations.size(), 1U);
+  expectBound([](const Real &A, const Real &B) {
+    return exp2(A) * exp(A * B) / exp10(B);
+  });
+}
+
+TEST_F(Planning, KeepsTheSignOfAZeroThatIsRead) {
+  Term X = input({1, 2}), Y = input({0, 1});
+  run(copysign(Y.call(Fn::Exp), -(X - 1)), 1e-6);
+  ASSERT_EQ(Made.Outputs.size(), 1U);
+  EXPECT_NEAR(valueAt(std::array{1.0, 0.0}), -1, 1e-6);
+}
+
 TEST_F(Planning, ProvesWhatTheCodeAsWrittenMisses) {
   Term X = input({1e-9, 1});
   const TargetResult &R = run((X.call(Fn::Exp) - 1) / X, 1e-12);
