@@ -34,5 +34,5 @@ endfunction()
 
 snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/metalibm fuzz)
 if(NOT SNUG_SANITIZE)
-  snug_add_parts(lit emit soundness generated command integration)
+  snug_add_parts(lit emit soundness certificates generated command integration)
 endif()

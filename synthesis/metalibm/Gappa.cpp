@@ -1,5 +1,6 @@
 #include "synthesis/metalibm/Gappa.h"
 #include "analysis/Print.h"
+#include "analysis/Taylor.h"
 #include "synthesis/Lower.h"
 #include "synthesis/metalibm/GappaScript.h"
 
@@ -26,6 +27,8 @@ std::string binades(const std::string &Name, Interval X) {
 class RoundingScript {
 public:
   RoundingScript(const Graph &G, NodeId Root);
+  /// For code of one exact input.
+  void hintCentredForms();
   /// Sets the goal, and returns it in words.
   std::string claim(const ErrorBound &Error, bool Relative);
   std::string exactResult() { return S.exact(Root); }
@@ -97,8 +100,50 @@ RoundingScript::RoundingScript(const Graph &G, NodeId Root)
   for (const auto &[Name, Range] : Variables)
     Splits +=
         &Name == &Variables.back().first ? Name : binades(Name, Range) + ", ";
+  // Bisection would not come upon zero, where signs are decided.
+  if (Variables.size() == 1 && Variables[0].second.Lo < 0 &&
+      Variables[0].second.Hi > 0)
+    Splits = Splits + " in (0), " + Splits;
   if (!Splits.empty())
     S.hint("$ " + Splits);
+}
+
+/// Intervals are far too wide for a polynomial whose terms cancel. In powers of
+/// the distance from the middle of the domain, they mostly do not.
+void RoundingScript::hintCentredForms() {
+  // Enough for the shifted coefficients to be exact.
+  constexpr slong Length = 2 * DegreeLimit + 2, Precision = 128 * Length;
+  if (Variables.empty())
+    return;
+  auto [X, Domain] = Variables[0];
+  double Centre = static_cast<float>(Domain.mid());
+  if (!std::isfinite(Centre) || std::abs(Centre) < Domain.width() / 8)
+    return;
+  std::vector<bool> Divides(Root + 1);
+  for (NodeId Id : G.cone(Root)) {
+    const Node &N = G[Id];
+    Divides[Id] = N.Kind == Op::Div ||
+                  std::ranges::any_of(N.operands(),
+                                      [&](NodeId Arg) { return Divides[Arg]; });
+    if (Divides[Id] || (N.Kind != Op::Add && N.Kind != Op::Fma))
+      continue;
+    Expansion Sum(G, Id), Addend(G, N.operands().back());
+    auto Cancels = [&](double At) {
+      return Sum.value(Ball(At)).range().mag() <
+             Addend.value(Ball(At)).range().mag() / 4;
+    };
+    if (!Cancels(Domain.Lo) && !Cancels(Domain.Hi))
+      continue;
+    Series Shifted = Sum.series(Ball(Centre), Length, Precision);
+    if (Shifted.length() < 3)
+      continue;
+    std::string Offset = S.define("T", X + " - " + gappaNumber(Centre));
+    std::string Form = S.exact(Id) + " ->\n  ";
+    for (slong K = 0; K < Shifted.length(); ++K)
+      Form += (K ? " +\n  " + Offset + " * (" : "") +
+              gappaNumber(Shifted.coefficient(K));
+    S.hint(Form + std::string(Shifted.length() - 1, ')'));
+  }
 }
 
 std::string RoundingScript::claim(const ErrorBound &Error, bool Relative) {
@@ -116,7 +161,7 @@ std::string RoundingScript::claim(const ErrorBound &Error, bool Relative) {
     Claim += " \\/ " + atMost(Result + " - " + True, Error.Floor);
     Title += ", or an absolute one of " + printBound(Error.Floor);
   }
-  if (exactRange(Root).mig() < Normal) {
+  if (boundRange(G, Root, {}, {}, 20000).mig() < Normal) {
     S.assume("|" + True + "| >= " + gappaNumber(Normal));
     Title += ", short of underflow";
   }
@@ -176,6 +221,7 @@ Lemma fitLemma(std::string Name, Fragment Code, const Problem &P,
       std::move(Name), [=, Code = std::move(Code)] {
         Lowered L = lower(Code.G, {&Code.Root, 1}, M);
         RoundingScript Script(L.Code, L.Roots[0]);
+        Script.hintCentredForms();
         std::string Claim = Script.claim(Rounding, P.Relative);
         std::string Distance = Script.exactResult() +
                                (P.Relative ? " -/ (" : " - (") +

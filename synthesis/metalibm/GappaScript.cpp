@@ -35,6 +35,15 @@ std::string gappaNumber(double X) {
   return (X < 0 ? "-0x" : "0x") + std::string(Text, End);
 }
 
+std::string gappaNumber(const Ball &X) {
+  fmpz Digits = 0, Exponent = 0;
+  arf_get_fmpz_2exp(&Digits, &Exponent, arb_midref(arb_srcptr(X)));
+  std::string Text = digits(&Digits) + "b" + digits(&Exponent);
+  fmpz_clear(&Digits);
+  fmpz_clear(&Exponent);
+  return Text;
+}
+
 std::string gappaRange(Interval X) {
   return "[" + gappaNumber(X.Lo) + ", " + gappaNumber(X.Hi) + "]";
 }
@@ -53,13 +62,11 @@ std::string GappaScript::enclosed(const std::string &Name, const Ball &Value) {
   Precision = ConstantBits + 36;
   Ball Short;
   arb_set_round(Short, Value, ConstantBits);
-  fmpz Lo = 0, Hi = 0, Exponent = 0;
-  arb_get_interval_fmpz_2exp(&Lo, &Hi, &Exponent, Short);
-  std::string Scale = "b" + digits(&Exponent);
-  assume(Name + " in [" + digits(&Lo) + Scale + ",\n           " + digits(&Hi) +
-         Scale + "]");
-  for (fmpz *Part : {&Lo, &Hi, &Exponent})
-    fmpz_clear(Part);
+  Ball Lo, Hi;
+  arb_get_interval_arf(arb_midref(arb_ptr(Lo)), arb_midref(arb_ptr(Hi)), Short,
+                       ConstantBits);
+  assume(Name + " in [" + gappaNumber(Lo) + ",\n           " + gappaNumber(Hi) +
+         "]");
   return Name;
 }
 

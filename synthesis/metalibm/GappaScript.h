@@ -47,6 +47,8 @@ private:
 
 /// Exact, in hexadecimal.
 std::string gappaNumber(double X);
+/// The midpoint, exactly.
+std::string gappaNumber(const Ball &X);
 std::string gappaRange(Interval X);
 
 } // namespace snug::synthesis
