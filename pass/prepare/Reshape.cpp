@@ -4,7 +4,9 @@
 
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/VectorUtils.h"
+#include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
@@ -139,6 +141,57 @@ void splitPairStores(Function &F, const Markers &Marks) {
                           Lane * T->getScalarSizeInBits() / 8));
     Store->eraseFromParent();
   }
+}
+
+bool tieZeroTests(Function &F, const Slice &Feeding, ScalarEvolution &SE,
+                  const DominatorTree &DT, const LoopInfo &LI) {
+  DenseMap<const SCEV *, SmallVector<CastInst *, 1>> Conversions;
+  for (Instruction *I : Feeding)
+    if (isa<SIToFPInst, UIToFPInst>(I) && I->getType()->isFloatingPointTy())
+      Conversions[SE.getSCEV(I->getOperand(0))].push_back(cast<CastInst>(I));
+  bool Changed = false;
+  for (Instruction &I : instructions(F)) {
+    auto *Test = dyn_cast<ICmpInst>(&I);
+    const Loop *L = LI.getLoopFor(I.getParent());
+    // A loop's own test must stay one that tells its count.
+    if (!Test || !Test->isEquality() || Test->use_empty() ||
+        Conversions.empty() || !Test->getOperand(0)->getType()->isIntegerTy() ||
+        (L && any_of(Test->users(), [&](User *U) {
+           auto *End = cast<Instruction>(U);
+           return End->isTerminator() && L->contains(End) &&
+                  L->isLoopExiting(End->getParent());
+         })))
+      continue;
+    for (unsigned First : {0, 1}) {
+      Value *A = Test->getOperand(First);
+      Value *B = Test->getOperand(1 - First);
+      auto Matching =
+          Conversions.lookup(SE.getMinusSCEV(SE.getSCEV(A), SE.getSCEV(B)));
+      erase_if(Matching, [&](CastInst *Old) {
+        // One expression has other values in other iterations.
+        return LI.getLoopFor(Old->getParent()) != L ||
+               !(DT.dominates(Old, Test) || DT.dominates(Test, Old));
+      });
+      if (Matching.empty())
+        continue;
+      IRBuilder<> Builder(Test);
+      auto *Converted = cast<Instruction>(Matching[0]);
+      if (!DT.dominates(Converted, Test)) {
+        Converted = Builder.Insert(Converted->clone());
+        Converted->dropPoisonGeneratingFlags();
+        Converted->setOperand(0, Builder.CreateSub(A, B));
+        for (CastInst *Old : Matching)
+          if (Old->isSameOperationAs(Converted) && DT.dominates(Test, Old))
+            Old->replaceAllUsesWith(Converted);
+      }
+      Test->replaceAllUsesWith(Builder.CreateFCmp(
+          Test->isTrueWhenEqual() ? CmpInst::FCMP_OEQ : CmpInst::FCMP_UNE,
+          Converted, ConstantFP::getZero(Converted->getType())));
+      Changed = true;
+      break;
+    }
+  }
+  return Changed;
 }
 
 bool splitSinCos(const Slice &Feeding, const TargetLibraryInfo &TLI) {

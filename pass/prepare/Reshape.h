@@ -7,6 +7,7 @@
 
 namespace llvm {
 class AAResults;
+class ScalarEvolution;
 class TargetLibraryInfo;
 } // namespace llvm
 
@@ -21,6 +22,12 @@ bool splitAggregates(const Slice &Feeding);
 /// Stores two floats that travel in one register one by one, if they have a
 /// target. A loop that holds a vector does not vectorize.
 void splitPairStores(llvm::Function &F, const Markers &Marks);
+
+/// i == m ? a : f((double)(i - m))  =>  d = (double)(i - m); d == 0 ? a : f(d),
+/// so that the test narrows the range of d.
+bool tieZeroTests(llvm::Function &F, const Slice &Feeding,
+                  llvm::ScalarEvolution &SE, const llvm::DominatorTree &DT,
+                  const llvm::LoopInfo &LI);
 
 /// sincos(x, &s, &c)  =>  s = sin(x), c = cos(x)
 bool splitSinCos(const Slice &Feeding, const llvm::TargetLibraryInfo &TLI);

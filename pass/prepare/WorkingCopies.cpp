@@ -333,6 +333,8 @@ bool WorkingCopies::reshape(Function &F, bool MayHoist) {
          Marks.strip(F, /*PointersOnly=*/true) ||
          (MayHoist && hoistLoads(F, Feeding, Marks, DT, LI)) ||
          sinkTargetStores(F, Marks, LI, FAM.getResult<AAManager>(F)) ||
+         tieZeroTests(F, Feeding, FAM.getResult<ScalarEvolutionAnalysis>(F), DT,
+                      LI) ||
          unrollLoops(F);
 }
 

@@ -23,6 +23,9 @@ bool Translator::bringsError(const Instruction &I) const {
            });
   if (Chosen.Planner.RoundedInputs)
     return true;
+  if (isa<SIToFPInst, UIToFPInst>(I))
+    return static_cast<int>(I.getOperand(0)->getType()->getScalarSizeInBits()) >
+           I.getType()->getScalarType()->getFPMantissaWidth();
   if (std::optional<MathCall> Math = findMathCall(&I))
     return rounds(Math->Kind);
   return !Marks.markOf(&I) &&

@@ -1,5 +1,5 @@
-// The rules that end a formula in an input: arguments, loads, ranged values,
-// integers and sums.
+// The rules that end a formula in an input: arguments, loads, ranged values
+// and sums.
 #include "analysis/Format.h"
 #include "pass/prepare/Slice.h"
 #include "pass/read/SourceNames.h"
@@ -7,13 +7,10 @@
 
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/CFG.h"
-#include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
-#include "llvm/IR/InstIterator.h"
-#include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
 
@@ -22,46 +19,8 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// An integer that can get this large was bounded by nothing but its type.
-constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
-
 NumType floatingType(const Value *V) {
   return V->getType()->isFloatTy() ? NumType::Float : NumType::Double;
-}
-
-/// Encloses the integer, which may be too long for a double.
-Interval enclose(const APInt &Whole, bool IsSigned) {
-  double Near = IsSigned ? static_cast<double>(Whole.getSExtValue())
-                         : static_cast<double>(Whole.getZExtValue());
-  if (std::abs(Near) < 0x1p53)
-    return Near;
-  return {nextDown(Near), nextUp(Near)};
-}
-
-/// The bit patterns of the integers in Range. The IR does not say whether a
-/// variable is signed, and only a range that fits neither reading needs that.
-ConstantRange patternsOf(Interval Range, const Value &Integer) {
-  unsigned Width = Integer.getType()->getIntegerBitWidth();
-  double Half = std::ldexp(1.0, static_cast<int>(Width) - 1);
-  Interval Signed(-Half, std::floor(nextDown(Half)));
-  Interval Unsigned(0, std::floor(nextDown(2 * Half)));
-  Range = {std::ceil(Range.Lo), std::floor(Range.Hi)};
-  std::optional<bool> IsSigned = usedAsSigned(Integer);
-  if (Signed.contains(Range) || Unsigned.contains(Range))
-    IsSigned = Signed.contains(Range);
-  if (!IsSigned || Width > 64)
-    return ConstantRange::getFull(Width);
-  Interval Fits = intersect(Range, *IsSigned ? Signed : Unsigned);
-  if (Fits.isEmpty())
-    return ConstantRange::getFull(Width);
-  auto Pattern = [&](double X) {
-    return *IsSigned ? APInt(Width, static_cast<int64_t>(X), true)
-                     : APInt(Width, static_cast<uint64_t>(X));
-  };
-  APInt Last = Range.Hi == Fits.Hi ? Pattern(Fits.Hi)
-               : *IsSigned         ? APInt::getSignedMaxValue(Width)
-                                   : APInt::getMaxValue(Width);
-  return ConstantRange::getNonEmpty(Pattern(Fits.Lo), Last + 1);
 }
 
 /// Whether the global keeps its initial value: nothing but loads can reach it.
@@ -105,21 +64,6 @@ std::optional<Interval> hullOf(const Constant *Table, Type *T) {
 
 } // namespace
 
-std::optional<bool> usedAsSigned(const Value &Integer) {
-  bool Signed = false;
-  bool Unsigned = false;
-  for (const User *U : Integer.users()) {
-    const auto *Compare = dyn_cast<ICmpInst>(U);
-    const auto *Sum = dyn_cast<OverflowingBinaryOperator>(U);
-    Signed |= isa<SIToFPInst, SExtInst>(U) ||
-              (Compare && Compare->isSigned()) ||
-              (Sum && Sum->hasNoSignedWrap());
-    Unsigned |=
-        isa<UIToFPInst, ZExtInst>(U) || (Compare && Compare->isUnsigned());
-  }
-  return Signed == Unsigned ? std::nullopt : std::optional(Signed);
-}
-
 Interval rangeIn(const Type &T, Interval Declared) {
   if (T.isIntegerTy())
     return {std::ceil(Declared.Lo), std::floor(Declared.Hi)};
@@ -143,27 +87,6 @@ RangeNote promiseOf(const Value &Marker, const Markers &Marks,
         ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(Note.Range);
   }
   return Note;
-}
-
-/// Tells LLVM's analyses of integers what the user has declared. Nothing is
-/// optimized until the markers are gone, so a value outside its range still
-/// does what the source says.
-void Translator::declareIntegerRanges() {
-  for (Instruction &I : instructions(F))
-    if (const Mark *With = Marks.rangeOf(&I);
-        With && I.getType()->isIntegerTy()) {
-      ConstantRange Patterns = patternsOf(With->Range.Range, I);
-      Value *Inner = Markers::operandOf(&I);
-      Patterns = Patterns.intersectWith(computeConstantRange(Inner, true));
-      if (!Patterns.isFullSet() && !Patterns.isEmptySet())
-        I.setMetadata(
-            LLVMContext::MD_range,
-            MDBuilder(F.getContext())
-                .createRange(Patterns.getLower(), Patterns.getUpper()));
-    }
-  PreservedAnalyses Kept;
-  Kept.preserveSet<CFGAnalyses>();
-  FAM.invalidate(F, Kept);
 }
 
 NodeId Translator::input(Input In, InputSource Source) {
@@ -265,43 +188,6 @@ NodeId Translator::load(LoadInst &Load) {
                             "' passes through memory where Snug cannot follow "
                             "it; give it a SNUG_RANGE to take it as an input");
   return leaf(&Load);
-}
-
-/// Source is the integer or its conversion, and the range is what holds there.
-NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
-                                NumType Type) {
-  if (Integer->getType()->getIntegerBitWidth() > 64)
-    return block(&Source, "the formula has an integer of more than 64 bits");
-  ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
-  const SCEV *Evolution = SE.getSCEV(Integer);
-  ConstantRange Patterns =
-      IsSigned ? SE.getSignedRange(Evolution) : SE.getUnsignedRange(Evolution);
-  if (auto *At = dyn_cast<Instruction>(&Source)) {
-    ConstantRange Here = Patterns.intersectWith(
-        FAM.getResult<LazyValueAnalysis>(F).getConstantRange(Integer, At,
-                                                             false),
-        IsSigned ? ConstantRange::Signed : ConstantRange::Unsigned);
-    Patterns = Here.isEmptySet() ? Patterns : Here;
-  }
-  Interval Range = IsSigned ? hull(enclose(Patterns.getSignedMin(), true),
-                                   enclose(Patterns.getSignedMax(), true))
-                            : hull(enclose(Patterns.getUnsignedMin(), false),
-                                   enclose(Patterns.getUnsignedMax(), false));
-  Format Of = Format::of(Type);
-  bool IsExact = Range.mag() <= std::ldexp(1.0, Of.Precision);
-  Value *Named = isa<SExtInst, ZExtInst>(Integer)
-                     ? cast<User>(Integer)->getOperand(0)
-                     : Integer;
-  NodeId Node = input(
-      {.Name = nameOf(Integer),
-       .Type = Type,
-       .Range = Of.outward(Range),
-       .Declared = Range.mag() < UndeclaredMagnitude || Marks.rangeOf(Named),
-       .Integer = true,
-       .RelativeError = IsExact ? 0 : Of.unit()},
-      {&Source});
-  Now.Traits |= IsExact ? 0 : Rounds;
-  return Node;
 }
 
 /// At is Member itself, or the phi that takes it out of the loop.

@@ -14,6 +14,9 @@ namespace snug {
 
 struct MathCall;
 
+/// An integer that can get this large was bounded by nothing but its type.
+inline constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
+
 /// The member of a vector or an aggregate, if the code shows it; else null.
 llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);
 
@@ -81,10 +84,12 @@ private:
   NodeId leaf(llvm::Value *V);
   NodeId ranged(llvm::CallInst &Marker);
   NodeId load(llvm::LoadInst &Load);
+  NodeId sum(llvm::Instruction &At, llvm::Value *Member, const LoopSum &Sum);
+
+  // Integers.cpp
+  void declareIntegerRanges();
   NodeId integerInput(llvm::Value &Source, llvm::Value *Integer, bool IsSigned,
                       NumType Type);
-  NodeId sum(llvm::Instruction &At, llvm::Value *Member, const LoopSum &Sum);
-  void declareIntegerRanges();
 
   // Names.cpp
   std::string nameOf(llvm::Value *V, unsigned Depth = 0) const;

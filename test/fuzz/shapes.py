@@ -60,6 +60,8 @@ class Function:
             lambda: f"{self.datum()} {self.random.choice(['==', '!='])} 0",
             lambda: f"(int)(4 * {self.datum()}) {relation()} m - 1",
             lambda: f"signbit({self.datum()})", lambda: "flag",
+            lambda: f"{self.index()} {self.random.choice(['==', '!='])} "
+                    f"{self.random.choice(['0', 'n'])}",
             lambda: f"({self.index()} + m) % 3 == 1", lambda: f"items[{self.index()}].kind"]
         compound = [
             lambda: f"!({self.condition(0)})",
@@ -76,7 +78,9 @@ class Function:
                 self.datum, *[lambda: self.random.choice(self.variables or self.exact)] * 3,
                 lambda: self.one_of(lambda: f"table[{self.index()} & 3]", lambda: "0.75",
                                     lambda: f"(items[{self.index()}].k / 4.0)",
-                                    lambda: f"({self.index()} / (double)SIZE)"))
+                                    lambda: f"({self.index()} / (double)SIZE)",
+                                    lambda: f"((n - {self.index()}) / (double)SIZE)",
+                                    lambda: f"({self.index()} * {self.index()} / 600.0)"))
         return "(double)" + self.one_of(
             lambda: f"{self.random.choice(['sin', 'cos', 'tanh', 'fabs', '-'])}({part()})",
             lambda: f"sin({part()})", lambda: f"({part()} * {part()})",
