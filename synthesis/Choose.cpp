@@ -172,6 +172,8 @@ Settlement Chooser::run() {
       Trials.push_back({0, Chosen});
   Settlement Result;
   for (const Trial &T : Trials) {
+    if (B.Retries < 0 && &T != &Trials.back())
+      continue;
     bool Refused = Result.Refused;
     Result = prove(T);
     Result.Refused |= Refused;

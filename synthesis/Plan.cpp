@@ -217,6 +217,7 @@ void Planner::leave(size_t Index) {
       Source S = Written;
       S.Targets = {Other};
       S.Fixed = {false};
+      B.Retries = 4;
       return choose(B, S, Rules).Proven;
     };
     // Each try is a whole search, which only a small program can afford.

@@ -131,6 +131,8 @@ Settlement settle(Backend &B, Draft D, std::vector<Point> Points,
       continue;
     ++Failures;
     S.Refused = true;
+    if (--B.Retries < 0)
+      break;
     size_t Known = Points.size();
     addPoints(Points, E, Witnessed ? Found.Witness : Found.Worst);
     // If the new points explain the failure, they are all that was missing.

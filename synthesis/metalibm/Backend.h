@@ -40,6 +40,8 @@ public:
   bool KeepsCalls = true;
   /// Whether to try only the schemes that usually win, for a large program.
   bool Hurried = false;
+  /// How many more proofs of programs may fail before none is tried twice.
+  int Retries = 20;
   /// How many more times Sollya may run.
   unsigned SollyaRuns = 6;
   /// The errors of fits on a few pieces of a split, by problem and degree.
@@ -72,6 +74,10 @@ public:
   void offer(const CandidatePtr &C);
   /// The score to beat.
   double bar() const { return Best ? Best->Score : P.Ceiling; }
+  /// The score that a part must beat, if so many multiply-adds surround it.
+  double barLess(double Terms) const {
+    return bar() - Terms * B.Costs.termScore(P.Type, 1);
+  }
   /// Whether so many multiply-adds are sure to lose.
   bool exceeds(double Terms) const {
     return Terms * B.Costs.termScore(P.Type, 1) >= bar();

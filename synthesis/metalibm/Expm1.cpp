@@ -85,7 +85,7 @@ void offerExpm1(Contest &C) {
                                   (Allowed / (1 + 2 * Allowed) - Effect) / 1.61,
                                   P.Relative ? P.Floor - Flushed : P.Error / 64,
                                   Polynomials,
-                                  C.bar()});
+                                  C.barLess(3)});
     if (!Part)
       return;
     auto Total = [=](ErrorBound Core) {

@@ -161,7 +161,7 @@ void offerSize(Contest &C, const Extent &E, unsigned Entries) {
                                   (Allowed - Effect) / (1 + Allowed),
                                   0,
                                   Polynomials,
-                                  C.bar()});
+                                  C.barLess(3)});
     if (!Part)
       return;
     New->Form = (Entries > 1 ? "exponential reduction with a table of " +

@@ -153,6 +153,25 @@ LadderList wholeLadders(const Contest &C) {
   return All;
 }
 
+/// The most terms that a fit on so many pieces may have and still win. It
+/// scores code that is a little simpler than any such fit's.
+unsigned affordableTerms(const Contest &C, unsigned Size) {
+  Candidate Model;
+  Term X = Model.start(C.P);
+  auto Entry = [&](unsigned Power) {
+    return Term{X.G, X.G->lookup(X.Id, std::vector<double>(Size, Power))};
+  };
+  std::array Chains{Entry(0), Entry(1)};
+  for (unsigned Terms = 2; Terms < 16; ++Terms) {
+    Model.K->Result = mulAdd(Chains[1], X, Chains[0], C.B.M.HasFma).Id;
+    if (C.B.score(*Model.K) >= C.bar())
+      return Terms - 1;
+    Chains[Terms % 2] =
+        mulAdd(Chains[Terms % 2], X, Entry(Terms), C.B.M.HasFma);
+  }
+  return 15;
+}
+
 /// Takes pieces from the left, each as wide as a fit of this degree allows.
 std::optional<std::vector<double>> greedyStarts(const Problem &P,
                                                 const Outline &Form,
@@ -211,15 +230,14 @@ void offerPieces(Contest &C) {
   if (C.B.AlwaysSplits && !C.Best)
     Sizes = {4, 16, 64, 256, 1024};
   for (unsigned Size : Sizes) {
-    double Spare = C.bar() - C.B.Costs.score({1, 20, 0});
-    double Terms = std::min(Spare / C.B.Costs.termScore(P.Type, Size), 15.0);
+    unsigned Terms = affordableTerms(C, Size);
     if (Terms < 2)
       continue;
     std::string Name = std::to_string(Size);
     // A few pieces show whether all could do with so few terms.
     auto Promising = [&](const std::string &Family,
                          std::span<const Interval> Spans) {
-      auto Degree = static_cast<unsigned>(Terms) - 1;
+      unsigned Degree = Terms - 1;
       auto [Entry, Fresh] = C.B.Scouts.try_emplace(
           P.key() + Family + "," + std::to_string(Degree), 0.0);
       for (size_t I = 0; Fresh && I < Spans.size(); ++I) {

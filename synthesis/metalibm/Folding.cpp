@@ -16,7 +16,7 @@ void offerFolded(Contest &C) {
   Problem Half = P;
   Half.Domain = {abs(X)};
   Half.Schemes &= ~Folding;
-  Half.Ceiling = C.bar();
+  Half.Ceiling = C.barLess(0.5);
   CandidatePtr Part = C.B.best(Half);
   if (!Part)
     return;

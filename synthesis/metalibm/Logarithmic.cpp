@@ -77,7 +77,7 @@ void offerLogarithmic(Contest &C) {
                 (Allowed * Size - Effect) / (Relative ? 1.1 : 1.01),
                 P.Floor / 2,
                 Polynomials | Pieces,
-                C.bar()});
+                C.barLess(3)});
   if (!Part)
     return;
 

@@ -63,7 +63,7 @@ void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
                                   P.Error - Effect,
                                   P.Floor / 2,
                                   Polynomials | Pieces,
-                                  C.bar()});
+                                  C.barLess(3)});
     if (!Part)
       return;
     Term Value = New->run(Part, R->Rest);

@@ -88,7 +88,7 @@ void offerSaturated(Contest &C) {
   Inner.Domain = {Core};
   Inner.Error *= 1 - 1.1 * TailShare;
   Inner.Schemes &= ~Saturation;
-  Inner.Ceiling = C.bar();
+  Inner.Ceiling = C.barLess(1);
   CandidatePtr Part = C.B.best(Inner);
   if (!Part)
     return;
