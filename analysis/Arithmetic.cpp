@@ -68,6 +68,12 @@ void Evaluator::add(Step &S) {
     V.ComputedFault = {Fault::NotANumber, S.Origin};
   V.Exact = A.Exact + Exact;
   V.Computed = A.Computed + Computed;
+  // As in x - max(x, y). Only a rounded product is sure to be in order.
+  if (Minus && !V.fault() && !First.Fusable && !Second.Fusable &&
+      isAtMost(S.N.Args[0], S.N.Args[1])) {
+    V.Exact.Hi = std::min(V.Exact.Hi, 0.0);
+    V.Computed.Hi = std::min(V.Computed.Hi, 0.0);
+  }
   S.Form = First.Form + (Minus ? -Second.Form : Second.Form);
   S.Grain = std::min(First.Grain, Second.Grain);
   S.Slopes = {1, Minus ? -1 : 1, 0};

@@ -63,6 +63,8 @@ void Evaluator::unaryCall(Step &S) {
   double Relative = A.Error.relativeAt(A.Exact.mig());
   if (Info.Holder != 0)
     E.Absolute = std::min(E.Absolute, mulUp(Info.Holder, sqrtUp(Moved)));
+  if (Info.Form == Shape::Wave && Moved > 1)
+    E.Absolute = std::min(E.Absolute, phaseError(S.N.Args[0]));
   if (Info.isExponential()) {
     E.Relative = compound(mulUp(Moved, logOfBase(Info).Hi));
   } else if (Info.isLogarithm()) {

@@ -178,7 +178,7 @@ private:
 
   // Patterns.cpp
   /// Whether node A is at most node B by its form, exactly and as computed.
-  bool isAtMost(NodeId A, NodeId B, unsigned Depth = 3) const;
+  bool isAtMost(NodeId A, NodeId B, unsigned Depth = 6) const;
   /// What one node has been multiplied by to give another.
   struct Cofactor {
     Interval Exact;
@@ -191,6 +191,15 @@ private:
   double rootError(NodeId Id, unsigned Depth = 5) const;
   double rootErrorOfProduct(NodeId Id, unsigned Depth) const;
   void narrowSecant(Step &S);
+  /// An error that is n Stride + e, with an integer |n| <= Count and |e| <=
+  /// Rest.
+  struct Wrap {
+    Interval Stride = 0;
+    double Count = 0;
+    double Rest = 0;
+  };
+  Wrap wrapOf(NodeId Id, unsigned Depth = 8) const;
+  double phaseError(NodeId Id) const;
 
   // Calls.cpp
   void unaryCall(Step &S);

@@ -17,9 +17,14 @@ bool Evaluator::isAtMost(NodeId A, NodeId B, unsigned Depth) const {
   if (A == B || Depth == 0)
     return A == B;
   const Node &Low = Steps[A].N, &High = Steps[B].N;
+  auto IsGain = [&](NodeId Id) {
+    return Steps[Id].Value.Exact.Lo >= 0 && Steps[Id].Value.Computed.Lo >= 0;
+  };
   for (unsigned I = 0; I < 2; ++I)
     if ((Low.Kind == Op::Min && isAtMost(Low.Args[I], B, Depth - 1)) ||
-        (High.Kind == Op::Max && isAtMost(A, High.Args[I], Depth - 1)))
+        ((High.Kind == Op::Max ||
+          (High.Kind == Op::Add && IsGain(High.Args[1 - I]))) &&
+         isAtMost(A, High.Args[I], Depth - 1)))
       return true;
   return false;
 }
@@ -122,6 +127,61 @@ double Evaluator::rootError(NodeId Id, unsigned Depth) const {
   double Rounding = addUp(mulUp(Format::of(N.Type).unit(), sqrtUp(Both.Hi)),
                           sqrtUp(underflow(N.Type)));
   return std::min(Plain, addUp(sqrtUp(Squares), Rounding));
+}
+
+Evaluator::Wrap Evaluator::wrapOf(NodeId Id, unsigned Depth) const {
+  const Step &S = Steps[Id];
+  Wrap Plain{.Rest = S.Value.Error.Absolute};
+  if (Depth == 0 || Plain.Rest == 0 || Plain.Rest == Infinity)
+    return Plain;
+  if (S.N.Kind >= Op::Floor && S.N.Kind <= Op::Rint)
+    return {1, Plain.Rest, 0};
+  auto Of = [&](unsigned I) { return wrapOf(S.N.Args[I], Depth - 1); };
+  auto Value = [&](unsigned I) { return Steps[S.N.Args[I]].Value; };
+  Wrap W;
+  switch (S.N.Kind) {
+  case Op::Neg:
+  case Op::Convert:
+    W = Of(0);
+    break;
+  case Op::Fmod: // It is its first operand less a multiple of its second.
+    if (!Value(1).Error.isZero())
+      return Plain;
+    W = {Value(1).Exact, 0, addUp(Value(0).Error.Absolute, S.Local)};
+    W.Count = divUp(addUp(Plain.Rest, W.Rest), W.Stride.mig());
+    return W;
+  case Op::Add:
+  case Op::Sub:
+  case Op::Mul: {
+    unsigned I = Value(1).Error.Absolute > Value(0).Error.Absolute;
+    W = Of(I);
+    const Enclosure Other = Value(1 - I);
+    double Off = Other.Error.Absolute;
+    if (S.N.Kind == Op::Mul) {
+      // a'b' - ab = (a' - a) b + a' (b' - b).
+      W.Stride = W.Stride * Other.Exact;
+      W.Rest = mulUp(W.Rest, Other.Exact.mag());
+      Off = mulUp(Off, Value(I).Computed.mag());
+    }
+    W.Rest = addUp(W.Rest, Off);
+    break;
+  }
+  default:
+    return Plain;
+  }
+  W.Rest = addUp(W.Rest, S.Local);
+  return W;
+}
+
+/// Bounds a node's error but for whole turns. Where rounding can move the point
+/// at which a phase wraps round, a sine of it does not jump.
+double Evaluator::phaseError(NodeId Id) const {
+  Wrap W = wrapOf(Id);
+  if (!W.Stride.isFinite())
+    return Infinity;
+  Interval Turn = PiRange * Interval(2);
+  Interval Miss = W.Stride - Turn * std::round(W.Stride.mid() / Turn.Lo);
+  return addUp(W.Rest, mulUp(W.Count, Miss.mag()));
 }
 
 /// Where f(0) = 0, f(t) / t is the slope of f somewhere between 0 and t.

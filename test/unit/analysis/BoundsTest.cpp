@@ -82,6 +82,22 @@ TEST_F(Bounds, AValueThatOccursTwiceIsOneValue) {
             20 * U);
 }
 
+TEST_F(Bounds, AWrappedPhaseJumpsOnlyByWhatItLacksOfATurn) {
+  constexpr double Turn = 2 * PiRange.Lo;
+  Term Cycles = input({0, 1000}) * 0.37, Part = Cycles - Cycles.op(Op::Floor);
+  EXPECT_LT(absolute((Turn * Part).call(Fn::Sin)), 1e-12);
+  EXPECT_LT(absolute(Cycles.op(Op::Fmod, Cycles.constant(Turn)).call(Fn::Cos)),
+            1e-13);
+  EXPECT_NEAR(absolute((6.28 * Part).call(Fn::Sin)), Turn - 6.28, 1e-6);
+}
+
+TEST_F(Bounds, ASoftmaxDoesNotOverflow) {
+  Term A = input({-1000, 1000}), B = input({-1000, 1000}),
+       Top = A.op(Op::Max, B);
+  Term First = (A - Top).call(Fn::Exp);
+  EXPECT_LT(absolute(First / (First + (B - Top).call(Fn::Exp))), 1e-12);
+}
+
 TEST_F(Bounds, AFusedDifferenceMayHaveTheOtherSign) {
   Term Square = input({1, 2}) * 1.1, Y = input({1, 2});
   EXPECT_EQ(absolute(select(Y <= Square, sqrt(Square - Y), Y)), Infinity);

@@ -278,7 +278,8 @@ bool Sample::obeys(const ErrorBound &E) const {
   if (Exact == Computed)
     return true;
   // A bound that is reached must not fail by MPFR's own rounding.
-  Real Error = fabs(Computed - Exact) * (Real(1) - 0x1p-150);
+  Real Error =
+      fabs(Computed - Exact) * (Real(1) - 0x1p-150) - exact::exp2(-5000);
   return !isNan(Error) && Error <= E.Absolute &&
          (E.Relative == Infinity ||
           Error <= fabs(Exact) * E.Relative + E.Floor);

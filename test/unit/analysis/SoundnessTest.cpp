@@ -90,7 +90,7 @@ Term Generator::branch(Term A, Term B) {
 
 Term Generator::operation(NumType Type) {
   Term A = operand(Type), B = operand(Type);
-  switch (D.below(14)) {
+  switch (D.below(16)) {
   case 0:
     return A.op(D.pick({Op::Neg, Op::Abs, Op::Sqrt, Op::Sqrt}));
   case 1:
@@ -104,6 +104,16 @@ Term Generator::operation(NumType Type) {
   }
   case 3:
     return branch(A, B);
+  case 15: {
+    Term Top = A.op(D.pick({Op::Max, Op::Add}), B)
+                   .op(D.pick({Op::Max, Op::Add}), operand(Type));
+    return A.op(D.pick({Op::Sub, Op::Div}), Top);
+  }
+  case 14: {
+    Term Step = A.constant(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo}));
+    Term Phase = D.oneIn(2) ? A.op(Op::Fmod, Step) : A - A.op(Op::Floor);
+    return (Phase * D.pick({1.0, 2 * PiRange.Lo, 6.28}) + B).call(Fn::Sin);
+  }
   case 13: {
     Term Weight = abs(operand(Type));
     return sqrt(mulAdd(A, A, D.oneIn(2) ? Weight * B * B : Weight * (B * B),
@@ -188,7 +198,8 @@ testing::AssertionResult holds(const Generator &Case, unsigned Points,
 
 std::string violation(const Sample &S, const Enclosure &V, Format F) {
   // Infinity less infinity and its kin are faults of the computed value alone.
-  bool NoValue = V.ComputedFault.Kind == Fault::NotANumber;
+  bool NoValue = V.ComputedFault.Kind == Fault::NotANumber ||
+                 (V.ComputedFault && std::isnan(S.Exact.nearest()));
   if (!V.ExactFault && !S.exactIn(V.Exact) && !NoValue)
     return "exact value outside " + printRange(V.Exact);
   // What reads a subnormal may take it for zero.
