@@ -35,7 +35,7 @@ Forest::Forest(Source Program, const Model &Rules)
         isSmooth(N.Kind) && N.Type != NumType::Bool && std::isfinite(N.Value);
     std::optional<NodeId> Parent;
     for (NodeId Arg : N.operands()) {
-      if (std::ranges::count(Users[Arg], Id) == 0)
+      if (Users[Arg].empty() || Users[Arg].back() != Id)
         Users[Arg].push_back(Id);
       Shaky[Id] = Shaky[Id] || Shaky[Arg];
       Smooth &= S.G.type(Arg) != NumType::Bool;
@@ -89,12 +89,18 @@ Selection Forest::deepest(unsigned Depth) const {
   std::vector<bool> Used(S.G.size());
   for (NodeId Root : Roots)
     Used[Root] = true;
+  // How far each node is above a call.
+  std::vector<size_t> Above(S.G.size(), SpanLimit);
+  for (NodeId Id : Live)
+    for (NodeId Arg : S.G[Id].operands())
+      Above[Id] =
+          S.G[Id].Kind == Op::Call ? 0 : std::min(Above[Id], Above[Arg] + 1);
   for (auto It = Live.rbegin(); It != Live.rend(); ++It) {
     NodeId Id = *It;
     if (!Used[Id])
       continue;
     for (NodeId Variable = Parents[Id];
-         Variable != NoNode && Shaky[Id] && Depth > 0;
+         Variable != NoNode && Above[Id] < SpanLimit && Depth > 0;
          Variable = Parents[Variable]) {
       std::vector<NodeId> Nodes = inside({Id, Variable});
       std::map<NodeId, unsigned> Heights;

@@ -36,8 +36,8 @@ public:
 
   Draft draft(const Selection &Chosen);
   size_t calls() const { return Calls.size(); }
-  /// Whether there are so many calls that each must take little time.
-  bool isLarge() const { return Calls.size() > 48; }
+  /// Whether there is so much that each part must take little time.
+  bool isLarge() const { return Calls.size() > 48 || Live.size() > 4000; }
 
   const Source S;
 

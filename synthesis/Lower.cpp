@@ -63,6 +63,24 @@ std::unordered_map<NodeId, NodeId> lower(const Graph &G,
     }
     if (N.Kind == Op::Neg)
       return negate(Code, Args[0]);
+    // A sign can be flipped on either factor, and the earlier has time to
+    // spare.
+    auto Flip = [&](Node Step, NodeId Value) {
+      Step.Args[0] = Value;
+      return Code.add(Step);
+    };
+    if (N.Kind == Op::FlipSign)
+      if (auto Product = Factors(N.Args[0])) {
+        Node Step = N;
+        Step.Args = Args;
+        auto [Early, Late] = std::minmax((*Product)[0], (*Product)[1]);
+        return Code.op(Op::Mul, Flip(Step, Early), Late);
+      }
+    for (unsigned I = 0; I < 2 && N.Kind == Op::Mul; ++I)
+      if (Node Step = Code[Args[I]]; Step.Kind == Op::FlipSign &&
+                                     Uses[N.Args[I]] == 1 &&
+                                     Args[1 - I] < Step.Args[0])
+        return Code.op(Op::Mul, Flip(Step, Args[1 - I]), Step.Args[0]);
     // The later product is the one that a sum would wait for.
     if (M.HasFma && (N.Kind == Op::Add || N.Kind == Op::Sub))
       for (unsigned Try = 0; Try < 2; ++Try) {

@@ -240,6 +240,9 @@ void Planner::leave(size_t Index) {
             "target or narrower ranges may allow one";
   if (Goal.Absolute == 0 || Goal.Relative == 0)
     R.RoundoffShare = R.Bound / (Goal.Absolute + Goal.Relative);
+  if (Options.MaxDegree && !Options.AnalyzeOnly)
+    R.Reason += ", and so may a limit above max-degree=" +
+                std::to_string(*Options.MaxDegree);
   listCalls(R, Written, Goal, R.Reason);
   if (R.KeptCalls.empty() && !Options.AnalyzeOnly)
     R.Reason = "it has no libm call to replace";

@@ -66,10 +66,10 @@ CandidatePtr preserving(Backend &B, const Problem &P, CandidatePtr Inner) {
   if (B.Options.PreserveRange) {
     Format F = P.format();
     Interval Range = catalogue(Call->Function).Range;
-    if (Call->Function == Fn::Pow &&
-        Promise.Exact.Lo >= -Promise.Error.Absolute &&
-        (P.F->G[Call->Args[0]].Kind != Op::Input || P.Domain[0].Lo >= 0))
-      Range.Lo = P.F->G[Call->Args[0]].Value >= 0 ? 0 : -Infinity;
+    if (const Node &Base = P.F->G[Call->Args[0]];
+        Call->Function == Fn::Pow &&
+        (Base.Kind == Op::Input ? P.Domain[0].Lo >= 0 : Base.Value > 0))
+      Range.Lo = 0;
     // An end that is no integer is a multiple of pi, rounded outward.
     auto Inside = [&](double End) {
       return End == std::floor(End) ? End : F.previous(End);
