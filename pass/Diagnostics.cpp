@@ -41,7 +41,34 @@ private:
   std::string Text;
 };
 
+/// Flang and rustc drop the errors and warnings of LLVM that they do not know.
+bool hostIsDeaf(const Module &M) {
+  const NamedMDNode *Producers = M.getNamedMetadata("llvm.ident");
+  return isFromFlang(M) ||
+         (Producers && any_of(Producers->operands(), [](const MDNode *Node) {
+            return cast<MDString>(Node->getOperand(0))
+                ->getString()
+                .starts_with("rustc");
+          }));
+}
+
+void printDirectly(const Place &Where, StringRef Severity,
+                   const Twine &Message) {
+  std::string Prefix = Where.File.empty() ? "" : Where.text() + ": ";
+  errs() << (Prefix + Severity + ": snug: " + Message + "\n").str();
+}
+
 } // namespace
+
+bool isFromFlang(const Module &M) {
+  return M.getSourceFileName() == "FIRModule";
+}
+
+void Diagnostics::stopIfFailed() const {
+  if (Failed && hostIsDeaf(M))
+    report_fatal_error("snug: stopping at the errors above",
+                       /*gen_crash_diag=*/false);
+}
 
 std::string pathOf(const DILocalScope &Scope) {
   // Clang moves what a path shares with the working folder to the directory.
@@ -76,6 +103,8 @@ void Diagnostics::error(const Function *F, const Place &Where,
   Failed = true;
   if (!isNew(Where, Message))
     return;
+  if (hostIsDeaf(M))
+    return printDirectly(Where, "error", Message);
   if (F && Where.Line) {
     M.getContext().diagnose(
         DiagnosticInfoUnsupported(*F, "snug: " + Message, locate(M, Where)));
@@ -89,6 +118,8 @@ void Diagnostics::warning(const Function &F, const Place &Where,
                           const Twine &Message) {
   if (!isNew(Where, Message))
     return;
+  if (hostIsDeaf(M))
+    return printDirectly(Where, "warning", Message);
   DiagnosticInfoOptimizationFailure Warning(
       PassName, "Unproven", locate(M, Where), &F.getEntryBlock());
   Warning << ("snug: " + Message).str();

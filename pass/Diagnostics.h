@@ -23,6 +23,9 @@ std::string pathOf(const llvm::DILocalScope &Scope);
 /// header from which it was inlined. Fallback, without line tables.
 Place placeOf(const llvm::Value *V, const Place &Fallback);
 
+/// Flang gives all its modules one name, which is not that of the source.
+bool isFromFlang(const llvm::Module &M);
+
 /// Says each thing once, however many copies of the code there are.
 class Diagnostics {
 public:
@@ -39,6 +42,8 @@ public:
               const Place &Where, const llvm::Twine &Message);
 
   bool failed() const { return Failed; }
+  /// Ends the process after an error, if the host would not fail by itself.
+  void stopIfFailed() const;
 
 private:
   bool isNew(const Place &Where, const llvm::Twine &Message);

@@ -72,9 +72,12 @@ public:
     Plan Made = planSites(openSites(), Chosen.Planner);
     std::vector<const Site *> Proven = collect(Made);
     reportUnreached();
-    bool Replaces = !Chosen.Planner.AnalyzeOnly && !Proven.empty() &&
-                    apply(std::move(Made), Proven);
-    return {Found.take(), Replaces ? Copy : nullptr};
+    if (Chosen.Planner.AnalyzeOnly || Proven.empty())
+      return {Found.take()};
+    // Even with nothing approximated, the proof is about the copy. F may call a
+    // helper that Snug or the linker replaces, or fold its constants otherwise.
+    apply(std::move(Made), Proven);
+    return {Found.take(), Copy};
   }
 
 private:
@@ -103,16 +106,20 @@ private:
 
   /// Code that must stay as it is has a bound only if LLVM leaves it so too.
   void declineUnstable() {
-    for (Site *S : openSites())
-      for (Instruction *I : instructionsOf(T, {S}))
-        if (isFastMath(I))
-          S->Blocked = {"fast-math lets the compiler change the formula, and "
-                        "mode=analyze leaves that on; compile without it",
-                        I};
-        else if (mayBeSwapped(I, libraries()))
-          S->Assumptions.emplace_back(
-              "the compiler puts no other function in the place of a libm "
-              "call, as it may for pow and with -fveclib");
+    // The flags may have let the copy lose operations that F still has.
+    bool IsFast = any_of(make_pointer_range(instructions(F)), isFastMath);
+    for (Site *S : openSites()) {
+      SetVector<Instruction *> Formula = instructionsOf(T, {S});
+      if (IsFast || any_of(Formula, isFastMath))
+        S->Blocked = {"fast-math lets the compiler change the formula, and "
+                      "mode=analyze leaves that on; compile without it"};
+      if (any_of(Formula,
+                 [&](Value *V) { return mayBeSwapped(V, libraries()); }))
+        S->Assumptions.emplace_back(
+            "no other function runs in the place of a libm call, as one may "
+            "for "
+            "pow, for complex functions and with -fveclib");
+    }
   }
 
   /// Takes what withStandIns() adds out of the targets that the planner gets.
@@ -189,8 +196,7 @@ private:
                           "computed");
   }
 
-  /// Returns whether the bounds need the working copy in the place of F.
-  bool apply(Plan Made, ArrayRef<const Site *> Proven) {
+  void apply(Plan Made, ArrayRef<const Site *> Proven) {
     if (Made.Outputs.empty()) {
       auto IsUnstable = [&](const Instruction *I) {
         return isFastMath(I) || mayBeSwapped(I, libraries());
@@ -198,8 +204,6 @@ private:
       if (any_of(instructionsOf(T, Proven), IsUnstable) ||
           any_of(Proven, std::mem_fn(&Site::IsRegrouped)))
         Made = planAsWritten(T, Proven);
-      else if (!Chosen.Traps && !Copies.hasInlinedUnstable())
-        return false;
     }
     if (Chosen.Traps)
       addRangeChecks(*Copy, Own, Copies.markers(), Chosen,
@@ -209,7 +213,6 @@ private:
                                                : OutOfRange::Assume;
     rewrite(*Copy, T, Made.Outputs.empty() ? ArrayRef<const Site *>() : Proven,
             Made, M, Mode, Chosen.Planner.Goal, Copies);
-    return true;
   }
 
   Function &F;

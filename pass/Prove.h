@@ -12,7 +12,7 @@ class SourceNames;
 
 struct Proof {
   std::vector<Finding> Findings;
-  /// The working copy for which the findings hold; null if they hold for F.
+  /// The working copy for which the findings hold; null if F is to stay.
   llvm::Function *Replacement = nullptr;
 };
 

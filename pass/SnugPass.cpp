@@ -50,6 +50,7 @@ public:
     }
     if (!Diags.failed() || !Findings.empty())
       writeFiles(M, Findings, Common.Report, Given, MayBeSecondRun, Diags);
+    Diags.stopIfFailed();
     return Changed;
   }
 

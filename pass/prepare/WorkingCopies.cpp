@@ -272,7 +272,6 @@ bool WorkingCopies::inlineCalls(ArrayRef<Instruction *> Feeding) {
     if (Growth + Helper->getInstructionCount() > GrowthLimit)
       continue;
     Growth += Helper->getInstructionCount();
-    InlinedUnstable |= hasErrorNotes(*Callee) || !Callee->hasExactDefinition();
     Call->setCalledFunction(Helper);
     InlineFunctionInfo Info;
     if (InlineFunction(*Call, Info, /*MergeAttributes=*/true).isSuccess())
@@ -344,7 +343,6 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
     return Failure{"Snug cannot rewrite this function: " + Why->Message};
   Marks.Escaped.clear();
   Growth = 0;
-  InlinedUnstable = false;
   Function &Copy = *clone(F, Own, false);
   auto *Hidden = find_if(Copy.args(), std::mem_fn(&Argument::hasStructRetAttr));
   WeakVH Slot;

@@ -1,5 +1,5 @@
 // Snug inlines and promotes in a copy of each annotated function. The copy
-// replaces the function only if a proof needs it, and is deleted otherwise.
+// replaces the function if a target is proven, and is deleted otherwise.
 #ifndef SNUG_PASS_PREPARE_WORKINGCOPIES_H
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
@@ -33,10 +33,6 @@ public:
   /// Why a call in a prepared copy was not inlined.
   std::string whyNotInlined(const llvm::CallBase &Call);
 
-  /// Whether the last prepare() inlined a function that may not run as written:
-  /// Snug may rewrite it, or the linker take it from a file with other flags.
-  bool hasInlinedUnstable() const { return InlinedUnstable; }
-
   /// Removes the markers, dead code, and the branches that only it needed.
   void sweep(llvm::Function &Copy);
 
@@ -68,7 +64,6 @@ private:
   llvm::DenseMap<llvm::Function *, bool> Recursive;
   llvm::MDNode *ErrnoScope = nullptr;
   uint64_t Growth = 0;
-  bool InlinedUnstable = false;
 };
 
 } // namespace snug

@@ -24,9 +24,18 @@ std::string safeName(StringRef Name) {
   return Safe;
 }
 
+/// Where the module has no name of its own, that of its first function serves.
+std::string sourceName(const Module &M) {
+  if (isFromFlang(M) || M.getSourceFileName() == "-")
+    for (const Function &F : M)
+      if (!F.isDeclaration() && F.hasExternalLinkage())
+        return F.getName().str();
+  return M.getSourceFileName();
+}
+
 /// Sources of one name in different folders get different files.
 std::string unitName(const Module &M) {
-  SmallString<256> Path(M.getSourceFileName());
+  SmallString<256> Path(sourceName(M));
   if (!sys::fs::make_absolute(Path))
     sys::path::remove_dots(Path, /*remove_dot_dot=*/true);
   return safeName(sys::path::filename(Path)) + "-" +
@@ -85,7 +94,7 @@ bool isReportOn(const Module &M, StringRef Path) {
     return false;
   std::string Empty;
   raw_string_ostream Out(Empty);
-  printReport(Out, M.getSourceFileName(), {}, std::nullopt, {});
+  printReport(Out, sourceName(M), {}, std::nullopt, {});
   auto Bytes = MemoryBuffer::getFile(Path);
   return Bytes && (*Bytes)->getBuffer().starts_with(
                       Empty.substr(0, Empty.rfind("\"targets\"")));
@@ -135,7 +144,7 @@ void writeFiles(const Module &M, ArrayRef<Finding> Findings,
       continue;
     std::string Text;
     raw_string_ostream Out(Text);
-    printReport(Out, M.getSourceFileName(), Listed, Given, Certificates);
+    printReport(Out, sourceName(M), Listed, Given, Certificates);
     Write(Path, Text, "report", Option);
   }
 }
