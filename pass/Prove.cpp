@@ -5,6 +5,7 @@
 #include "pass/report/Findings.h"
 #include "pass/rewrite/Rewrite.h"
 
+#include "llvm/ADT/Sequence.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/IR/InstIterator.h"
@@ -69,7 +70,8 @@ public:
     else
       reserveForStandIns();
 
-    Plan Made = planSites(openSites(), Chosen.Planner);
+    Plan Made = Chosen.Planner.AnalyzeOnly ? planSites(openSites(), true)
+                                           : planRewrite();
     std::vector<const Site *> Proven = collect(Made);
     reportUnreached();
     if (Chosen.Planner.AnalyzeOnly || Proven.empty())
@@ -93,15 +95,60 @@ private:
     return Open;
   }
 
-  Plan planSites(ArrayRef<Site *> Sites, Settings How) const {
+  Plan planSites(ArrayRef<Site *> Sites, bool AnalyzeOnly) const {
     if (Sites.empty())
       return {};
     Program P{T.Formulas, {}};
     for (const Site *S : Sites)
       P.Targets.push_back(S->Goal);
+    Settings How = Chosen.Planner;
+    How.AnalyzeOnly = AnalyzeOnly;
     How.WantCurves = !Chosen.Report.empty();
     How.WantCertificates = !Chosen.Certificate.empty();
     return plan(P, How, M);
+  }
+
+  /// Whether the code that is there will compute the formulas as they are.
+  bool isStable(ArrayRef<const Site *> Sites) const {
+    return none_of(Sites, std::mem_fn(&Site::IsRegrouped)) &&
+           none_of(instructionsOf(T, Sites), [&](const Instruction *I) {
+             return isFastMath(I) || mayBeSwapped(I, libraries());
+           });
+  }
+
+  /// An approximation only adds work where the call stays for another use.
+  Plan planRewrite() {
+    std::vector<Site *> Sites = openSites();
+    SetVector<Instruction *> Needed = neededElsewhere(*Copy, T, Sites);
+    auto Stays = [&](NodeId Id) {
+      return T.Formulas[Id].Kind == Op::Call &&
+             Needed.contains(dyn_cast<Instruction>(T.Origins[Id]));
+    };
+    if (none_of(seq(T.Formulas.size()), Stays))
+      return planSites(Sites, false);
+
+    auto IsSaved = [&](Instruction *I) {
+      std::optional<MathCall> Math = findMathCall(I);
+      return Math && Math->Kind == Op::Call && !Needed.contains(I);
+    };
+    std::string Why = "a use that no target covers needs libm's value; put the "
+                      "target on the variable that the uses share";
+    Plan Made;
+    if (none_of(instructionsOf(T, Sites), IsSaved) && isStable(Sites))
+      Made = planSites(Sites, true);
+    for (TargetResult &Result : Made.Results) {
+      Result.Reason = Why;
+      Result.KeptCalls.clear();
+    }
+    if (Made.Results.empty() || any_of(Made.Results, [](const TargetResult &R) {
+          return R.State == Status::Unproven;
+        }))
+      Made = planSites(Sites, false);
+    for (auto [S, Result] : zip(Sites, Made.Results))
+      for (NodeId Id : T.Formulas.cone(S->Goal.Value))
+        if (Stays(Id))
+          Result.KeptCalls.push_back({Id, printFormula(T.Formulas, Id), Why});
+    return Made;
   }
 
   /// Code that must stay as it is has a bound only if LLVM leaves it so too.
@@ -126,9 +173,7 @@ private:
   void reserveForStandIns() {
     std::vector<Site *> Sites = openSites();
     erase_if(Sites, [](const Site *S) { return !S->MayDisagree; });
-    Settings How = Chosen.Planner;
-    How.AnalyzeOnly = true;
-    Plan Analysis = planSites(Sites, How);
+    Plan Analysis = planSites(Sites, true);
     for (auto [S, Result] : zip(Sites, Analysis.Results)) {
       if (Result.State == Status::Unproven) {
         S->Blocked = {Result.Reason, Result.Culprit == NoNode
@@ -197,14 +242,8 @@ private:
   }
 
   void apply(Plan Made, ArrayRef<const Site *> Proven) {
-    if (Made.Outputs.empty()) {
-      auto IsUnstable = [&](const Instruction *I) {
-        return isFastMath(I) || mayBeSwapped(I, libraries());
-      };
-      if (any_of(instructionsOf(T, Proven), IsUnstable) ||
-          any_of(Proven, std::mem_fn(&Site::IsRegrouped)))
-        Made = planAsWritten(T, Proven);
-    }
+    if (Made.Outputs.empty() && !isStable(Proven))
+      Made = planAsWritten(T, Proven);
     if (Chosen.Traps)
       addRangeChecks(*Copy, Own, Copies.markers(), Chosen,
                      Found.argumentNames(), Names.definition(F));

@@ -4,6 +4,7 @@
 
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/Transforms/Utils/SSAUpdater.h"
 
@@ -135,6 +136,25 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
   for (size_t Next = 0; Next < Found.size(); ++Next)
     for_each(T.Operands.lookup(Found[Next]), Add);
   return Found;
+}
+
+SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
+                                         ArrayRef<const Site *> Sites) {
+  SmallPtrSet<const Value *, 16> Replaced;
+  for (const Site *S : Sites)
+    Replaced.insert(S->Marker);
+  for (const auto &[Loop, Parts] : sumsOf(T, Sites))
+    Replaced.insert(
+        {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
+  SetVector<Instruction *> Needed;
+  for (Instruction &I : instructions(Copy))
+    if (isa<ReturnInst>(I) || (I.mayHaveSideEffects() && !findMathCall(&I)))
+      Needed.insert(&I);
+  for (size_t Next = 0; Next < Needed.size(); ++Next)
+    for (Value *Operand : Needed[Next]->operand_values())
+      if (isa<Instruction>(Operand) && !Replaced.contains(Operand))
+        Needed.insert(cast<Instruction>(Operand));
+  return Needed;
 }
 
 Plan planAsWritten(const Translation &T, ArrayRef<const Site *> Sites) {

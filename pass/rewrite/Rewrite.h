@@ -13,6 +13,12 @@ namespace snug {
 llvm::SetVector<llvm::Instruction *>
 instructionsOf(const Translation &T, llvm::ArrayRef<const Site *> Sites);
 
+/// Instructions that stay even if the sites are rewritten, for the sake of uses
+/// that no target covers. It misses those that only a branch needs.
+llvm::SetVector<llvm::Instruction *>
+neededElsewhere(llvm::Function &Copy, const Translation &T,
+                llvm::ArrayRef<const Site *> Sites);
+
 /// A plan that computes the sites and their sums as written.
 Plan planAsWritten(const Translation &T, llvm::ArrayRef<const Site *> Sites);
 

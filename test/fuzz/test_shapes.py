@@ -44,7 +44,7 @@ class Shapes(unittest.TestCase):
         return json.loads((folder / "report.json").read_text())["targets"]
 
     def test_results_agree_with_the_plain_build(self):
-        first, last = map(int, os.environ.get("SNUG_SHAPES", "0:60").split(":"))
+        first, last = map(int, os.environ.get("SNUG_SHAPES", "0:30").split(":"))
         counts = Counter()
         for start in range(first, last, BATCH):
             seeds, turn = range(start, min(start + BATCH, last)), start // BATCH

@@ -1,5 +1,5 @@
 // RUN: %snug-run | FileCheck %s --implicit-check-not=warning
-// RUN: %snug-cxx -O2 -S %s -o - | not grep -E 'cexp|carg|cabs'
+// RUN: llvm-nm %t | not grep -E 'cexp|carg|cabs'
 #include <complex>
 
 #include "check.h"

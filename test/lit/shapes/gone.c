@@ -1,6 +1,6 @@
 // The old calls go, though they may set errno, wherever the values end up.
 // RUN: env SNUG_OPTIONS=out-of-range=assume %snug-cc -O2 -Werror -S -emit-llvm %s -o - \
-// RUN:   | FileCheck %s --implicit-check-not='call {{.*}}@sin'
+// RUN:   | FileCheck %s --implicit-check-not='call {{.*}}@{{sin|cos}}'
 #include <math.h>
 #include <snug.h>
 
@@ -33,4 +33,16 @@ GOAL double summed(UNIT const double *x) {
 // A use that no target covers keeps its call.
 // CHECK-LABEL: define {{.*}} @shared(
 // CHECK:       call double @sin(
-GOAL double shared(UNIT double x, double *exact) { return 2 * (*exact = sin(x)); }
+GOAL double shared(UNIT double x, double *exact) { return cos(x) * (*exact = sin(x)); }
+
+// With nothing to save, nothing is added.
+// CHECK-LABEL: define {{.*}} @idle(
+// CHECK-NEXT:  call double @sin(
+// CHECK-NEXT:  store
+// CHECK-NEXT:  fmul
+// CHECK-NEXT:  ret
+GOAL double idle(UNIT double x, double *exact) { return 2 * (*exact = sin(x)); }
+
+// RUN: env SNUG_OPTIONS=only=shared,idle %snug-cc -Rpass-missed=snug -c %s -o %t.o 2>&1 \
+// RUN:   | FileCheck %s --check-prefix=REMARK
+// REMARK-COUNT-2: kept sin(x): a use that no target covers needs libm's value
