@@ -4,6 +4,7 @@
 // estimates against measured cycles.
 #include "synthesis/Cost.h"
 #include "analysis/Catalogue.h"
+#include "synthesis/Chains.h"
 
 #include <set>
 
@@ -153,6 +154,11 @@ CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
   }
 }
 
+CostModel::Usage CostModel::termUsage() const {
+  static const Graph None;
+  return usage(None, {.Kind = Op::MulAdd});
+}
+
 Cycles CostModel::work(const Graph &G, std::span<const NodeId> Roots) const {
   // The divider works beside the other pipes, but not perfectly.
   auto Overlap = [](double A, double B) {
@@ -180,6 +186,14 @@ Cycles CostModel::work(const Graph &G, std::span<const NodeId> Roots) const {
     Loop += U.Vector / Lanes;
     LoopDivider += U.VectorDivider / Lanes;
   }
+  // Scalar code runs Horner chains side by side, for a shuffle in and one out.
+  // No short program has enough of them.
+  if (Goal == Tune::Throughput && Scalar > 5) {
+    std::vector<Pack> Packs = findPacks(G, Roots, M);
+    for (const Pack &P : Packs)
+      Scalar -= termUsage().Scalar * stepsSaved(P) - 0.5 * (P.size() - 1);
+    Latency += Packs.empty() ? 0 : 2;
+  }
   return {Overlap(Scalar, Divider), Latency, Overlap(Loop, LoopDivider)};
 }
 
@@ -187,7 +201,7 @@ Cycles CostModel::function(const Graph &G,
                            std::span<const NodeId> Roots) const {
   Cycles C = work(G, Roots);
   // The constants are for the call, the guard, and the loop's loads and stores.
-  return {std::max(7.0, 2 + 0.8 * C.Call), C.Latency + 8,
+  return {std::max(7.0, 2 + 0.9 * C.Call), C.Latency + 8,
           1.1 * C.Loop + 1 / lanes(Type)};
 }
 
@@ -208,11 +222,12 @@ double CostModel::score(const Graph &G, const Node &N) const {
 }
 
 double CostModel::termScore(NumType Of, size_t Entries) const {
-  Usage U = usage({}, {.Kind = Op::MulAdd, .Type = Of});
-  double Scalar = U.Scalar, Vector = U.Vector;
+  double Scalar = termUsage().Scalar, Vector = termUsage().Vector;
   if (Entries > 1) {
     Scalar += 0.3;
     Vector += lookup(Of, Entries);
+  } else if (Goal == Tune::Throughput) {
+    Scalar *= 0.7; // It may be packed.
   }
   return score({Scalar, 0, Vector / lanes(Of)});
 }

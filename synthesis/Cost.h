@@ -39,6 +39,7 @@ public:
 private:
   struct Usage;
   Usage usage(const Graph &G, const Node &N) const;
+  Usage termUsage() const;
   Usage division(const Node &N) const;
   double lanes(NumType Of) const;
   /// Cycles of issue for a logical or integer operation on a vector.

@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_EMIT_LOWERING_H
 #define SNUG_PASS_EMIT_LOWERING_H
 
-#include "pass/emit/Chains.h"
+#include "synthesis/Chains.h"
 
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/IR/IRBuilder.h"

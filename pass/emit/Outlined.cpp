@@ -20,6 +20,17 @@ Type *storedType(Type *Ty) {
   return Ty->isIntOrIntVectorTy() ? Ty->getWithNewBitWidth(8) : Ty;
 }
 
+/// Marks a loop as done with, so that the vectorizer makes no remark on it.
+MDNode *leaveScalar(IRBuilder<> &B) {
+  LLVMContext &Context = B.getContext();
+  MDNode *Done =
+      MDNode::get(Context, {MDString::get(Context, "llvm.loop.isvectorized"),
+                            ConstantAsMetadata::get(B.getInt32(1))});
+  MDNode *Loop = MDNode::getDistinct(Context, {nullptr, Done});
+  Loop->replaceOperandWith(0, Loop);
+  return Loop;
+}
+
 } // namespace
 
 std::optional<Role> roleOf(const Function &F) {
@@ -114,7 +125,8 @@ Function *LaneBatch::createHelper(Function &Scalar) {
   B.CreateBr(Step);
   B.SetInsertPoint(Step);
   Value *Next = B.CreateAdd(Lane, B.getInt64(1));
-  B.CreateCondBr(B.CreateICmpULT(Next, Lanes), Loop, Done);
+  B.CreateCondBr(B.CreateICmpULT(Next, Lanes), Loop, Done)
+      ->setMetadata(LLVMContext::MD_loop, leaveScalar(B));
   Lane->addIncoming(B.getInt64(0), &F->getEntryBlock());
   Lane->addIncoming(Next, Step);
   B.SetInsertPoint(Done);

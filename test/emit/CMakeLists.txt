@@ -9,7 +9,7 @@ foreach(major IN LISTS SNUG_PLUGIN_VERSIONS)
   # The very objects that go into the product.
   target_sources(${plugin} PRIVATE
     "$<FILTER:$<TARGET_OBJECTS:snug-${major}>,INCLUDE,/emit/[^/]*[.]o>")
-  target_link_libraries(${plugin} PRIVATE SnugAnalysis)
+  target_link_libraries(${plugin} PRIVATE SnugSynthesis)
   add_dependencies(${plugin} snug-${major})
   add_test(NAME emit-${major} COMMAND Python3::Interpreter
     ${CMAKE_CURRENT_SOURCE_DIR}/test_operations.py ${tools}/clang

@@ -22,6 +22,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cfloat>
 #include <cstring>
 #include <iostream>
 #include <sstream>
@@ -170,6 +171,13 @@ Checker::Ratios Checker::ratios(const Point &P, const Results &R,
   Real::setPrecision(Precision);
   Real Exact;
   Formula(P.data(), Exact);
+  // At an infinite input, a formula such as x - x means its limit.
+  if (std::isnan(Exact.nearest())) {
+    Point Near = P;
+    for (double &X : Near)
+      X = std::clamp(X, -DBL_MAX, DBL_MAX);
+    Formula(Near.data(), Exact);
+  }
   Ratios Found{};
   for (size_t I = 0; I < Found.size(); ++I) {
     double Seen = I == 2 ? R.Plain : R.Scalar;

@@ -1,11 +1,11 @@
-#include "pass/emit/Chains.h"
+#include "synthesis/Chains.h"
 
 namespace snug {
 namespace {
 
 /// With fewer products a call is no quicker for packing, and the shuffles in
 /// and out add about four cycles to its latency.
-constexpr size_t FewProducts = 14;
+size_t fewProducts(const Machine &M) { return M.SharedPipes ? 12 : 14; }
 constexpr size_t LeastSaving = 3;
 /// A pack waits for its last operand, which may be this many operations late.
 constexpr unsigned DepthWindow = 2;
@@ -115,10 +115,8 @@ std::vector<Pack> PackFinder::choose() {
       return std::tuple(B.steps(), A.X, A.Nodes[0]) <
              std::tuple(A.steps(), B.X, B.Nodes[0]);
     });
-    size_t Saving = 0;
-    for (size_t I = 1; I < P.size(); ++I)
-      Saving += P[I].steps();
-    if (Products < FewProducts || Saving < LeastSaving)
+    size_t Saving = stepsSaved(P);
+    if (Products < fewProducts(M) || Saving < LeastSaving)
       continue;
     Products -= Saving;
     Packs.push_back(std::move(P));
@@ -127,6 +125,13 @@ std::vector<Pack> PackFinder::choose() {
 }
 
 } // namespace
+
+size_t stepsSaved(const Pack &P) {
+  size_t Saving = 0;
+  for (size_t I = 1; I < P.size(); ++I)
+    Saving += P[I].steps();
+  return Saving;
+}
 
 std::vector<Pack> findPacks(const Graph &G, std::span<const NodeId> Roots,
                             const Machine &M) {

@@ -1,7 +1,7 @@
 // Finds the Horner chains that scalar code can run side by side, each in a lane
 // of a short vector. That takes fewer instructions and gives the same bits.
-#ifndef SNUG_PASS_EMIT_CHAINS_H
-#define SNUG_PASS_EMIT_CHAINS_H
+#ifndef SNUG_SYNTHESIS_CHAINS_H
+#define SNUG_SYNTHESIS_CHAINS_H
 
 #include "analysis/Graph.h"
 #include "synthesis/Settings.h"
@@ -21,6 +21,8 @@ struct Chain {
 
 /// Chains of one type, the longest first. No X depends on any of them.
 using Pack = std::vector<Chain>;
+
+size_t stepsSaved(const Pack &P);
 
 /// The packs that are worth their shuffles.
 std::vector<Pack> findPacks(const Graph &G, std::span<const NodeId> Roots,
