@@ -142,12 +142,14 @@ private:
     double Contribution = 0;
   };
 
-  // Evaluator.cpp
+  // Steps.cpp
   void appendCone(std::span<const NodeId> Roots,
                   std::unordered_map<NodeId, NodeId> &Local);
   NodeId append(Node N, NodeId Origin);
   void simplifySelect(Node &N) const;
   void findPivots();
+
+  // Evaluator.cpp
   bool forward(const Box &B);
   void apply(Step &S, const Box &B);
   void finish(Step &S);

@@ -117,8 +117,7 @@ TEST_P(EachFunction, HostMeetsTheAssumptions) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Catalogue, EachFunction,
-                         testing::Range(0U, static_cast<unsigned>(Fn::Pow)),
-                         [](const auto &Each) {
+                         testing::Range(0U, UnaryCount), [](const auto &Each) {
                            return std::string(
                                functionName(static_cast<Fn>(Each.param)));
                          });

@@ -1,6 +1,7 @@
 #include "test/unit/analysis/Oracle.h"
 #include "analysis/Catalogue.h"
 #include "analysis/Interpreter.h"
+#include "analysis/Kernel.h"
 
 #include <cstdlib>
 
@@ -88,6 +89,7 @@ private:
   }
   double sum(const Node &N);
   double libm(const Node &N);
+  double kernel(const Node &N);
   double compute(const Node &N);
 
   const Graph &G;
@@ -153,6 +155,20 @@ double Run::libm(const Node &N) {
   }
 }
 
+/// A kernel for one call. It uses nearly all the error that it may, and gives
+/// nonsense outside its domain.
+double Run::kernel(const Node &N) {
+  const Kernel &K = *G.kernel(N.Index);
+  double X = read(N.Args[1]);
+  if (!K.Code.inputs()[0].Range.contains(X))
+    return 12345;
+  double True = exactCall(G[N.Args[0]].Function, X).nearest();
+  ErrorBound Most = K.Promise.Error;
+  Most.Floor = 0;
+  return Format::of(N.Type).nearest(True +
+                                    D.sign() * 0.99 * Most.at(std::abs(True)));
+}
+
 double Run::compute(const Node &N) {
   auto Raw = [&](unsigned I) {
     return N.Args[I] == NoNode ? 0 : Values[N.Args[I]].Computed;
@@ -164,6 +180,8 @@ double Run::compute(const Node &N) {
     return flush(sum(N), N.Type);
   if (N.Kind == Op::Call)
     return flush(libm(N), N.Type);
+  if (N.Kind == Op::Approx)
+    return kernel(N);
   Node Chosen = N;
   if (N.Kind == Op::MulAdd && D.oneIn(2))
     Chosen.Kind = Op::Fma;
@@ -192,6 +210,9 @@ bool Run::step(NodeId Id) {
   if (mpfr_divby0_p())
     Exact = NotANumber;
   Values.push_back({Exact, N.Type == NumType::Real ? 0 : compute(N)});
+  for (unsigned I = 0; I < N.operands().size(); ++I)
+    Values.back().Indeterminate |= Values[N.Args[I]].Indeterminate ||
+                                   (isNan(Exact) && fabs(Args[I]) == Infinity);
   // Real arithmetic has one zero. It takes the sign that the machine gave.
   if (Sample &S = Values.back(); S.Exact == 0 && S.Computed == 0)
     S.Exact = S.Computed;

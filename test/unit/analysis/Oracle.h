@@ -12,6 +12,9 @@ namespace snug::test {
 
 using exact::Real;
 
+/// The functions of one operand come first in the catalogue.
+inline constexpr auto UnaryCount = static_cast<unsigned>(Fn::Pow);
+
 class Dice {
 public:
   explicit Dice(uint64_t Seed) : Engine(Seed) {}
@@ -40,6 +43,8 @@ Real exactCall(Fn F, const Real &A, const Real &B = 0);
 struct Sample {
   Real Exact;
   double Computed = 0;
+  /// Whether infinity less infinity, or one of its kin, came before.
+  bool Indeterminate = false;
 
   bool obeys(const ErrorBound &E) const;
   bool exactIn(Interval X) const;

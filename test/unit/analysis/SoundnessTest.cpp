@@ -1,5 +1,6 @@
 // Random graphs: all that the analyser claims must hold at random points.
 #include "analysis/Bounds.h"
+#include "analysis/Enclose.h"
 #include "analysis/Print.h"
 #include "analysis/Term.h"
 #include "test/unit/analysis/Oracle.h"
@@ -25,6 +26,7 @@ private:
   Term operand(NumType Type);
   Term condition(NumType Type, unsigned Depth = 1);
   Term branch(Term A, Term B);
+  Term approximate(Term X, Fn F);
   Term operation(NumType Type);
 
   std::vector<Term> Pool;
@@ -88,6 +90,23 @@ Term Generator::branch(Term A, Term B) {
   }
 }
 
+/// A kernel whose domain may or may not hold the operand, or else the call.
+Term Generator::approximate(Term X, Fn F) {
+  Format Numbers = Format::of(X.type());
+  Interval Domain =
+      D.oneIn(4) ? range(Numbers) : boundRange(G, X.Id, {}, Rules, 100);
+  std::optional<Interval> Values = enclose(F, Domain);
+  if (!Values || !Interval(1e-30, 1e30).contains(Values->mag()))
+    return X.call(F);
+  ErrorBound Error{Values->mag() * 1e-4, Infinity, 0};
+  if (D.oneIn(2))
+    Error = {Infinity, 1e-4, 2 * Numbers.minSubnormal()};
+  auto K = std::make_shared<Kernel>();
+  K->Result = K->Code.input({.Type = X.type(), .Range = Domain});
+  K->Promise = {Error, *Values, Error.around(*Values)};
+  return {&G, G.approx(K, X.to(NumType::Real).call(F).Id, X.Id)};
+}
+
 Term Generator::operation(NumType Type) {
   Term A = operand(Type), B = operand(Type);
   switch (D.below(16)) {
@@ -104,26 +123,8 @@ Term Generator::operation(NumType Type) {
   }
   case 3:
     return branch(A, B);
-  case 15: {
-    Term Top = A.op(D.pick({Op::Max, Op::Add}), B)
-                   .op(D.pick({Op::Max, Op::Add}), operand(Type));
-    return A.op(D.pick({Op::Sub, Op::Div}), Top);
-  }
-  case 14: {
-    Term Step = A.constant(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo}));
-    Term Phase = D.oneIn(2) ? A.op(Op::Fmod, Step) : A - A.op(Op::Floor);
-    return (Phase * D.pick({1.0, 2 * PiRange.Lo, 6.28}) + B).call(Fn::Sin);
-  }
-  case 13: {
-    Term Weight = abs(operand(Type));
-    return sqrt(mulAdd(A, A, D.oneIn(2) ? Weight * B * B : Weight * (B * B),
-                       D.oneIn(2)));
-  }
-  case 12:
-    if (D.oneIn(2))
-      return A.call(static_cast<Fn>(D.below(FunctionCount - 3))) / A;
-    return (D.oneIn(2) ? -A : A).op(D.pick({Op::Mul, Op::Div}), B) * A;
   case 4:
+    return approximate(A, static_cast<Fn>(D.below(UnaryCount)));
   case 5:
   case 6: {
     auto F = static_cast<Fn>(D.below(FunctionCount));
@@ -131,6 +132,25 @@ Term Generator::operation(NumType Type) {
       F = D.pick({Fn::Pow, Fn::Atan2});
     return {&G, G.call(F, A.Id, functionArity(F) == 2 ? B.Id : NoNode)};
   }
+  case 7: {
+    Term Top = A.op(D.pick({Op::Max, Op::Add}), B)
+                   .op(D.pick({Op::Max, Op::Add}), operand(Type));
+    return A.op(D.pick({Op::Sub, Op::Div}), Top);
+  }
+  case 8: {
+    Term Step = A.constant(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo}));
+    Term Phase = D.oneIn(2) ? A.op(Op::Fmod, Step) : A - A.op(Op::Floor);
+    return (Phase * D.pick({1.0, 2 * PiRange.Lo, 6.28}) + B).call(Fn::Sin);
+  }
+  case 9: {
+    Term Weight = abs(operand(Type));
+    return sqrt(mulAdd(A, A, D.oneIn(2) ? Weight * B * B : Weight * (B * B),
+                       D.oneIn(2)));
+  }
+  case 10:
+    if (auto F = static_cast<Fn>(D.below(UnaryCount)); D.oneIn(2))
+      return (D.oneIn(2) ? A.call(F) : approximate(A, F)) / A;
+    return (D.oneIn(2) ? -A : A).op(D.pick({Op::Mul, Op::Div}), B) * A;
   default:
     return A.op(D.pick({Op::Add, Op::Sub, Op::Mul, Op::Mul, Op::Div}), B);
   }
@@ -197,9 +217,8 @@ testing::AssertionResult holds(const Generator &Case, unsigned Points,
 }
 
 std::string violation(const Sample &S, const Enclosure &V, Format F) {
-  // Infinity less infinity and its kin are faults of the computed value alone.
-  bool NoValue = V.ComputedFault.Kind == Fault::NotANumber ||
-                 (V.ComputedFault && std::isnan(S.Exact.nearest()));
+  // What is indeterminate counts as a fault of the computed value alone.
+  bool NoValue = V.ComputedFault && S.Indeterminate;
   if (!V.ExactFault && !S.exactIn(V.Exact) && !NoValue)
     return "exact value outside " + printRange(V.Exact);
   // What reads a subnormal may take it for zero.
@@ -222,8 +241,10 @@ TEST(Soundness, EveryNodeOnTheWholeBox) {
     Bounded += E.result().Error.Absolute < Infinity;
     // The product inside a multiply-add has that node's number too.
     std::unordered_map<NodeId, Enclosure> Claims;
-    E.forEachLive(
-        [&](NodeId Id, const Enclosure &V, double) { Claims[Id] = V; });
+    E.forEachLive([&](NodeId Id, const Enclosure &V, double) {
+      if (Case.G.type(Id) != NumType::Real)
+        Claims[Id] = V;
+    });
     auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
       for (const auto &[Id, V] : Claims) {
         Format F = Format::of(Case.G.type(Id));
