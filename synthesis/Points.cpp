@@ -111,9 +111,13 @@ std::vector<Point> samplePoints(const Source &S) {
       At.push_back(numberFor(In, End));
   }
   size_t Searched = 0;
-  for (const Target &Goal : S.Targets)
-    if (Goal.Relative > 0 && (Searched += S.G.size()) < 2000)
+  for (const Target &Goal : S.Targets) {
+    if (Goal.Relative == 0)
+      continue;
+    Searched += S.G.size();
+    if (Searched < 2000)
       addZeros(S, Goal.Value, Points);
+  }
   return Points;
 }
 

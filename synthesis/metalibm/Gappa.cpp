@@ -173,10 +173,11 @@ std::string printReduction(const Graph &G, const Reduction &R) {
   GappaScript S(G);
   S.declare(R.Operand, "x", true, false);
   S.assume("x in " + gappaRange(R.Domain));
-  std::string H = S.enclosed("H", R.Step), K = S.computed(R.Count.Id);
+  S.enclosed("H", R.Step);
+  std::string K = S.computed(R.Count.Id);
   std::string Unrounded = S.exact(R.Count.Id), Scale = gappaNumber(R.Scale);
   S.takeAsExact(R.Count.Id);
-  std::string True = S.define("R", "x - " + K + " * H");
+  S.define("R", "x - " + K + " * H");
   std::string Off = K + " - x * " + Scale;
   S.hint(Off + " -> " + K + " - " + Unrounded);
   S.hint("R -> x * (1 - " + Scale + " * H) - (" + Off + ") * H");
