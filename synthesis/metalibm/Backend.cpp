@@ -42,6 +42,9 @@ bool keepsPromise(const Problem &P, const Kernel &K) {
 bool isSingular(const Problem &P) {
   Interval X = P.domain();
   Evaluator E(P.F->G, P.F->Root, {}, {.Plain = true});
+  bool Divides = std::ranges::any_of(P.F->G.cone(P.F->Root), [&](NodeId Id) {
+    return P.F->G[Id].Kind == Op::Div;
+  });
   return X.isFinite() &&
          std::ranges::any_of(std::array{X.Lo, X.Hi, 0.0}, [&](double At) {
            Box B = E.wholeBox();
@@ -54,7 +57,7 @@ bool isSingular(const Problem &P) {
            long double Size =
                std::abs(P.F->at(Near.Lo)) + std::abs(P.F->at(Near.Hi));
            return E.result().ExactFault ||
-                  E.result().Exact.mag() > 1e9 * (Size + 1);
+                  (Divides && E.result().Exact.mag() > 1e9 * (Size + 1));
          });
 }
 
