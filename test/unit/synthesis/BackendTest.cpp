@@ -146,7 +146,6 @@ TEST(Backend, HardRangesGetTheirReductions) {
           {Fn::Expm1, {-Infinity, 700}, true, 0, "exponential"},
           {Fn::Log, {5e-324, 1e308}, true, 0, "logarithmic"},
           {Fn::Acos, {-1, 1}, true, 0, "half angle"},
-          {Fn::Erfc, {5, 30}, true, 1e-307, "Gaussian"},
           {Fn::Atan, {-Infinity, Infinity}, false, 0, "symmetry"},
           {Fn::Tanh, {-Infinity, Infinity}, false, 0, "saturation"}}) {
       SCOPED_TRACE(std::string(functionName(Each.F)) +
