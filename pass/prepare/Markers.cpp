@@ -18,9 +18,6 @@ namespace {
 /// Tags the integer loads to which a range on their pointer applies.
 constexpr StringLiteral ElementKind = "snug.element";
 
-/// The most members of a returned aggregate that become targets.
-constexpr uint64_t PartLimit = 1024;
-
 bool isNumber(Type *T) { return T->isFloatingPointTy() || T->isIntegerTy(); }
 
 /// The type of the object at an address, where the address itself tells.
@@ -90,7 +87,7 @@ uint64_t partCount(Type *T) {
   if (auto *Vector = dyn_cast<FixedVectorType>(T))
     return Vector->getNumElements();
   if (T->isArrayTy())
-    return std::min(T->getArrayNumElements(), PartLimit);
+    return T->getArrayNumElements();
   return T->isStructTy() ? T->getStructNumElements() : 0;
 }
 
@@ -215,7 +212,7 @@ Value *Markers::wrapParts(Value *V, const Mark &With, Instruction *Before,
     return V;
   IRBuilder<> B(Before);
   // Building on V itself would keep the old code of its members alive.
-  Value *Whole = partCount(T) < PartLimit ? PoisonValue::get(T) : V;
+  Value *Whole = PoisonValue::get(T);
   for (unsigned I = 0; I < partCount(T); ++I) {
     Value *Part = T->isVectorTy() ? B.CreateExtractElement(V, I)
                                   : B.CreateExtractValue(V, I);
@@ -244,7 +241,7 @@ void Markers::placeOnResult(Function &Copy, const Mark &With) {
         B.CreateAlignedStore(wrapParts(Part, With, Return, Path), At, Align());
         return;
       }
-      for (unsigned I = 0; !T->isVectorTy() && I < partCount(T); ++I)
+      for (unsigned I = 0; holdsFloatingPoint(T) && I < partCount(T); ++I)
         Self(Self, GetElementPtrInst::getTypeAtIndex(T, I),
              B.CreateConstInBoundsGEP2_32(T, At, 0, I), partName(Path, I));
     };

@@ -38,10 +38,24 @@ using namespace llvm;
 namespace snug {
 namespace {
 
+/// It stops counting above MemberLimit.
+uint64_t countFloating(Type *T) {
+  uint64_t Count = T->isFloatingPointTy();
+  for (Type *Part : T->subtypes())
+    Count += countFloating(Part);
+  uint64_t Over = MemberLimit + 1;
+  if (T->isArrayTy())
+    Count *= std::min(T->getArrayNumElements(), Over);
+  return std::min(Count, Over);
+}
+
 /// What keeps a function from being copied and reshaped.
 std::optional<Failure> obstacleToCopying(const Function &F) {
   if (F.isPresplitCoroutine())
     return Failure{"it is a coroutine; move the formula to a plain function"};
+  if (F.hasMetadata(ErrorKind) && countFloating(resultType(F)) > MemberLimit)
+    return Failure{"its result passes the limit of " + utostr(MemberLimit) +
+                   " floating members; put the target on a local"};
   for (const BasicBlock &Block : F) {
     if (Block.hasAddressTaken() || isa<CallBrInst>(Block.getTerminator()) ||
         (Block.isEHPad() && !Block.isLandingPad()))
@@ -362,6 +376,11 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
   splitPairStores(Copy, Marks);
   dropRangesOnSizes(Copy, Marks);
   dropCoveredTargets(Copy, Marks);
+  // From here on the control flow is fixed, so each value needs its point now.
+  for (BasicBlock &Block : Copy)
+    if (auto *Invoke = dyn_cast<InvokeInst>(Block.getTerminator());
+        Invoke && !Invoke->use_empty())
+      pointAfter(Invoke);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   simplifyLoops(Copy);
   return &Copy;

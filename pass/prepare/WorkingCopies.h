@@ -14,6 +14,8 @@ inline constexpr unsigned UnrollLimit = 256;
 inline constexpr unsigned SumUnrollLimit = 16;
 /// The most instructions that inlining and unrolling may add to one function.
 inline constexpr unsigned GrowthLimit = 200000;
+/// The most floating members of a result that has a target.
+inline constexpr unsigned MemberLimit = 1024;
 /// How deeply calls and unrolled loops may nest.
 inline constexpr unsigned NestingLimit = 64;
 

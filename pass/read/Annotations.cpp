@@ -60,7 +60,8 @@ Argument *parameterIn(Value *Slot, Instruction &Annotation) {
     Previous = Previous->getPrevNode();
   auto *Store = dyn_cast_or_null<StoreInst>(Previous);
   auto *Alloca = dyn_cast<AllocaInst>(Slot);
-  if (!Store || !Alloca || Store->getPointerOperand() != Slot)
+  if (!Store || !Alloca || Store->getPointerOperand() != Slot ||
+      Store->isVolatile())
     return nullptr;
   Value *Stored = Store->getValueOperand();
   if (Stored->getType() != Alloca->getAllocatedType() ||

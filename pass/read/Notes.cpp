@@ -240,11 +240,11 @@ bool holdsFloatingPoint(Type *T) {
   return T->isFloatingPointTy() || any_of(T->subtypes(), holdsFloatingPoint);
 }
 
-static bool returnsFloatingPoint(const Function &F) {
+Type *resultType(const Function &F) {
   for (const Argument &A : F.args())
     if (A.hasStructRetAttr())
-      return holdsFloatingPoint(A.getParamStructRetType());
-  return holdsFloatingPoint(F.getReturnType());
+      return A.getParamStructRetType();
+  return F.getReturnType();
 }
 
 FunctionNotes readNotes(const Function &F, std::vector<NoteProblem> *Problems) {
@@ -255,7 +255,7 @@ FunctionNotes readNotes(const Function &F, std::vector<NoteProblem> *Problems) {
   if (const MDNode *Node = F.getMetadata(ErrorKind)) {
     if (Outcome<ErrorNote> Got = readError(*Node); !Got)
       Check.reject(ErrorKind, *Node, Got.failure().Message);
-    else if (!returnsFloatingPoint(F))
+    else if (!holdsFloatingPoint(resultType(F)))
       Check.reject(ErrorKind, *Node,
                    "this function has a target but returns no floating value; "
                    "put the target on the variable, field or pointer that "

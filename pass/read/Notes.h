@@ -81,6 +81,8 @@ FunctionNotes readNotes(const llvm::Function &F,
                         std::vector<NoteProblem> *Problems = nullptr);
 void writeNotes(llvm::Function &F, const FunctionNotes &Notes);
 
+/// What F returns, in registers or through a hidden pointer.
+llvm::Type *resultType(const llvm::Function &F);
 /// Whether T is a floating type, or an aggregate with one.
 bool holdsFloatingPoint(llvm::Type *T);
 

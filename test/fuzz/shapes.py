@@ -20,6 +20,9 @@ static inline double pick(bool c, double a, double b) {{ if (c) return a; return
 static inline const double *least(const double *a, const double *b) {{ return *b < *a ? b : a; }}
 static inline struct Pair swap(struct Pair p) {{ return (struct Pair){{p.second, p.first}}; }}
 static inline void halve(double *p, int times) {{ if (times & 1) *p *= 0.5; }}
+SNUG_ERROR(1e-14) static inline double soft(UNIT double x) {{ return sin(x); }}
+__attribute__((weak)) int NAME(probe)(int k) {{ return k % 3; }}
+static inline void finish(int *k) {{ NAME(probe)(*k); }}
 static const double table[4] = {{0.25, -1, 0.5, 1}};
 """
 PARAMETERS = """(UNIT double x, UNIT double y, SNUG_RANGE(0, SIZE) int n, int m, bool flag,
@@ -60,6 +63,7 @@ class Function:
             lambda: f"{self.datum()} {self.random.choice(['==', '!='])} 0",
             lambda: f"(int)(4 * {self.datum()}) {relation()} m - 1",
             lambda: f"signbit({self.datum()})", lambda: "flag",
+            lambda: f"({self.datum()} > 0 ? NAME(probe)({self.index()}) : m) > 1",
             lambda: f"{self.index()} {self.random.choice(['==', '!='])} "
                     f"{self.random.choice(['0', 'n'])}",
             lambda: f"({self.index()} + m) % 3 == 1", lambda: f"items[{self.index()}].kind"]
@@ -83,7 +87,8 @@ class Function:
                                     lambda: f"({self.index()} * {self.index()} / 600.0)"))
         return "(double)" + self.one_of(
             lambda: f"{self.random.choice(['sin', 'cos', 'tanh', 'fabs', '-'])}({part()})",
-            lambda: f"sin({part()})", lambda: f"({part()} * {part()})",
+            lambda: f"{self.random.choice(['sin', 'sin', 'soft'])}({part()})",
+            lambda: f"({part()} * {part()})",
             lambda: f"(({part()} {self.random.choice('+-')} {part()}) / 2)",
             lambda: f"{self.random.choice(['fmin', 'fmax'])}({part()}, {part()})",
             lambda: f"({self.condition()} ? {part()} : {part()})",
@@ -101,7 +106,7 @@ class Function:
     def declaration(self, value=None):
         value, name = value or self.value(), self.fresh("v")
         self.variables.append(name)
-        return f"double {name} = {value};\n"
+        return "UNIT " * (self.random.random() < 0.1) + f"double {name} = {value};\n"
 
     def sum(self):
         total, i = self.fresh("s"), self.fresh("i")
@@ -136,6 +141,7 @@ class Function:
             self.declaration, lambda: f"{v} = {self.value()};\n",
             lambda: f"{v} = {self.value()};\n", lambda: f"if ({v} > 0.5) {v} = 0.5;\n",
             lambda: f"{v} = *least(&{v}, &{other});\n", lambda: f"halve(&{v}, m);\n",
+            lambda: f"__attribute__((cleanup(finish))) int {t} = m;\n",
             lambda: f"trace[{self.index()}] += sin({self.datum()});\n",
             lambda: f"double {t}[2] = {{{v}, {self.value(1)}}}; {v} = {t}[0] * {t}[1];\n",
             lambda: f"if ({self.condition()}) {self.leave()}"]

@@ -20,7 +20,7 @@ import shapes  # noqa: E402
 ROOT = HERE.parents[1]
 BUILD = Path(os.environ.get("SNUG_BUILD_DIR", ROOT / "build")).resolve()
 PLUGINS = sorted(BUILD.glob("lib/snug-[0-9][0-9].so"))
-BUILDS = [("-O2 -march=native", ""), ("-O0 -g", "out-of-range=trap"),
+BUILDS = [("-O2 -march=native -fexceptions", ""), ("-O0 -g -fexceptions", "out-of-range=trap"),
           ("-O1 -fno-math-errno -g", "out-of-range=assume")]
 BATCH = 10
 
