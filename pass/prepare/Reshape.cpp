@@ -177,9 +177,10 @@ bool tieZeroTests(Function &F, const Slice &Feeding, ScalarEvolution &SE,
       IRBuilder<> Builder(Test);
       auto *Converted = cast<Instruction>(Matching[0]);
       if (!DT.dominates(Converted, Test)) {
+        Value *Difference = Builder.CreateSub(A, B);
         Converted = Builder.Insert(Converted->clone());
         Converted->dropPoisonGeneratingFlags();
-        Converted->setOperand(0, Builder.CreateSub(A, B));
+        Converted->setOperand(0, Difference);
         for (CastInst *Old : Matching)
           if (Old->isSameOperationAs(Converted) && DT.dominates(Test, Old))
             Old->replaceAllUsesWith(Converted);

@@ -31,7 +31,7 @@ class Shapes(unittest.TestCase):
             done = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, timeout=600,
                 env={**os.environ, "SNUG_OPTIONS": f"{options};report=report.json"})
-            self.assertEqual(done.returncode, 0, done.stderr[-3000:])
+            self.assertEqual(done.returncode, 0, done.stderr[:3000])
             return done.stdout
 
         (folder / "shapes.c").write_text(shapes.source(seeds))

@@ -11,6 +11,11 @@ void low_pass(SNUG_ERROR(1e-4) double *taps, SNUG_RANGE(3, 63) int n) {
       taps[i] = sin(0.25 * (i - n / 2)) / (i - n / 2);
 }
 
+// CHECK: offset: the result: approximated
+SNUG_ERROR(1e-4) double offset(SNUG_RANGE(0, 9) int i, SNUG_RANGE(0, 9) int j) {
+  return i == j ? 1 : sin(j - i) / (j - i);
+}
+
 // CHECK: blur: weights: approximated; {{.*}} in [-{{...}}, 0];
 void blur(SNUG_ERROR(1e-4) float *weights, SNUG_RANGE(1, 8) int radius) {
   for (int y = -radius; y <= radius; ++y)
@@ -30,6 +35,7 @@ int main(void) {
     low_pass(taps, n);
     REPEAT(n) EXPECT(taps[Run], 1e-4);
   }
+  REPEAT(100) EXPECT(offset(Run / 10, Run % 10), 1e-4);
   blur(weights, 8);
   REPEAT(17 * 17) EXPECT(weights[Run], 1e-4);
   REPEAT(256) {
