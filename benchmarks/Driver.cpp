@@ -43,18 +43,18 @@ template <typename Real> struct Arrays {
   }
 };
 
-/// Reports the time of one evaluation in nanoseconds, after a pass to warm up.
-void timePasses(benchmark::State &State, unsigned Passes,
-                const std::function<void()> &Pass) {
+/// Reports the time of one evaluation in nanoseconds, from the quickest pass. A
+/// turn lasts until the upper lanes of the vector unit have had time to wake.
+void timePasses(benchmark::State &State, const std::function<void()> &Pass) {
   using Clock = std::chrono::steady_clock;
-  Pass();
-  for (auto Iteration : State) {
-    benchmark::DoNotOptimize(Iteration);
+  while (State.KeepRunning()) {
     std::chrono::duration<double> Least = std::chrono::hours(1);
-    for (unsigned I = 0; I < Passes; ++I) {
-      Clock::time_point Start = Clock::now();
+    Clock::time_point End = Clock::now() + std::chrono::microseconds(700);
+    for (Clock::time_point Start = Clock::now(); Start < End;) {
       Pass();
-      Least = std::min<decltype(Least)>(Least, Clock::now() - Start);
+      Clock::time_point Stop = Clock::now();
+      Least = std::min<decltype(Least)>(Least, Stop - Start);
+      Start = Stop;
     }
     State.SetIterationTime(Least.count() / InputCount);
   }
@@ -84,13 +84,13 @@ void measure(benchmark::State &State, const Request &R, void *Code,
 
   Data::fill(R, InputCount);
   if (R.Measure == "call") {
-    timePasses(State, 2, [Function] {
+    timePasses(State, [Function] {
       Scalar *Call = Function;
       for (size_t I = 0; I < InputCount; ++I)
         Data::Out[I] = Call(Data::In[K][I]...);
     });
   } else if (R.Measure == "latency") {
-    timePasses(State, 1, [Function] {
+    timePasses(State, [Function] {
       Scalar *Call = Function;
       Real Last = 0;
       for (size_t I = 0; I < InputCount; ++I)
@@ -101,7 +101,7 @@ void measure(benchmark::State &State, const Request &R, void *Code,
     auto *Loop =
         reinterpret_cast<void (*)(const Real *const *, Real *, long)>(Code);
     const Real *Columns[] = {Data::In[K].data()...};
-    timePasses(State, 3, [&] { Loop(Columns, Data::Out.data(), InputCount); });
+    timePasses(State, [&] { Loop(Columns, Data::Out.data(), InputCount); });
   }
 }
 
@@ -117,7 +117,7 @@ void dispatch(benchmark::State &State, const Request &R, void *Code) {
 
 /// The time of one core cycle: that of an addition that waits for the last.
 void clockPeriod(benchmark::State &State) {
-  timePasses(State, 4, [] {
+  timePasses(State, [] {
     size_t Sum = 1;
     for (size_t I = 0; I < InputCount / 4; ++I)
       for (int J = 0; J < 4; ++J) {

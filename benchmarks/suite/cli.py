@@ -52,7 +52,7 @@ def main() -> None:
     args = parse()
     tools = Toolchain(args.build, args.llvm, args.march)
     tools.update()
-    turns = 8 if args.quick else 40
+    turns = 15 if args.quick else 60
     chosen = {name: matching for name in args.suite
               if (matching := [k for k in suites()[name] if re.search(args.filter, k.name)])}
     if not chosen:

@@ -9,7 +9,7 @@
 // and gets a line of JSON: the worst ratio of error to each of the three, the
 // inputs that gave it, and the first other fault. MODE is one of
 //
-//   search      sampled inputs, then a climb from the worst of them
+//   search      sampled inputs and the edges of branches, then a climb
 //   exhaustive  every float in the range of a one-argument kernel
 //   outside     inputs out of range in each lane; the other lanes must not mind
 //   fallback    the same, and those inputs must get the original result
@@ -25,6 +25,7 @@
 #include <cfloat>
 #include <cstring>
 #include <iostream>
+#include <numeric>
 #include <sstream>
 
 using exact::Real;
@@ -147,6 +148,8 @@ private:
     return Subject.run(K, static_cast<int>(Points.size()),
                        [&](int I, size_t J) { return Points[I][J]; });
   }
+  unsigned long pathAt(const Point &P) const;
+  void addEdges(std::vector<Point> &Points);
   Point sample() {
     bool IsCorner = Pick.below(16) == 0;
     Point P;
@@ -217,11 +220,45 @@ Checker::Ratios Checker::assess(const Point &P, const Results &R) {
   return Found;
 }
 
+unsigned long Checker::pathAt(const Point &P) const {
+  Real::setPrecision(128);
+  Real Exact;
+  Real::takePath();
+  Formula(P.data(), Exact);
+  return Real::takePath();
+}
+
+/// Error flips a branch only next to where the exact formula changes its path.
+void Checker::addEdges(std::vector<Point> &Points) {
+  constexpr size_t Pairs = 64, Edges = 8, Neighbours = 6;
+  for (size_t I = 0, Found = 0; I < Pairs && Found < Edges; ++I) {
+    Point Ends[] = {sample(), sample()};
+    unsigned long First = pathAt(Ends[0]);
+    if (First == pathAt(Ends[1]))
+      continue;
+    for (int Halving = 0; Halving < 64; ++Halving) {
+      Point Middle;
+      for (const Axis &A : K.Axes)
+        Middle.push_back(A.at(std::midpoint(A.rank(Ends[0][Middle.size()]),
+                                            A.rank(Ends[1][Middle.size()]))));
+      Ends[pathAt(Middle) != First] = Middle;
+    }
+    for (Point &P : Ends)
+      for (size_t Step = 0; Step <= Neighbours; ++Step) {
+        Points.push_back(P);
+        int J = Pick.below(P.size());
+        P[J] = K.Axes[J].near(P[J], Pick.sign() * (int64_t{1} << Step));
+      }
+    ++Found;
+  }
+}
+
 void Checker::search(size_t Count) {
   constexpr size_t Rounds = 8, Parents = 12;
   std::vector<std::pair<double, Point>> Best;
   std::vector<Point> Points(Count / 2);
   std::generate(Points.begin(), Points.end(), [&] { return sample(); });
+  addEdges(Points);
   for (size_t Round = 0; Round <= Rounds; ++Round) {
     std::vector<Results> Seen = run(Points);
     for (size_t I = 0; I < Points.size(); ++I) {

@@ -2,6 +2,9 @@
 
 #include <mpfr.h>
 
+#include <functional>
+#include <utility>
+
 namespace exact {
 
 struct Number {
@@ -33,6 +36,21 @@ double Real::nearest() const { return mpfr_get_d(Value->Mpfr, MPFR_RNDN); }
 
 void Real::setPrecision(int Bits) { mpfr_set_default_prec(Bits); }
 
+static unsigned long Path = 0;
+
+unsigned long Real::takePath() { return std::exchange(Path, 0); }
+
+static void record(double Outcome) {
+  Path = (31 * Path) + std::hash<double>()(Outcome) + 1;
+}
+
+#define STEPS(Name, Function)                                                  \
+  Real Name(const Real &X) {                                                   \
+    Real R;                                                                    \
+    mpfr_##Function(R.Value->Mpfr, X.Value->Mpfr, MPFR_RNDN);                  \
+    record(R.nearest());                                                       \
+    return R;                                                                  \
+  }
 #define UNARY(Name, Function)                                                  \
   Real Name(const Real &X) {                                                   \
     Real R;                                                                    \
@@ -47,7 +65,9 @@ void Real::setPrecision(int Bits) { mpfr_set_default_prec(Bits); }
   }
 #define COMPARISON(Name, Function)                                             \
   bool Name(const Real &X, const Real &Y) {                                    \
-    return mpfr_##Function(X.Value->Mpfr, Y.Value->Mpfr) != 0;                 \
+    bool Holds = mpfr_##Function(X.Value->Mpfr, Y.Value->Mpfr) != 0;           \
+    record(Holds);                                                             \
+    return Holds;                                                              \
   }
 #include "test/soundness/Exact.def"
 

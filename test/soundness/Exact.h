@@ -23,11 +23,15 @@ public:
   double nearest() const;
   /// Of the numbers made from now on.
   static void setPrecision(int Bits);
+  /// A hash of the outcomes of all comparisons, and of floor and its kin, since
+  /// the last call. The formula may jump between inputs whose paths differ.
+  static unsigned long takePath();
 
   Number *Value;
 };
 
 #define UNARY(Name, Mpfr) Real Name(const Real &X);
+#define STEPS UNARY
 #define BINARY(Name, Mpfr) Real Name(const Real &X, const Real &Y);
 #define COMPARISON(Name, Mpfr) bool Name(const Real &X, const Real &Y);
 #include "Exact.def"

@@ -27,6 +27,17 @@ class Kernels(unittest.TestCase):
         diode = replace(next(k for k in kernels.field() if k.name == "diode"), absolute=0)
         self.assertEqual(Program([diode]).reports["diode"]["status"], "unproven")
 
+    def test_bounds_hold_where_error_flips_a_branch(self):
+        def kernel(name, real, body, target):
+            return kernels.Kernel(name, real, (kernels.Parameter("x", 0.1, 3),), body, target)
+
+        programs = build([
+            kernel("jump", "double", "return sin(x) < 0.3 ? exp(-x) : exp(-x) + 1e-4;", 1.1e-4),
+            kernel("kink", "float", "float s = sin(x); return s < 0.75f ? s : 99 * s - 73.5f;",
+                   1e-2),
+            kernel("stairs", "double", "return 1e-3 * floor(7 * log(x)) + cos(x);", 1.1e-3)])
+        require_sound(check(programs))
+
     def test_a_false_bound_is_caught(self):
         program = Program(kernels.paper()[:1])
         [verdict] = program.check()
