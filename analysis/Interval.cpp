@@ -1,5 +1,11 @@
 #include "analysis/Interval.h"
 
+#include <cfloat>
+
+#if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
+#error "directed rounding needs each operation to round as written, to its type"
+#endif
+
 namespace snug {
 namespace {
 

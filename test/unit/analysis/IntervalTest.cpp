@@ -94,6 +94,22 @@ TEST_P(EachFunction, SeriesSumsToTheFunction) {
   }
 }
 
+TEST_P(EachFunction, HasASeriesOnlyWhereItHasASlope) {
+  Graph G;
+  Expansion Function(G, G.call(F, G.input({.Type = NumType::Real})));
+  for (double Lo : {-3.0, -1.125, -1.0, -0.125, 0.0, 0.875, 1.0, 1.5})
+    for (Interval X : {Interval(Lo), Interval(Lo, Lo + 0.25)}) {
+      std::optional<Interval> Y = enclose(F, X);
+      Ball Slope = Function.series(Ball(X), 3, 64).coefficient(1);
+      EXPECT_TRUE(Y || !Function.value(Ball(X)).isFinite()) << printRange(X);
+      if (!Y || !Info.Slope(X, *Y).isFinite())
+        EXPECT_FALSE(Slope.isFinite()) << printRange(X);
+      else
+        EXPECT_FALSE(intersect(Slope.range(), Info.Slope(X, *Y)).isEmpty())
+            << printRange(X);
+    }
+}
+
 /// This fails on a host whose libm is worse than the bounds assume.
 TEST_P(EachFunction, HostMeetsTheAssumptions) {
   for (NumType Type : {NumType::Float, NumType::Double}) {
