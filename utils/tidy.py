@@ -1,7 +1,8 @@
-"""Runs clang-tidy once on each source given that the build compiles.
+"""Runs clang-tidy once on each source given.
 
 The build compiles the pass once for each LLVM, and clang-tidy by itself would
-check every one of those commands.
+check every one of those commands. Other sources, such as the examples and the
+fuzzers, it does not compile at all.
 
 usage: tidy.py BUILD_DIR SOURCE...
 """
@@ -18,6 +19,12 @@ from pathlib import Path
 
 # This version skips system headers, which makes it three times as fast as 19.
 LLVM = 22
+ROOT = Path(__file__).resolve().parents[1]
+PLAIN_COMMAND = shlex.join(["c++", "-std=c++20", f"-I{ROOT}", f"-I{ROOT}/runtime/include",
+                            "-isystem", f"/usr/lib/llvm-{LLVM}/include",
+                            # For libFuzzer's header, which only this version has installed.
+                            "-idirafter", "/usr/lib/llvm-19/lib/clang/19/include",
+                            "-o", os.devnull])
 PRECOMPILED = re.compile(r"(?:-Xclang -include-pch -Xclang \S+ -Xclang )?"
                          r"-include (?:-Xclang )?(\S+/cmake_pch\.hxx)")
 
@@ -43,16 +50,14 @@ def flags_of(command: str, scratch: Path, remade: dict[str, Path]) -> list[str]:
 
 
 def main(build: str, *sources: str) -> int:
-    wanted = {Path(source).resolve() for source in sources}
     commands: dict[Path, str] = {}
     for entry in json.loads(Path(build, "compile_commands.json").read_text()):
-        if (source := Path(entry["file"]).resolve()) in wanted:
-            commands.setdefault(source, entry["command"])
+        commands.setdefault(Path(entry["file"]).resolve(), entry["command"])
     remade: dict[str, Path] = {}
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
         jobs = [pool.submit(run, f"clang-tidy-{LLVM}", "--quiet", str(source), "--",
-                            *flags_of(command, Path(scratch), remade))
-                for source, command in commands.items()]
+                            *flags_of(commands.get(source, PLAIN_COMMAND), Path(scratch), remade))
+                for source in (Path(name).resolve() for name in sources)]
         return not all([job.result() for job in jobs])
 
 

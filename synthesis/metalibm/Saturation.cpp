@@ -24,7 +24,7 @@ double edgeOf(const Problem &P, double End) {
   while (Edge > 1e6 && IsLevel(std::sqrt(Edge)))
     Edge = std::ldexp(1.0, std::ilogb(Edge) / 2 + 1);
   Edge = std::min(2 * Edge, Far);
-  for (unsigned Step = 0; Step < 2000; ++Step) {
+  for (unsigned Step = 0; Step < 2000 && std::isnormal(Edge); ++Step) {
     double Unit = std::ldexp(1.0, std::ilogb(nextDown(Edge)) - 4);
     double Next = (std::ceil(Edge / Unit) - 1) * Unit;
     if (!P.domain().contains(std::copysign(Next, End)) || !IsLevel(Next))

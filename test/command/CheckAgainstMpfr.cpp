@@ -5,6 +5,10 @@
 
 #include <random>
 
+#ifndef FORMULA
+#define FORMULA exp(X)
+#endif
+
 extern "C" void generated(double *Result, double X);
 
 int main(int, char **Args) {

@@ -20,6 +20,7 @@ PROBLEMS = [
     ("sin(x)", "sin(X)", "[-10; 10]", 40, ""),
     ("tan(x)", "tan(X)", "[1; 2]", 20, ""),
     ("log(x)", "log(X)", "[1b-20; 1000]", 36, ""),
+    ("exp(x) - 2", "exp(X) - 2", "[0.68; 0.72]", 40, "maxDegree = 8;"),
     ("1 / (1 + exp(-x))", "1 / (1 + exp(-X))", "[-4; 4]", 32, "maxDegree = 9;"),
     ("erf(x)", "erf(X)", "[0; 3]", 30, "maxDegree = 7; tableIndexWidth = 0;"),
     ("exp(x)", "exp(X)", "[-745; 0]", 30, ""),

@@ -94,12 +94,15 @@ class Experiment:
         self.source = source
         self.folder = folder
         self.clang = toolchain.find_clang()
+        self.only = ""
         targets = self.compile("survey", ["-S", "-emit-llvm", str(source.file)],
                                "mode=analyze;unproven=warn")
         if not targets:
             raise Failure(f"{source.file} has no function with a target; put SNUG_ERROR or "
                           "SNUG_REL_ERROR on one, and SNUG_RANGE on its parameters")
         self.subjects, self.skipped = subjects.select(targets, wanted)
+        if wanted and self.subjects:
+            self.only = "only=" + ",".join(subject.target.symbol for subject in self.subjects)
         (folder / "harness").write_text(harness.source(self.subjects), "utf-8")
         (folder / "exports").write_text(f"{{ global: {harness.TABLE}; local: *; }};\n")
 
@@ -123,7 +126,7 @@ class Experiment:
         # The report has all that the warnings would say.
         command = [*self.clang.command(self.source.cxx), *snug, *flags, "-w", "-Qunused-arguments",
                    "-x", "c++" if self.source.cxx else "c", *inputs, "-o", str(self.folder / name)]
-        settings = f"{os.environ.get('SNUG_OPTIONS', '')};{options};report={report}"
+        settings = f"{os.environ.get('SNUG_OPTIONS', '')};{self.only};{options};report={report}"
         result = subprocess.run(command, env={**os.environ, "SNUG_OPTIONS": settings},
                                 capture_output=True, text=True, errors="replace")
         if result.returncode:
