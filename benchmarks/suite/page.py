@@ -1,4 +1,4 @@
-"""Rewrites the figures of docs/performance.md, and its plot."""
+"""Rewrites the figures of docs/performance.md and docs/paper-tables.md, and the plot."""
 
 import math
 import platform
@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Optional
 
-from . import compilation, functions, tightness
+from . import compilation, functions, paper, tightness
 from .contenders import VECTOR_LIBRARIES
 from .kernels import Kernel
 from .speed import Comparison
@@ -17,12 +17,13 @@ from .timing import MEASURES
 from .toolchain import ROOT, Toolchain
 
 PAGE = ROOT / "docs" / "performance.md"
+PAPER_PAGE = ROOT / "docs" / "paper-tables.md"
 
 
-def put(section: str, text: str) -> None:
+def put(section: str, text: str, page: Path = PAGE) -> None:
     """Replaces what lies between <!-- SECTION --> and the next <!-- end -->."""
-    before, mark, rest = PAGE.read_text().partition(f"<!-- {section} -->\n")
-    PAGE.write_text(f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->'):]}")
+    before, mark, rest = page.read_text().partition(f"<!-- {section} -->\n")
+    page.write_text(f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->'):]}")
     print(f"wrote {section}", file=sys.stderr)
 
 
@@ -86,7 +87,8 @@ def by_function(result: Comparison) -> str:
 def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns: int,
             fptaylor: Optional[Path]) -> None:
     results = {name: Comparison(tools, suites[name], turns) for name in ("large", "field")}
-    put("machine", machine(tools, 1 / results["large"].times.cycle))
+    for page in (PAGE, PAPER_PAGE):
+        put("machine", machine(tools, 1 / results["large"].times.cycle), page)
     put("libraries", results["large"].summary())
     put("paper", results["large"].by_kernel())
     put("field", results["field"].by_kernel())
@@ -95,7 +97,7 @@ def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns:
 
     titles = {"large": "paper, large target", "middle": "paper, middle target",
               "small": "paper, small target", "float": "paper, in float", "field": "field"}
-    for name in titles.keys() - results.keys():
+    for name in sorted(titles.keys() - results.keys()):
         results[name] = Comparison(tools, suites[name], turns)
     rows = [[title, tools.march, *map(number, results[name].means())]
             for name, title in titles.items()]
@@ -106,6 +108,7 @@ def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns:
     put("means", table(["kernels", "`-march`", *MEASURES, "loop, over the best library"], rows))
 
     put("functions", by_function(Comparison(tools, suites["functions"], turns // 2)))
+    put("tables", paper.tables(tools, lambda name: True), PAPER_PAGE)
     put("compile", compilation.by_suite(tools, {titles.get(n, n): s for n, s in suites.items()})
         + "\n\n" + compilation.idle(tools))
     for peer in tightness.peers(fptaylor):
