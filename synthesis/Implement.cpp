@@ -3,6 +3,7 @@
 #include "analysis/Taylor.h"
 #include "synthesis/Choose.h"
 #include "synthesis/Describe.h"
+#include "synthesis/Diagnose.h"
 #include "synthesis/Lower.h"
 
 namespace snug {
@@ -97,6 +98,11 @@ Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
   }
   if (!Found)
     Found = inParts(B, P, X, Goal);
+  if (!Found)
+    if (Source S = programOf(*P.F, X, Goal);
+        boundError(S.G, {S.Targets[0].Value, 1, 0}, B.Rules, {}).Upper ==
+        Infinity)
+      return Failure{diagnose(S, S.Targets[0], B.Rules, nullptr).Reason};
   if (!Found)
     return Failure{
         "no code in double was found that can be proven to meet the target "

@@ -195,11 +195,11 @@ void Ladder::offer(Contest &C) {
     // It gives up if even a much faster descent would not arrive.
     double Now = Rungs[Step].Fits[Hardest].Error;
     double Bits = Step >= 8 && Now < Before && Before < Infinity
-                      ? std::ilogb(Before / Now) + 1
+                      ? std::logb(Before / Now) + 1
                       : Infinity;
     if (Step == Last ||
         (Now < Infinity && (2 * Bits + 3) * (Last - Step) / Stride <
-                               std::ilogb(Now) - std::ilogb(Error)))
+                               std::logb(Now) - std::logb(Error)))
       return;
     Before = Now;
     Step = std::min(Step + Stride, Last);
