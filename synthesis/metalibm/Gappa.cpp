@@ -4,6 +4,8 @@
 #include "synthesis/Lower.h"
 #include "synthesis/metalibm/GappaScript.h"
 
+#include <set>
+
 namespace snug::synthesis {
 namespace {
 
@@ -11,17 +13,26 @@ std::string atMost(const std::string &Term, double Bound) {
   return "|" + Term + "| <= " + gappaNumber(Bound);
 }
 
-/// Bisection would take too long to get from one end of X to the other.
-std::string binades(const std::string &Name, Interval X) {
-  std::string Points;
-  if (X.mig() > 0)
-    for (int E = std::ilogb(X.mig()) + 1; E < std::ilogb(X.mag()); ++E) {
-      std::string Point = gappaNumber(std::ldexp(X.Lo > 0 ? 1 : -1, E));
-      Points = Points.empty() ? Point
-               : X.Lo > 0     ? Points + ", " + Point
-                              : Point + ", " + Points;
+/// A hint's way to cut a variable at those of the points that are inside X.
+std::string cutAt(const std::string &Name, Interval X,
+                  const std::set<double> &Points) {
+  std::string List;
+  unsigned Count = 0;
+  for (double Point : Points)
+    if (X.Lo < Point && Point < X.Hi) {
+      if (Count > 0)
+        List += Count % 3 ? ", " : ",\n  ";
+      List += gappaNumber(Point);
+      ++Count;
     }
-  return Points.empty() ? Name + " in 2" : Name + " in (" + Points + ")";
+  return List.empty() ? "" : Name + " in (" + List + "), ";
+}
+
+std::set<double> powersOfTwo(Interval X) {
+  std::set<double> Points;
+  for (int E = 0; E <= std::ilogb(X.mag()); ++E)
+    Points.insert({-std::ldexp(1.0, E), std::ldexp(1.0, E)});
+  return Points;
 }
 
 class RoundingScript {
@@ -39,11 +50,14 @@ private:
                 const ErrorBound &Error, bool Integer);
   Interval exactRange(NodeId Id) const;
   void hintQuotient(const Node &N);
+  std::set<double> cutsFor(const ErrorBound &Error, bool Relative) const;
+  void hintSplits(const ErrorBound &Error, bool Relative);
 
   const Graph &G;
   NodeId Root;
   GappaScript S;
   std::vector<std::pair<std::string, Interval>> Variables;
+  bool Divides = false;
 };
 
 void RoundingScript::variable(NodeId Id, const std::string &Name,
@@ -92,20 +106,47 @@ RoundingScript::RoundingScript(const Graph &G, NodeId Root)
       variable(Id, "core" + Suffix, exactRange(Id),
                G.kernel(N.Index)->Promise.Error, false);
     } else if (N.Kind == Op::Div && N.Type != NumType::Real) {
+      Divides = true;
       hintQuotient(N);
     }
   }
-  // Gappa bisects the last variable, in each of the parts of the others.
-  std::string Splits;
-  for (const auto &[Name, Range] : Variables)
-    Splits +=
-        &Name == &Variables.back().first ? Name : binades(Name, Range) + ", ";
-  // Bisection would not come upon zero, where signs are decided.
-  if (Variables.size() == 1 && Variables[0].second.Lo < 0 &&
-      Variables[0].second.Hi > 0)
-    Splits = Splits + " in (0), " + Splits;
-  if (!Splits.empty())
-    S.hint("$ " + Splits);
+}
+
+/// Where to cut the one input before Gappa bisects. On a part that holds a zero
+/// of a divisor's enclosure, or of the result, its rules go round in circles.
+std::set<double> RoundingScript::cutsFor(const ErrorBound &Error,
+                                         bool Relative) const {
+  constexpr unsigned Slices = 16, BoxLimit = 250;
+  Evaluator E(G, Root, {}, {.Plain = true});
+  double Floor = std::max(Error.Floor, Format::of(G.type(Root)).minNormal());
+  auto Excess = [&](const Evaluator &At) {
+    return Relative ? excess(At.result(), Floor, Error.Relative)
+                    : excess(At.result(), Error.Absolute, 0);
+  };
+  std::set<double> Points{0};
+  Effort Limits{.Goal = 1,
+                .Tolerance = 0,
+                .Work = BoxLimit * E.size(),
+                .WantsLeaves = true};
+  for (const Box &Leaf : maximize(E, Excess, Limits).Leaves)
+    for (Interval Part : Leaf.Ranges)
+      Points.insert(Part.Hi);
+  Interval X = Variables[0].second;
+  for (unsigned I = 1; Divides && I < Slices; ++I)
+    Points.insert(std::lerp(X.Lo, X.Hi, double(I) / Slices));
+  return Points;
+}
+
+/// Gappa bisects the last variable, in each of the parts of the others.
+void RoundingScript::hintSplits(const ErrorBound &Error, bool Relative) {
+  if (Variables.empty())
+    return;
+  const auto &[Name, Range] = Variables[0];
+  S.hint("$ " +
+         cutAt(Name, Range,
+               Variables.size() == 1 ? cutsFor(Error, Relative)
+                                     : powersOfTwo(Range)) +
+         Variables.back().first);
 }
 
 /// Intervals are far too wide for a polynomial whose terms cancel. In powers of
@@ -119,13 +160,14 @@ void RoundingScript::hintCentredForms() {
   double Centre = static_cast<float>(Domain.mid());
   if (!std::isfinite(Centre) || std::abs(Centre) < Domain.width() / 8)
     return;
-  std::vector<bool> Divides(Root + 1);
+  std::vector<bool> Rational(Root + 1);
   for (NodeId Id : G.cone(Root)) {
     const Node &N = G[Id];
-    Divides[Id] = N.Kind == Op::Div ||
-                  std::ranges::any_of(N.operands(),
-                                      [&](NodeId Arg) { return Divides[Arg]; });
-    if (Divides[Id] || (N.Kind != Op::Add && N.Kind != Op::Fma))
+    Rational[Id] =
+        N.Kind == Op::Div || std::ranges::any_of(N.operands(), [&](NodeId Arg) {
+          return Rational[Arg];
+        });
+    if (Rational[Id] || (N.Kind != Op::Add && N.Kind != Op::Fma))
       continue;
     Expansion Sum(G, Id), Addend(G, N.operands().back());
     auto Cancels = [&](double At) {
@@ -147,6 +189,7 @@ void RoundingScript::hintCentredForms() {
 }
 
 std::string RoundingScript::claim(const ErrorBound &Error, bool Relative) {
+  hintSplits(Error, Relative);
   std::string Result = S.computed(Root), True = S.exact(Root);
   if (!Relative) {
     S.claim(atMost(Result + " - " + True, Error.Absolute));

@@ -55,7 +55,7 @@ def supnorm(script):
     formula = re.sub(r"(?<!\w)\d[\d.]*(e[-+]\d+)?", lambda m: float(m[0]).hex(), formula)
     domain = re.search(r"x in \[(.*), (.*)\]", script).expand(r"[\1; \2]")
     kind = "absolute" if sign == "-" else "relative"
-    program = "".join(re.findall(r"^P?V\d+ = .*\n", script, re.M))
+    program = "".join(re.findall(r"^(?:P?V\d+|T) = .*\n", script, re.M))
     done = subprocess.run(["sollya"], capture_output=True, text=True, timeout=300, input=(
         f"prec = 2000!; verbosity = 0!; x;\n{program} p = horner({result}); prec = 200!;\n"
         f"n = supnorm(p, {formula}, {domain}, {kind}, 2^-7); print(inf(n), sup(n)); quit;\n"))
