@@ -6,7 +6,7 @@ from typing import Sequence
 from . import contenders
 from .kernels import C_HEADER, Kernel, Parameter
 from .tables import number, table
-from .toolchain import Toolchain, in_parallel, measured
+from .toolchain import Toolchain, measured
 
 FUNCTIONS = ["sin", "exp", "log", "cos", "atan", "tanh"]
 
@@ -40,8 +40,8 @@ def program(shape: str, size: int) -> str:
 
 def scaling(tools: Toolchain, sizes: Sequence[int], options: str = "") -> str:
     cases = [(shape, size) for shape in ("calls", "functions") for size in sizes]
-    builds = in_parallel("compiling", lambda case: tools.compile(
-        f"{case[0]}{case[1]}.c", program(*case), options), cases)
+    builds = [tools.compile(f"{shape}{size}.c", program(shape, size), options)
+              for shape, size in cases]
     places = {"calls": "in a function", "functions": "in a file"}
     return table(["program", "approximations", "seconds", "ms for each", "MB"], [
         [f"{size} {shape} {places[shape]}", str(sum(len(t["approximations"]) for t in b.targets)),

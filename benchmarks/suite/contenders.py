@@ -62,10 +62,13 @@ def with_library(tools: Toolchain, kernels: Sequence[Kernel], library: str) -> B
     else:
         code = "".join(map(on_vectors, kernels))
     link = {"libmvec": ["-lmvec"], "SLEEF": ["-lsleef"]}.get(library, [])
-    # VDT vectorizes only if all its functions are inlined.
+    # VDT vectorizes only if all its functions are inlined. The others' callers spill vectors round
+    # each call, which takes up to twice the time on a stack that is not aligned for them.
+    flags = (["-mllvm", "-inline-threshold=5000"] if library == "VDT"
+             else ["-mstackrealign", "-mstack-alignment=64", "-fno-plt"])
     built = tools.compile(f"{library}.cpp",
                           f'#include "Libraries.h"\nnamespace kernels {{\n{code}}}\n', None,
-                          [f"-DUSE_{library.upper()}", "-mllvm", "-inline-threshold=5000"], link)
+                          [f"-DUSE_{library.upper()}", *flags], link)
     return dict.fromkeys((k.name for k in kernels), built)
 
 
