@@ -290,6 +290,7 @@ Real exactCall(Fn F, const Real &A, const Real &B) {
 #define BINARY(Name, Mpfr)                                                     \
   if (Wanted == #Name)                                                         \
     return exact::Name(A, B);
+#define STEPS UNARY
 #define COMPARISON(Name, Mpfr)
 #include "test/soundness/Exact.def"
   return NotANumber;
