@@ -25,8 +25,8 @@ public:
         else
           Found.insert(&I);
       }
-    for (size_t Next = 0; Next < Found.size(); ++Next)
-      visit(*Found[Next]);
+    for (size_t Next = 0; Next < Found.size();)
+      visit(*Found[Next++]);
     Found.insert(Writers.begin(), Writers.end());
     return std::move(Found);
   }

@@ -133,8 +133,8 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
     for_each(Loop->Inner, Add);
     for_each(Loop->Outer, Add);
   }
-  for (size_t Next = 0; Next < Found.size(); ++Next)
-    for_each(T.Operands.lookup(Found[Next]), Add);
+  for (size_t Next = 0; Next < Found.size();)
+    for_each(T.Operands.lookup(Found[Next++]), Add);
   return Found;
 }
 
