@@ -11,6 +11,12 @@ BUILD = Path(os.environ.get("SNUG_BUILD_DIR", SOURCE / "build")).resolve()
 SNUG = BUILD / "bin" / "snug"
 MAJORS = sorted(path.stem[-2:] for path in BUILD.glob("lib/snug-??.so"))
 
+# These flags compile and link an OpenMP program against any version of LLVM's runtime. Plain
+# -fopenmp needs libomp-N-dev, of which Debian allows one at a time. There is no <omp.h>.
+OPENMP_FLAGS = ["--start-no-unused-arguments", "-Xclang", "-fopenmp", "-pthread",
+                f"-include{SOURCE}/test/lit/Inputs/openmp.h", "-l:libomp.so.5",
+                "--end-no-unused-arguments"]
+
 
 class Case(unittest.TestCase):
     """Each test runs in an empty folder of its own."""

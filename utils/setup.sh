@@ -12,6 +12,8 @@ is_present() {
   fi
   if [[ $2 == \<* ]]; then
     c++ -E -x c++ - <<<"#include $2" &>/dev/null
+  elif [[ $2 == lib*.so* ]]; then
+    [[ $(PATH=$PATH:/sbin ldconfig -p) == *"$2 "* ]]
   else
     command -v "$2" >/dev/null
   fi
@@ -48,7 +50,10 @@ require() {
   if [[ $(apt-cache show libflint-arb-dev 2>/dev/null) != Package:* ]]; then
     missing=("${missing[@]/libflint-arb-dev/libflint-dev}")
   fi
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+  if ! "${apt[@]}" install -y --no-remove --no-install-recommends "${missing[@]}"; then
+    echo "Could not install these, or not without removing others: ${missing[*]}" >&2
+    return 1
+  fi
 }
 
 # configure FOLDER [CMAKE OPTION...] keeps the generator and the compilers of a

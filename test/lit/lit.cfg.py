@@ -10,6 +10,10 @@ import lit.formats
 
 config = globals()["config"]  # Supplied by lit.
 
+sys.dont_write_bytecode = True
+sys.path.append(f"{config.snug_source_dir}/test")
+from support import OPENMP_FLAGS  # noqa: E402
+
 config.name = f"snug-{config.llvm_major}"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".c", ".cpp", ".ll", ".test"]
@@ -33,6 +37,7 @@ config.substitutions += [
     ("%snug-opt", f"opt -load-pass-plugin={plugin}"),
     ("%plain-cc", f"clang {includes}"),
     ("%plain-cxx", f"clang++ {includes}"),
+    ("%openmp", " ".join(OPENMP_FLAGS)),
     ("%plugin", plugin),
     ("%examples", f"{config.snug_source_dir}/examples"),
     ("%python", sys.executable),

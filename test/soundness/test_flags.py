@@ -5,11 +5,15 @@ import shutil
 import signal
 import struct
 import subprocess
+import sys
 import unittest
 from dataclasses import replace
 
-from harness import (MACHINES, NATIVE, VERSIONS, X86, Program, compiler, functions, in_parallel,
-                     kernels, require_sound, run)
+from harness import (MACHINES, NATIVE, ROOT, VERSIONS, X86, Program, compiler, functions,
+                     in_parallel, kernels, require_sound, run)
+
+sys.path.append(str(ROOT / "test"))
+from support import OPENMP_FLAGS  # noqa: E402
 
 # Between them: the three reductions, tables, a branch, both types and two arguments.
 SUITE = [functions.kernel("sin", "double", "wide", "tight"),
@@ -76,7 +80,8 @@ class Flags(unittest.TestCase):
                      "-fsanitize=undefined -fno-sanitize=function -fno-sanitize-recover=all")
 
     def test_openmp(self):
-        self.require({"flags": [*NATIVE, "-fopenmp"], "pragma": "#pragma omp parallel for simd"})
+        self.require({"flags": [*NATIVE, *OPENMP_FLAGS],
+                      "pragma": "#pragma omp parallel for simd"})
 
     def test_forced_vector_widths(self):
         self.require({"pragma": "#pragma clang loop vectorize_width(16) interleave_count(3) "
