@@ -67,6 +67,28 @@ class Metalibm(Case):
         self.assertIn("does not hold under -ffast-math",
                       self.call("gcc", "-ffast-math", "-c", "generated.c", code=1).stderr)
 
+    def test_an_execute_line_is_skipped(self):
+        self.write("inverse.sollya", 'bashexecute("touch ran");')
+        note = self.generate('execute("inverse.sollya");\n\nf = exp(x);\ndom = [-1.0, 1.0E-2];\n'
+                             "target = 1.5E-9;" + USUAL).stderr
+        self.assertIn("p.sollya:1: note: 'execute' is skipped", note)
+        self.assertIn("domain:       [-1, 0.01]", (self.folder / "generated.c").read_text())
+        self.assertFalse((self.folder / "ran").exists())
+
+    def test_tables_keep_their_limit_or_say_so(self):
+        for problem, width, passed in [("f = exp(x); dom = [-70; 70];", 8, False),
+                                       ("f = exp(x); dom = [0; 0.01];", 0, False),
+                                       ("f = log(x); dom = [2; 1000];", 2, True)]:
+            with self.subTest(problem):
+                log = self.generate(f"{problem} target = 1b-42; maxDegree = 5; "
+                                    f"tableIndexWidth = {width};").stderr
+                text = (self.folder / "generated.c").read_text()
+                sizes = [table.count(",") for table in re.findall(r"\[\] = \{([^}]*)", text)]
+                self.assertEqual(max(sizes, default=1) > 2**width, passed)
+                self.assertEqual("more than 'tableIndexWidth'" in log, passed)
+                self.assertIn(f"tables:       {f'{8 * sum(sizes)} bytes' if sizes else 'none'}",
+                              text)
+
     def test_a_refusal_leaves_the_output_alone(self):
         output = self.write("generated.c", "kept")
         for problem, message in [

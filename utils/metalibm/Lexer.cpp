@@ -9,6 +9,8 @@ namespace snug {
 namespace {
 
 constexpr size_t DigitLimit = 1000;
+/// More hexadecimal digits than this look like a float's bits, mistyped.
+constexpr size_t ShortHexadecimal = 6;
 
 /// Only comments can hold more than ASCII, so the rest need not survive.
 std::string narrow(std::string_view Bytes) {
@@ -111,13 +113,38 @@ mpq_class Lexer::number() {
     return Value * power(2, exponent());
   if (Letter == 'e')
     return Value * power(10, exponent());
-  if (Base != 16 || HasPoint || Whole.size() != 16)
-    return Value;
-  // Sollya reads 16 hexadecimal digits as the bits of a double.
-  auto Double = std::bit_cast<double>(std::stoull(Whole, nullptr, 16));
-  if (!std::isfinite(Double))
-    throw SyntaxError{"0x" + Whole + " is not a finite double", Line};
-  return Double;
+  return Base == 16 && !HasPoint ? fromHexadecimal(Whole) : Value;
+}
+
+/// Sollya reads 8 digits as the bits of a float and 16 as those of a double,
+/// and refuses any other count. Here, a few digits may also be an integer.
+mpq_class Lexer::fromHexadecimal(const std::string &Digits) const {
+  if (Digits.size() <= ShortHexadecimal)
+    return std::stoul(Digits, nullptr, 16);
+  if (Digits.size() != 8 && Digits.size() != 16)
+    throw SyntaxError{"0x" + Digits +
+                          " has neither the 8 digits of a float nor the 16 of "
+                          "a double; for the integer, add 'p0'",
+                      Line};
+  uint64_t Bits = std::stoull(Digits, nullptr, 16);
+  double Value = Digits.size() == 8
+                     ? std::bit_cast<float>(static_cast<uint32_t>(Bits))
+                     : std::bit_cast<double>(Bits);
+  if (!std::isfinite(Value))
+    throw SyntaxError{"0x" + Digits + " is not a finite " +
+                          (Digits.size() == 8 ? "float" : "double"),
+                      Line};
+  return Value;
+}
+
+/// Reads from just after the opening quote.
+void Lexer::skipString() {
+  while (!accept("\"")) {
+    if (Position == Text.size() || peek() == '\n' || peek() == '\r')
+      throw SyntaxError{"this string has no closing quote on its line", Line};
+    if (!accept("\\\\") && !accept("\\\""))
+      ++Position;
+  }
 }
 
 Token Lexer::next() {
@@ -133,6 +160,9 @@ Token Lexer::next() {
     T.Kind = Token::Name;
     while (isLetter(peek()) || isDigit(peek()))
       ++Position;
+  } else if (accept("\"")) {
+    T.Kind = Token::String;
+    skipString();
   } else if (std::ispunct(static_cast<uint8_t>(peek()))) {
     T.Kind = Token::Sign;
     Position += !accept(":=");

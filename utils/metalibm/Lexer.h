@@ -17,7 +17,7 @@ struct SyntaxError {
 };
 
 struct Token {
-  enum { End, Number, Name, Sign } Kind = End;
+  enum { End, Number, Name, Sign, String } Kind = End;
   std::string Text{};
   mpq_class Value{};
   unsigned Line = 1;
@@ -38,6 +38,8 @@ private:
   std::string digits(int Base);
   long exponent();
   mpq_class number();
+  mpq_class fromHexadecimal(const std::string &Digits) const;
+  void skipString();
 
   std::string Text;
   size_t Position = 0;

@@ -4,10 +4,12 @@
 #include "utils/metalibm/PrintC.h"
 #include "utils/metalibm/Problem.h"
 
+#include <bit>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <map>
 
 #include <getopt.h>
 
@@ -110,8 +112,36 @@ Outcome<Implementation> solve(const Problem &P, const Machine &M) {
   return implement(P.Formula, Goal, P.Options, M);
 }
 
-std::string describe(const Problem &P, const Approximation &Summary,
+struct TableSizes {
+  size_t Bytes = 0;
+  /// Of the index into the largest table.
+  unsigned IndexBits = 0;
+};
+
+TableSizes tableSizes(const Implementation &Found) {
+  std::map<unsigned, size_t> Bytes;
+  TableSizes Sizes;
+  for (NodeId Id : Found.Code.cone(Found.Value))
+    if (const Node &N = Found.Code[Id]; N.Kind == Op::Lookup) {
+      size_t Entries = Found.Code.table(N.Index).size();
+      Bytes[N.Index] = Entries * (N.Type == NumType::Float ? 4 : 8);
+      Sizes.IndexBits =
+          std::max<unsigned>(Sizes.IndexBits, std::bit_width(Entries - 1));
+    }
+  for (auto [Table, Size] : Bytes)
+    Sizes.Bytes += Size;
+  return Sizes;
+}
+
+std::string describe(const Problem &P, const Implementation &Found,
                      const std::string &Name) {
+  const Approximation &Summary = Found.Summary;
+  TableSizes Sizes = tableSizes(Found);
+  std::string Tables = Sizes.Bytes == 0
+                           ? "none"
+                           : std::to_string(Sizes.Bytes) +
+                                 " bytes, with an index of " +
+                                 std::to_string(Sizes.IndexBits) + " bits";
   Interval Domain = P.Formula.inputs().front().Range;
   std::string Pieces = Summary.Pieces > 1
                            ? ", " + std::to_string(Summary.Pieces) + " pieces"
@@ -129,6 +159,7 @@ std::string describe(const Problem &P, const Approximation &Summary,
          " relative, for a target of " + printBound(P.Goal.Relative) + Floor +
          "\n * form:         " + Summary.Form + ", degree " +
          std::to_string(Summary.Degree) + Pieces +
+         "\n * tables:       " + Tables +
          "\n *\n * The bound includes every rounding. It assumes "
          "round-to-nearest and gradual\n * underflow. Outside the domain, the "
          "result is unspecified.\n */\n";
@@ -143,6 +174,8 @@ int main(int Count, char **Args) {
     std::cerr << P.failure().Message << '\n';
     return 1;
   }
+  for (const std::string &Note : P->Notes)
+    std::cerr << R.Input << ':' << Note << '\n';
   if (!P->Ignored.empty()) {
     std::cerr << R.Input << ": note: these have no effect here:";
     for (const std::string &Name : P->Ignored)
@@ -155,7 +188,14 @@ int main(int Count, char **Args) {
     std::cerr << R.Input << ": error: " << Result.failure().Message << '\n';
     return 1;
   }
-  std::string Text = describe(*P, Result->Summary, R.Name) +
+  if (TableSizes Sizes = tableSizes(*Result);
+      Sizes.IndexBits > P->Options.TableBits.value_or(TableBitsLimit))
+    std::cerr << R.Input << ": warning: the code has tables of " << Sizes.Bytes
+              << " bytes with an index of " << Sizes.IndexBits
+              << " bits, more than 'tableIndexWidth'; they hold the pieces of "
+                 "the domain, and a higher 'maxDegree' or 'target' needs "
+                 "fewer\n";
+  std::string Text = describe(*P, *Result, R.Name) +
                      printC(Result->Code, Result->Value, R.Name);
   std::ofstream File;
   if (!R.Output.empty())

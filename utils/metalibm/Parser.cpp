@@ -1,6 +1,7 @@
 #include "utils/metalibm/Parser.h"
 #include "utils/metalibm/Lexer.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace snug {
@@ -8,22 +9,41 @@ namespace {
 
 constexpr unsigned NestingLimit = 200;
 
+bool isAmong(std::string_view Name,
+             std::initializer_list<std::string_view> Names) {
+  return std::ranges::find(Names, Name) != Names.end();
+}
+
+/// Sollya reserves these names, so none of them can be the variable.
+bool namesFunction(const std::string &Name) {
+  return findFunction(Name) ||
+         isAmong(Name, {"sqrt", "abs", "min", "max", "inf", "sup", "mid",
+                        "floor", "ceil", "nearestint", "round", "single",
+                        "double", "doubledouble", "tripledouble", "diff"});
+}
+
+/// These are the values of Sollya's own settings, as in 'display = dyadic'.
+bool namesSetting(const std::string &Name) {
+  return isAmong(Name, {"on", "off", "default", "decimal", "binary", "dyadic",
+                        "powers", "hexadecimal"});
+}
+
 class Parser {
 public:
   Parser(std::string_view Bytes, Terms &Algebra)
       : Input(Bytes), Algebra(Algebra) {}
 
-  Assignments file() {
+  Script file() {
     try {
       advance();
       while (Next.Kind != Token::End)
-        if (!accept(";"))
-          assignment();
+        if (!accept(";") && !statement())
+          break;
     } catch (SyntaxError &Error) {
       Error.Line = Error.Line ? Error.Line : Line;
       throw;
     }
-    return std::move(Names);
+    return {std::move(Names), std::move(Skipped)};
   }
 
 private:
@@ -50,12 +70,31 @@ private:
       expected("'" + Sign + "'");
   }
 
-  void assignment() {
-    Token Name = advance();
-    if (Name.Kind != Token::Name || !(accept("=") || accept(":=")))
-      throw SyntaxError{"'" + Name.Text +
+  /// Returns whether the script goes on.
+  bool statement() {
+    Token First = advance();
+    if (First.Kind == Token::Name && (accept("=") || accept(":="))) {
+      assignment(First);
+    } else if (First.Text == "execute" && accept("(")) {
+      if (Next.Kind != Token::String)
+        expected("a file's name in quotes");
+      advance();
+      expect(")");
+      Skipped.push_back(First.Line);
+    } else if (First.Text == "quit") {
+      return false;
+    } else {
+      throw SyntaxError{"'" + First.Text +
                         "' starts no assignment; a problem file holds only "
                         "'name = expression;' and can run no command"};
+    }
+    if (Next.Kind != Token::End)
+      expect(";");
+    return true;
+  }
+
+  /// Reads from just after the equals sign.
+  void assignment(const Token &Name) {
     if (Name.Text == VariableName)
       throw SyntaxError{"'" + Name.Text +
                         "' was taken for the function's variable above; assign "
@@ -63,14 +102,22 @@ private:
     Value Is = sum();
     // This only silences Sollya.
     accept("!");
-    if (Next.Kind != Token::End)
-      expect(";");
+    // Nobody approximates the identity, so this name was meant to have a value.
+    if (const auto *T = std::get_if<Term>(&Is);
+        Name.Text == "f" && T && *T == Algebra.variable() &&
+        (VariableName.size() > 1 ||
+         (!Skipped.empty() && !isAmong(VariableName, {"", "x"}))))
+      throw SyntaxError{"'" + VariableName +
+                        "' has no value; write the function out, as in "
+                        "'f = exp(x);'"};
     Names[Name.Text] = {std::move(Is), Name.Line};
   }
 
   static Term term(const Value &V) {
     if (const auto *T = std::get_if<Term>(&V))
       return *T;
+    if (const auto *Text = std::get_if<std::string>(&V))
+      throw SyntaxError{"expected a number, not " + *Text};
     throw SyntaxError{std::holds_alternative<Ends>(V)
                           ? "expected a number, not an interval; inf() and "
                             "sup() give its ends"
@@ -115,6 +162,8 @@ private:
   Value atom() {
     if (Next.Kind == Token::Number)
       return Term(advance().Value);
+    if (Next.Kind == Token::String)
+      return advance().Text;
     if (Next.Kind == Token::Name) {
       std::string Name = advance().Text;
       return accept("(") ? application(Name) : named(Name);
@@ -141,14 +190,21 @@ private:
       return Name == "true";
     if (Name == "pi" || Name == "Pi")
       return Algebra.pi();
-    if (Name == "infty")
-      throw SyntaxError{"'infty' is not supported; give a finite number"};
+    if (isAmong(Name, {"infty", "inf", "Inf", "Infinity", "NaN", "nan"}))
+      throw SyntaxError{"'" + Name +
+                        "' is not supported; give a finite number"};
+    if (namesFunction(Name))
+      throw SyntaxError{"'" + Name + "' is a function; give it its argument, " +
+                        "as in '" + Name + "(x)'"};
+    if (namesSetting(Name))
+      return "'" + Name + "'";
     if (Name == "_x_")
       return Algebra.variable();
     // As in Sollya, the first name with no value is the variable.
     if (!VariableName.empty() && Name != VariableName)
       throw SyntaxError{"neither '" + VariableName + "' nor '" + Name +
-                        "' has a value, and only one can be the variable"};
+                        "' has a value, and only one can be the variable" +
+                        missedDefinition()};
     VariableName = Name;
     return Algebra.variable();
   }
@@ -181,7 +237,15 @@ private:
       return Algebra.call(*F, term(Argument()));
     throw SyntaxError{"'" + Name +
                       "' is no function that Snug knows; a problem file holds "
-                      "only expressions and can run no command"};
+                      "only expressions and can run no command" +
+                      missedDefinition()};
+  }
+
+  std::string missedDefinition() const {
+    return Skipped.empty()
+               ? ""
+               : "; the file that line " + std::to_string(Skipped.back()) +
+                     " executes is not read, so copy what is needed from it";
   }
 
   Term pointOf(const std::string &Which, const Value &V) {
@@ -202,11 +266,12 @@ private:
   unsigned Depth = 0;
   std::string VariableName;
   Assignments Names;
+  std::vector<unsigned> Skipped;
 };
 
 } // namespace
 
-Assignments parseAssignments(std::string_view Bytes, Terms &Algebra) {
+Script parseScript(std::string_view Bytes, Terms &Algebra) {
   return Parser(Bytes, Algebra).file();
 }
 

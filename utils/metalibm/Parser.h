@@ -11,7 +11,7 @@ namespace snug {
 struct Ends {
   Term Lo, Hi;
 };
-using Value = std::variant<Term, Ends, bool>;
+using Value = std::variant<Term, Ends, bool, std::string>;
 
 struct Assignment {
   Value Is;
@@ -21,8 +21,14 @@ struct Assignment {
 };
 using Assignments = std::map<std::string, Assignment>;
 
-/// The last assignment to each name.
-Assignments parseAssignments(std::string_view Bytes, Terms &Algebra);
+struct Script {
+  /// The last assignment to each name.
+  Assignments Names;
+  /// The lines of the 'execute' commands, none of which is run.
+  std::vector<unsigned> Skipped;
+};
+
+Script parseScript(std::string_view Bytes, Terms &Algebra);
 
 } // namespace snug
 

@@ -11,7 +11,11 @@ namespace {
 class Reader {
 public:
   Problem read(std::string_view Bytes) {
-    Names = parseAssignments(Bytes, Algebra);
+    Script Parsed = parseScript(Bytes, Algebra);
+    Names = std::move(Parsed.Names);
+    for (unsigned Skipped : Parsed.Skipped)
+      note(Skipped, "'execute' is skipped, so nothing that its file sets has "
+                    "any effect");
     Problem P;
     P.Goal.Value = formula();
     Interval Domain = domain();
@@ -24,6 +28,7 @@ public:
     for (const auto &[Name, Assigned] : Names)
       if (!Assigned.Used)
         P.Ignored.push_back(Name);
+    P.Notes = std::move(Notes);
     return P;
   }
 
@@ -31,6 +36,10 @@ public:
   unsigned line() const { return Line; }
 
 private:
+  void note(unsigned At, const std::string &Text) {
+    Notes.push_back(std::to_string(At) + ": note: " + Text);
+  }
+
   template <typename T>
   const T &get(const std::string &Name, const std::string &Example) {
     auto Found = Names.find(Name);
@@ -89,11 +98,15 @@ private:
     if (!Is.isPoint() || Is.Lo != std::floor(Is.Lo) || Is.Lo < Least)
       throw SyntaxError{"'" + Name + "' must be a whole number, at least " +
                         std::to_string(Least)};
+    if (Is.Lo > Most)
+      note(Line, "'" + Name + "' is lowered to " + std::to_string(Most) +
+                     ", the most that Snug uses");
     return static_cast<unsigned>(std::min<double>(Is.Lo, Most));
   }
 
   Terms Algebra;
   Assignments Names;
+  std::vector<std::string> Notes;
   unsigned Line = 1;
 };
 

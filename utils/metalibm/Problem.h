@@ -16,6 +16,8 @@ struct Problem {
   Settings Options;
   /// The names that the file sets to no effect, in alphabetical order.
   std::vector<std::string> Ignored;
+  /// Where the file is not followed to the letter, as "LINE: note: TEXT".
+  std::vector<std::string> Notes;
 };
 
 /// The message of a failure starts with "FileName:LINE: error: ".

@@ -41,6 +41,11 @@ TEST(Problem, ConstantsReadAsInSollya) {
            {"010", 10},
            {"0x1.8p1", 3},
            {"0x3ff8000000000000", 1.5},
+           {"0x3f000000", 0.5},
+           {"0xBFC00000", -1.5},
+           {"0x00000001", 0x1p-149},
+           {"0x00000010p0", 16},
+           {"0x10", 16},
            {"101.1_2", 5.5},
            {"0.1", 0.1},
            {"0.1 * 3 - 0.3", 0},
@@ -83,6 +88,21 @@ TEST(Problem, SettingsApplyOrAreListed) {
   EXPECT_EQ(P->Options.TableBits, TableBitsLimit);
   EXPECT_EQ(P->Ignored, (std::vector<std::string>{"adaptWorkingPrecision",
                                                   "maxDegre", "minWidth"}));
+  EXPECT_EQ(P->Notes,
+            std::vector<std::string>{"1: note: 'tableIndexWidth' is lowered "
+                                     "to 10, the most that Snug uses"});
+}
+
+TEST(Problem, WhatOnlySollyaNeedsIsSkipped) {
+  std::string Text = "prec = 200!; display = dyadic!; name = \"a;\\\"b\";\n"
+                     "execute(\"/opt/m//inverse.sollya\");\nf = exp(x)" +
+                     Rest + "quit; f = x;";
+  EXPECT_EQ(meaning(Text), meaning("f = exp(x)" + Rest));
+  Outcome<Problem> P = readProblem(Text, "p");
+  ASSERT_TRUE(P);
+  ASSERT_EQ(P->Notes.size(), 1U);
+  EXPECT_TRUE(P->Notes[0].starts_with("2: note: 'execute' is skipped"));
+  EXPECT_EQ(P->Ignored, (std::vector<std::string>{"display", "name", "prec"}));
 }
 
 TEST(Problem, EncodingsAndCommentsChangeNothing) {
@@ -104,7 +124,15 @@ TEST(Problem, ErrorsGiveTheLineAndTheCause) {
        std::initializer_list<std::pair<std::string, std::string>>{
            {"", "p:1: error: the file does not set 'f'"},
            {"f = x\ndom = [0; 1];", "p:1: error: expected ';' before 'dom'"},
-           {"\r\nexecute(\"x\");", "p:2: error: 'execute' starts no"},
+           {"\r\nbashexecute(\"x\");", "p:2: error: 'bashexecute' starts no"},
+           {"execute(\"x);\nf = x;", "p:1: error: this string has no"},
+           {"execute(\"x\"); f = g;", "p:1: error: 'g' has no value"},
+           {"f = sigmoid;", "p:1: error: 'sigmoid' has no value"},
+           {"f = exp;", "p:1: error: 'exp' is a function"},
+           {"f = 1 + exp(sqrt);", "p:1: error: 'sqrt' is a function"},
+           {"f = 2 * \"x\";", "p:1: error: expected a number, not \"x\""},
+           {"f = 0x7f800000;", "p:1: error: 0x7f800000 is not a finite float"},
+           {"f = 0x3f00000;", "p:1: error: 0x3f00000 has neither"},
            {"f = bashevaluate(\"x\");", "p:1: error: 'bashevaluate' is no"},
            {"f = pii * x;", "p:1: error: neither 'pii' nor 'x'"},
            {"f = a; a = 1;", "p:1: error: 'a' was taken"},
