@@ -4,32 +4,64 @@
 #include "analysis/Taylor.h"
 #include "synthesis/Lower.h"
 
+#include <numbers>
+
 namespace snug::synthesis {
 namespace {
 
-constexpr unsigned CurvePoints = 192;
+constexpr unsigned CurveColumns = 128;
+constexpr unsigned SamplesPerColumn = 16;
 
-std::vector<std::array<double, 2>> curveOf(const Candidate &C) {
+using CurvePoint = std::array<double, 2>;
+
+std::optional<CurvePoint> errorAt(const Candidate &C, const Expansion &F,
+                                  double At) {
+  Ball Exact = F.value(Ball(At));
+  Ball Error = Ball(interpret(C.K->Code, C.K->Result, {&At, 1})) - Exact;
+  if (C.Solves.Relative)
+    Error = Error / Exact;
+  // Below the floor, a relative error is not what was proven.
+  if (!Error.isFinite() ||
+      (C.Solves.Relative &&
+       Exact.range().mig() * C.Error.Relative < C.Error.Floor))
+    return std::nullopt;
+  return CurvePoint{At, Error.nearest()};
+}
+
+/// The least and the greatest error sampled in each column of the plot, and the
+/// errors at both ends. A slow error thus draws as a line, and one that
+/// oscillates within a column as a band.
+std::vector<CurvePoint> curveOf(const Candidate &C) {
   const Problem &P = C.Solves;
   Interval X = P.domain();
   if (!X.isFinite())
     X = intersect(X, Interval::around(2 * X.mig() + 40));
   Expansion F(P.F->G, P.F->Root);
-  std::vector<std::array<double, 2>> Curve;
-  for (unsigned I = 0; I <= CurvePoints; ++I) {
-    double Part = double(I) / CurvePoints;
-    double At = std::clamp(P.format().nearest(X.Lo * (1 - Part) + X.Hi * Part),
-                           X.Lo, X.Hi);
-    Ball Exact = F.value(Ball(At));
-    Ball Error = Ball(interpret(C.K->Code, C.K->Result, {&At, 1})) - Exact;
-    if (P.Relative)
-      Error = Error / Exact;
-    // Below the floor, a relative error is not what was proven.
-    if (Error.isFinite() &&
-        (!P.Relative ||
-         Exact.range().mig() * C.Error.Relative >= C.Error.Floor))
-      Curve.push_back({At, Error.nearest()});
+  auto Sample = [&](double Part, std::vector<CurvePoint> &Into) {
+    double At = P.format().nearest(X.Lo * (1 - Part) + X.Hi * Part);
+    if (auto Point = errorAt(C, F, std::clamp(At, X.Lo, X.Hi)))
+      Into.push_back(*Point);
+  };
+  std::vector<CurvePoint> Curve;
+  Sample(0, Curve);
+  Sample(1, Curve);
+  for (unsigned Column = 0; Column < CurveColumns; ++Column) {
+    std::vector<CurvePoint> Samples;
+    for (unsigned I = 0; I < SamplesPerColumn; ++I) {
+      // Evenly spaced samples would alias a periodic error. The fractional
+      // parts of n^2 phi have no period.
+      double Step = Column * SamplesPerColumn + I;
+      double Offset = std::fmod(Step * Step * std::numbers::phi, 1);
+      Sample((Step + Offset) / (CurveColumns * SamplesPerColumn), Samples);
+    }
+    if (Samples.empty())
+      continue;
+    auto [Least, Greatest] = std::ranges::minmax(
+        Samples, {}, [](const CurvePoint &Point) { return Point[1]; });
+    Curve.insert(Curve.end(), {Least, Greatest});
   }
+  std::ranges::sort(Curve);
+  Curve.erase(std::ranges::unique(Curve).begin(), Curve.end());
   return Curve;
 }
 

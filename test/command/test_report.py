@@ -56,6 +56,24 @@ class Report(Case):
             self.assertNotEqual(name, "src")
             self.assertTrue(name != "href" or value.startswith("#"))
 
+    def test_a_fast_error_is_a_band_and_a_slow_one_a_line(self):
+        # The second sine has a whole number of periods between any two of 2^k or 192 even steps.
+        self.write("a.c", "#include <math.h>\n#include <snug.h>\n" + "".join(
+            f"SNUG_ERROR(1e-5) double f{i}(SNUG_RANGE(0, 4) double t) {{ return sin({k} * t); }}\n"
+            for i, k in enumerate(["2764.6", "3072 * M_PI", "0.5"])))
+        self.snug("cc", "-O2", "-c", "a.c", SNUG_OPTIONS="report=r.json")
+        for target in json.loads((self.folder / "r.json").read_text())["targets"]:
+            [part] = target["approximations"]
+            errors = [error for _, error in part["curve"]]
+            top = max(map(abs, errors))
+            self.assertEqual(part["curve"], sorted(part["curve"]))
+            self.assertTrue(part["error"] / 2 < top <= part["error"], (top, part["error"]))
+            spans = [max(errors[i:i + 6]) - min(errors[i:i + 6]) for i in range(len(errors) - 6)]
+            if target["function"] == "f2":
+                self.assertLess(sorted(spans)[len(spans) // 2], top / 2)
+            else:
+                self.assertGreater(min(spans), 1.4 * top)
+
     def test_a_folder(self):
         self.compile("a.c", "reports/")
         self.compile("b.c", "reports/")

@@ -111,7 +111,8 @@ def page(reports: list[Report]) -> str:
     return markup.page(
         "Snug report",
         tag("p.muted", f"{text.count(len(targets), 'target')}: {tally}. Curves show sampled "
-            "errors; the dashed lines are the proven bounds." if targets else
+            "errors, as a band where they oscillate too fast to draw; the dashed lines are the "
+            "proven bounds." if targets else
             "There is no target. Put SNUG_ERROR or SNUG_REL_ERROR on a function."),
         tag("section", overview) if len(targets) > 1 else "",
         *(section(*item) for item in enumerate(targets)),
