@@ -124,6 +124,17 @@ class Sweep(Case):
         table = self.snug("sweep", "a.c", "--targets", "1e-6,3e-3,1e-20").stdout
         self.assertRegex(table, r"\n3e-3 +approximated.*\n1e-6 \* +approximated.*\n1e-20 +unproven")
         self.assertIn("One more digit", table)
+        self.assertNotIn("above the bound", table)
+
+    def test_a_difference_above_the_bound_is_explained(self):
+        # The original loses digits in the subtraction, and the approximation does not.
+        self.write("a.c", HEAD + "SNUG_REL_ERROR(1e-6) float f(SNUG_RANGE(1e-3, 1) float x) "
+                   "{ return expf(x) - 1; }")
+        table = self.snug("sweep", "a.c", "--targets", "1e-6", "-o", "a.json").stdout
+        [step] = json.loads((self.folder / "a.json").read_text())["functions"][0]["steps"]
+        self.assertTrue(step["bound"] < step["largest_difference"] < step["libm_bound"], step)
+        self.assertIn("At 1e-6 rel the difference is above the bound: it includes the original "
+                      "code's own error, of up to", table)
 
     def test_the_source_is_never_overwritten(self):
         self.write("a.c", WAVE)

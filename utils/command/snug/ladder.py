@@ -96,6 +96,27 @@ def climb(experiment: Experiment, targets: list[float], progress: text.Progress)
     return list(ladders.values())
 
 
+def above_bound(rung: Rung) -> Optional[str]:
+    """Accounts for a difference that is larger than the bound, which looks like a broken proof."""
+    target, measurement, _ = rung
+    if not measurement or target.bound is None:
+        return None
+    difference = math.inf if measurement.difference is None else measurement.difference
+    if difference <= target.bound:
+        return None
+    start = f"At {text.goal(target)} the difference is above the bound"
+    own = target.libm_bound
+    if own is None or (target.relative and own >= 1):
+        return f"{start}: it includes the original code's own error, for which no bound is known."
+    # Each build is within its bound of the exact value. A relative difference is
+    # divided by the original's result, which is at least 1 - own times that value.
+    if difference <= (target.bound + own) / (1 - own * target.relative):
+        return (f"{start}: it includes the original code's own error, of up to "
+                f"{text.bound(own)}{' rel' * target.relative}.")
+    return (f"{start} by more than the original code's own error explains. Check that the "
+            "declared ranges and the report's assumptions hold; if they do, this is a bug in Snug.")
+
+
 def conclusions(ladder: Ladder) -> list[str]:
     """What a ladder shows, as sentences."""
     lines = []
@@ -106,6 +127,7 @@ def conclusions(ladder: Ladder) -> list[str]:
     for status in ("unchanged", "unproven"):
         if first := next((r.target for r in ladder.rungs if r.target.status == status), None):
             lines.append(f"At {text.goal(first)} it is {status}: {first.reason}")
+    lines += filter(None, map(above_bound, ladder.rungs))
     return lines + [f"Note: {note}." for note in ladder.subject.notes]
 
 

@@ -13,7 +13,10 @@ from .ladder import Ladder, cells, climb, conclusions, headings
 from .markup import Html, tag
 from .schema import Json
 
-LEGEND = "* marks the declared target. Speed-ups are against the same file built without Snug."
+LEGEND = """\
+* marks the declared target. Speed-ups and differences are against the same file
+built without Snug. The bound is against the exact result, so the difference can
+pass it by the original code's own error."""
 WAY_NAMES = {"call": "by call", "latency": "in latency", "loop": "in a loop"}
 
 
@@ -26,7 +29,8 @@ def as_json(experiment: Experiment, ladders: list[Ladder]) -> Json:
          "steps": [{"target": {"absolute": target.absolute_target,
                                "relative": target.relative_target},
                     "declared": declared, "status": target.status, "reason": target.reason,
-                    "bound": target.bound, **(measurement.as_json() if measurement else {})}
+                    "bound": target.bound, "libm_bound": target.libm_bound,
+                    **(measurement.as_json() if measurement else {})}
                    for target, measurement, declared in ladder.rungs]}
         for ladder in ladders]}
 
