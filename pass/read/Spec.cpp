@@ -39,6 +39,38 @@ std::string withUnixLines(StringRef Text) {
   return Result;
 }
 
+/// Names what people and programs write in place of JSON, if Rest starts with
+/// one of those. Rest starts outside any string.
+StringRef slipAt(StringRef Rest) {
+  char C = Rest.front();
+  if (C == '/' || C == '#')
+    return "JSON has no comments; use a \"comment\" key";
+  if (C == '`')
+    return "this is Markdown; remove the lines of backticks around the JSON";
+  if (C == '\'')
+    return "JSON has strings in double quotes, not single ones";
+  if (C == ',' && Rest.drop_front().ltrim().find_first_of("]}") == 0)
+    return "JSON has no comma after the last item; remove it";
+  if (Rest.starts_with_insensitive("inf"))
+    return "write an infinite end in quotes, as \"inf\" or \"-inf\"";
+  if (Rest.starts_with_insensitive("nan"))
+    return "a range or an error cannot be NaN; give a number";
+  if (Rest.starts_with_insensitive("0x"))
+    return "JSON has only decimal numbers";
+  if (!isASCII(C))
+    return "outside strings, only ASCII text may stand; look for typographic "
+           "quotes, minus signs or spaces";
+  return "";
+}
+
+/// Whether a name has a character that does not show, and that no symbol has:
+/// a control, a no-break space, a zero-width space or a byte-order mark.
+bool hasHiddenCharacter(StringRef Name) {
+  return any_of(Name, [](char C) { return isASCII(C) && !isPrint(C); }) ||
+         Name.contains("\u00a0") || Name.contains("\u200b") ||
+         Name.contains("\ufeff");
+}
+
 class Parser {
 public:
   explicit Parser(StringRef File) : File(File) {}
@@ -95,12 +127,15 @@ private:
       AtItem = C == '{' || C == '[' || C == ',';
       if (Open.size() > NestingLimit)
         Problem = {Line, "the values are nested too deeply"};
-      if (C == '/' || C == '#')
-        Problem = {Line, "JSON has no comments; use a \"comment\" key"};
+      if (StringRef Slip = slipAt(Text.substr(Start)); !Slip.empty())
+        Problem = {Line, Slip.str()};
     }
-    if (size_t At = 0; !Problem && !json::isUTF8(Text, &At))
+    if (size_t At = 0; !json::isUTF8(Text, &At))
       Problem = {static_cast<unsigned>(Text.take_front(At).count('\n')) + 1,
                  "this is not UTF-8 or UTF-16; save the file as UTF-8"};
+    if (Text.trim().empty())
+      Problem = {1,
+                 "the file is empty; a spec needs at least {\"version\": 1}"};
   }
 
   /// The message reads "[LINE:COLUMN, byte=N]: CAUSE".
@@ -248,6 +283,9 @@ private:
     Entry.Name = text(*In, Path, "name");
     if (Entry.Name.empty())
       fail(Path, "this entry needs a \"name\"");
+    if (hasHiddenCharacter(Entry.Name))
+      fail(Path + "/name", "this name has a character that does not show, so "
+                           "it can match nothing; type it again");
     Entry.Line = lineOf(Path + "/name");
     Entry.IsGlobal = IsGlobal;
     Origin From{{File.str(), Entry.Line}, IsGlobal ? Entry.Name : ""};
