@@ -1,0 +1,1 @@
+snug_add_python_tests()
