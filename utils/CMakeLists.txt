@@ -47,8 +47,10 @@ list(TRANSFORM SNUG_PLUGIN_VERSIONS PREPEND snug- OUTPUT_VARIABLE plugins)
 install(TARGETS ${plugins} SnugRuntime DESTINATION lib)
 install(FILES ../README.md ../LICENSE DESTINATION share/doc/snug)
 install(DIRECTORY ../docs ../examples DESTINATION share/doc/snug)
+install(SCRIPT cmake/InstalledLinks.cmake)
 
-snug_ship(lib/cmake/Snug ${CMAKE_CURRENT_SOURCE_DIR}/cmake/SnugTarget.cmake)
+snug_ship(lib/cmake/Snug ${CMAKE_CURRENT_SOURCE_DIR}/cmake/SnugTarget.cmake
+  ${CMAKE_CURRENT_SOURCE_DIR}/cmake/SnugLaunchers.cmake)
 snug_ship_template(cmake/SnugConfig.cmake.in lib/cmake/Snug/SnugConfig.cmake)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(${stage}/lib/cmake/Snug/SnugConfigVersion.cmake
@@ -58,6 +60,10 @@ install(FILES ${stage}/lib/cmake/Snug/SnugConfigVersion.cmake
 
 foreach(major IN LISTS SNUG_PLUGIN_VERSIONS)
   snug_ship_template(cmake/snug.pc.in lib/pkgconfig/snug-${major}.pc)
+  # Meson takes a flag that ends in .so for a library, so pkg-config names this.
+  set(link ${stage}/lib/snug-${major}.plugin)
+  file(CREATE_LINK snug-${major}.so ${link} SYMBOLIC)
+  install(FILES ${link} DESTINATION lib)
 endforeach()
 list(GET SNUG_PLUGIN_VERSIONS 0 major)
 snug_ship_template(cmake/snug.pc.in lib/pkgconfig/snug.pc)

@@ -11,6 +11,17 @@
 #define SNUG_ANNOTATE_(...)
 #endif
 
+/* A compiler cache does not see Snug's options or plugin, and would serve code
+ * that was proven for another target. "snug cc" and the CMake package show them
+ * to it. Elsewhere, this pragma keeps the file out of ccache, which stores
+ * nothing that has the assembler directive below in its preprocessed text. */
+#if defined(__clang__) && !defined(SNUG_DISABLE) && !defined(SNUG_CACHE_SAFE_)
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunknown-pragmas"
+#pragma snug_uncached ".incbin \""
+#pragma clang diagnostic pop
+#endif
+
 /* The values of a parameter, local, field or global lie in [lo, hi]. On a
  * pointer, reference or array, so does every value loaded through it. */
 #define SNUG_RANGE(lo, hi)                                                     \

@@ -13,10 +13,18 @@ foreach(language IN LISTS snug_parent_languages)
 endforeach()
 list(REMOVE_DUPLICATES SNUG_LLVM_VERSIONS)
 
+set(plugin "$<TARGET_FILE:snug-<N>>")
+set(dependency "${plugin}")
+# Ninja knows a file that it builds only by its relative path.
+if(CMAKE_GENERATOR MATCHES "Ninja")
+  set(dependency "$<PATH:RELATIVE_PATH,${plugin},${CMAKE_BINARY_DIR}>")
+endif()
+
 add_library(SnugInterface INTERFACE)
 add_library(Snug::Snug ALIAS SnugInterface)
 snug_set_up_target(SnugInterface HEADERS ${Snug_SOURCE_DIR}/runtime/include
-  PLUGIN "$<TARGET_FILE:snug-<N>>"
+  PLUGIN "${plugin}" DEPENDENCY "${dependency}"
+  LAUNCHER ${Snug_SOURCE_DIR}/utils/command/snug/cache.py
   LANGUAGES ${snug_parent_languages} VERSIONS ${SNUG_SUPPORTED_LLVM})
 add_subdirectory(runtime EXCLUDE_FROM_ALL)
 if(NOT SNUG_LLVM_VERSIONS)

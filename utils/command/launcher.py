@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Becomes bin/snug, and finds the rest of Snug relative to itself."""
+"""Becomes bin/snug, and finds the rest of Snug relative to itself, in share/snug."""
 
 import os
 import sys

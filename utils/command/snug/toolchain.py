@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from . import Failure
+from . import Failure, cache
 
 # The build tree and an installed tree have the same layout.
 PACKAGE = Path(__file__).resolve().parent
@@ -74,4 +74,8 @@ def find_clang() -> Clang:
 
 def run_compiler(flags: list[str], cxx: bool) -> NoReturn:
     clang = find_clang()
-    os.execv(clang.path, clang.command(cxx) + clang.plugin_flags(flags) + flags)
+    inputs = cache.Inputs(str(clang.plugin), flags, clang.path)
+    # A cache may run this command, or stand in for the Clang that it runs.
+    inner, outer = inputs.flags_for_inner_cache(), inputs.flags_for_outer_cache(flags)
+    os.execv(clang.path,
+             clang.command(cxx) + clang.plugin_flags(flags) + quietly(*inner, *outer) + flags)
