@@ -65,7 +65,8 @@ class Inputs:
     def flags_for_outer_cache(self, flags: list[str]) -> list[str]:
         """For a cache that sees only the preprocessor's output and the list of dependencies."""
         if "-E" in flags:
-            return [f'-DSNUG_CACHE_KEY_="snug-key-{self.key}"', "-include", STAMP]
+            # A plain -include would displace the user's precompiled header, which must be first.
+            return [f'-DSNUG_CACHE_KEY_="snug-key-{self.key}"', f"-Xclang=-include{STAMP}"]
         return [f"-Xclang=-fdepfile-entry={STAMP}"]
 
 
