@@ -78,7 +78,14 @@ public:
       return {Found.take()};
     // Even with nothing approximated, the proof is about the copy. F may call a
     // helper that Snug or the linker replaces, or fold its constants otherwise.
-    apply(std::move(Made), Proven);
+    if (std::optional<Failure> Why = apply(std::move(Made), Proven)) {
+      for (Site *S : openSites())
+        if (is_contained(Proven, S)) {
+          S->Blocked = {Why->Message};
+          Found.addBlocked(*S);
+        }
+      return {Found.take()};
+    }
     return {Found.take(), Copy};
   }
 
@@ -241,7 +248,7 @@ private:
                           "computed");
   }
 
-  void apply(Plan Made, ArrayRef<const Site *> Proven) {
+  std::optional<Failure> apply(Plan Made, ArrayRef<const Site *> Proven) {
     if (Made.Outputs.empty() && !isStable(Proven))
       Made = planAsWritten(T, Proven);
     if (Chosen.Traps)
@@ -250,8 +257,9 @@ private:
     OutOfRange Mode = Chosen.Traps             ? OutOfRange::Trap
                       : Chosen.Planner.Guarded ? OutOfRange::Fallback
                                                : OutOfRange::Assume;
-    rewrite(*Copy, T, Made.Outputs.empty() ? ArrayRef<const Site *>() : Proven,
-            Made, M, Mode, Chosen.Planner.Goal, Copies);
+    return rewrite(*Copy, T,
+                   Made.Outputs.empty() ? ArrayRef<const Site *>() : Proven,
+                   Made, M, Mode, Chosen.Planner.Goal, Copies);
   }
 
   Function &F;

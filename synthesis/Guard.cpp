@@ -82,7 +82,9 @@ NodeId Guards::write(const Check &C) {
                : Range.Hi == Infinity
                    ? Range.Lo <= X
                    : (Range.Lo <= X).op(Op::And, X <= Range.Hi);
-  for (Condition Given : C.Given) {
+  // The outermost condition goes first, as it decides whether the others run.
+  for (size_t I = C.Given.size(); I-- > 0;) {
+    Condition Given = C.Given[I];
     // The emitter ignores the guard where the target's own condition fails.
     if (Given.Foreign)
       continue;

@@ -4,6 +4,8 @@
 #include "llvm/ADT/MapVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/MustExecute.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/TargetParser/Triple.h"
@@ -28,12 +30,15 @@ BasicBlock &valueBlock(Function &Output) {
   return isGuarded(Output) ? *Entry.getTerminator()->getSuccessor(0) : Entry;
 }
 
-Function &coldCallee(Function &Output) {
-  BasicBlock &Cold = *Output.getEntryBlock().getTerminator()->getSuccessor(1);
-  auto Call = find_if(Cold, [](const Instruction &I) {
-    return isa<CallInst>(I) && !isa<IntrinsicInst>(I);
-  });
-  return *cast<CallInst>(*Call).getCalledFunction();
+/// Null if the cold block has lost its call.
+Function *coldCallee(Function &Output) {
+  for (Instruction &I :
+       *Output.getEntryBlock().getTerminator()->getSuccessor(1))
+    if (auto *Call = dyn_cast<CallInst>(&I))
+      if (Function *Callee = Call->getCalledFunction();
+          Callee && roleOf(*Callee) == Role::Cold)
+        return Callee;
+  return nullptr;
 }
 
 /// The condition of the guard, lane by lane.
@@ -98,26 +103,27 @@ struct Copy {
 
 class GroupExpander {
 public:
-  GroupExpander(const CallGroup &Group, LoopInfo &Loops);
+  GroupExpander(const CallGroup &Found, LoopInfo &Loops);
   void run();
 
 private:
-  Value *place(Instruction *I);
+  Value *place(Instruction *I, bool IsVectorCode);
   void copyBlock(BasicBlock &Block, MutableArrayRef<Copy> Copies);
   SmallVector<Value *> copyGuards();
   void copyValues();
   void callOutOfLine(bool IsTail);
   BasicBlock *addBlock(const Twine &Name, BasicBlock *Before);
 
-  const CallGroup &Group;
+  ArrayRef<CallInst *> Group;
+  unsigned SureLoops;
   LoopInfo &Loops;
   Loop *Innermost;
   IRBuilder<> B;
   MapVector<Function *, SmallVector<Copy, 1>> ByCallee;
 };
 
-GroupExpander::GroupExpander(const CallGroup &Group, LoopInfo &Loops)
-    : Group(Group), Loops(Loops),
+GroupExpander::GroupExpander(const CallGroup &Found, LoopInfo &Loops)
+    : Group(Found.Calls), SureLoops(Found.SureLoops), Loops(Loops),
       Innermost(Loops.getLoopFor(Group[0]->getParent())), B(Group[0]) {
   for (CallInst *Call : Group) {
     Function *Callee = Call->getCalledFunction();
@@ -128,7 +134,7 @@ GroupExpander::GroupExpander(const CallGroup &Group, LoopInfo &Loops)
 }
 
 /// No pass that folds or hoists comes after the expansion, so this does both.
-Value *GroupExpander::place(Instruction *I) {
+Value *GroupExpander::place(Instruction *I, bool IsVectorCode) {
   const DataLayout &Layout = B.GetInsertBlock()->getDataLayout();
   Value *Folded = isIntrinsic(I, Intrinsic::arithmetic_fence)
                       ? dyn_cast<Constant>(I->getOperand(0))
@@ -140,8 +146,11 @@ Value *GroupExpander::place(Instruction *I) {
     I->eraseFromParent();
     return Folded;
   }
-  for (Loop *L = Innermost; L && L->hasLoopInvariantOperands(I);
-       L = L->getParentLoop()) {
+  bool IsLibm = I->getOpcode() == Instruction::FRem ||
+                (isa<CallInst>(I) && !isa<IntrinsicInst>(I));
+  unsigned Levels = IsVectorCode && !IsLibm ? UINT_MAX : SureLoops;
+  for (Loop *L = Innermost; L && Levels > 0 && L->hasLoopInvariantOperands(I);
+       L = L->getParentLoop(), --Levels) {
     BasicBlock *Outside = L->getLoopPredecessor();
     if (!Outside || !isa<BranchInst>(Outside->getTerminator()) ||
         Loops.getLoopFor(Outside) != L->getParentLoop())
@@ -163,7 +172,7 @@ void GroupExpander::copyBlock(BasicBlock &Block, MutableArrayRef<Copy> Copies) {
       for (Use &Operand : Clone->operands())
         Operand = C(Operand);
       B.SetCurrentDebugLocation(C.Call->getDebugLoc());
-      C.Values[&I] = place(Clone);
+      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy());
     }
   }
 }
@@ -214,7 +223,7 @@ void GroupExpander::callOutOfLine(bool IsTail) {
     auto *Result = dyn_cast<FixedVectorType>(Callee->getReturnType());
     if (!Result)
       continue;
-    LaneBatch Batch(preservingThunk(coldCallee(*Callee)), Result);
+    LaneBatch Batch(preservingThunk(*coldCallee(*Callee)), Result);
     SmallVector<SmallVector<Value *>> Operands;
     for (const Copy &C : Copies) {
       Operands.push_back(C.operands());
@@ -236,7 +245,7 @@ void GroupExpander::callOutOfLine(bool IsTail) {
         continue;
       // In a group another call's guard may have failed, and the result of this
       // one must not depend on that.
-      Function *Slow = Group.size() == 1 ? &coldCallee(*Callee) : Callee;
+      Function *Slow = Group.size() == 1 ? coldCallee(*Callee) : Callee;
       if (!IsTail)
         Slow = &preservingThunk(*Slow);
       CallInst *Call = B.CreateCall(Slow, C.operands());
@@ -296,28 +305,57 @@ void GroupExpander::run() {
     }
 }
 
-bool canJoin(const CallGroup &Group, const CallInst &Call) {
+bool canJoin(ArrayRef<CallInst *> Group, const CallInst &Call) {
   const CallInst *First = Group[0];
   if (Group.size() == GroupSizeLimit ||
       First->getParent() != Call.getParent() ||
       isGuarded(*First->getCalledFunction()) !=
           isGuarded(*Call.getCalledFunction()))
     return false;
-  return all_of(Call.args(), [&](const Value *Arg) {
-    const auto *I = dyn_cast<Instruction>(Arg);
-    return !I || I->getParent() != First->getParent() || I->comesBefore(First);
-  });
+  // A call that joins runs earlier, so nothing between may keep it from
+  // running.
+  return isGuaranteedToTransferExecutionToSuccessor(
+             Group.back()->getIterator(), Call.getIterator(), UINT_MAX) &&
+         all_of(Call.args(), [&](const Value *Arg) {
+           const auto *I = dyn_cast<Instruction>(Arg);
+           return !I || I->getParent() != First->getParent() ||
+                  I->comesBefore(First);
+         });
 }
 
 } // namespace
 
-SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls) {
+bool hasOutputShape(Function &Output) {
+  auto Returns = [](const BasicBlock &Block) {
+    return isa<ReturnInst>(Block.getTerminator()) && Block.phis().empty();
+  };
+  if (!isGuarded(Output))
+    return Returns(Output.getEntryBlock());
+  auto *Guard = dyn_cast<BranchInst>(Output.getEntryBlock().getTerminator());
+  return Output.size() == 3 && Guard && Guard->isConditional() &&
+         Returns(*Guard->getSuccessor(0)) && Returns(*Guard->getSuccessor(1)) &&
+         coldCallee(Output);
+}
+
+SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls,
+                                  const LoopInfo &Loops,
+                                  const DominatorTree &DT) {
   SmallVector<CallGroup> Groups;
   for (CallInst *Call : Calls) {
-    if (Groups.empty() || !canJoin(Groups.back(), *Call))
+    if (Groups.empty() || !canJoin(Groups.back().Calls, *Call))
       Groups.emplace_back();
-    Groups.back().push_back(Call);
+    Groups.back().Calls.push_back(Call);
   }
+  std::map<const Loop *, ICFLoopSafetyInfo> Safety;
+  for (CallGroup &Group : Groups)
+    for (const Loop *L = Loops.getLoopFor(Group.Calls[0]->getParent()); L;
+         L = L->getParentLoop(), ++Group.SureLoops) {
+      auto [Entry, IsNew] = Safety.try_emplace(L);
+      if (IsNew)
+        Entry->second.computeLoopSafetyInfo(L);
+      if (!Entry->second.isGuaranteedToExecute(*Group.Calls.back(), &DT, L))
+        break;
+    }
   return Groups;
 }
 

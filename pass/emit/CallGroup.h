@@ -7,16 +7,29 @@
 
 namespace llvm {
 class CallInst;
+class DominatorTree;
+class Function;
 class LoopInfo;
 } // namespace llvm
 
 namespace snug {
 
-/// Calls in one block whose operands are all available at the first of them.
-using CallGroup = llvm::SmallVector<llvm::CallInst *, 4>;
+struct CallGroup {
+  /// Calls in one block whose operands are all available at the first of them.
+  llvm::SmallVector<llvm::CallInst *, 4> Calls;
+  /// How many of the loops around them, from the innermost on, cannot be
+  /// entered without running them.
+  unsigned SureLoops = 0;
+};
 
-/// The calls are of Role::Output functions, in the order of their function.
-llvm::SmallVector<CallGroup> groupCalls(llvm::ArrayRef<llvm::CallInst *> Calls);
+/// Whether an output still has the shape that Role::Output describes. Some
+/// passes, such as IPSCCP and the sanitizers, edit even an optnone function.
+bool hasOutputShape(llvm::Function &Output);
+
+/// The calls are of such outputs, in the order of their function.
+llvm::SmallVector<CallGroup> groupCalls(llvm::ArrayRef<llvm::CallInst *> Calls,
+                                        const llvm::LoopInfo &Loops,
+                                        const llvm::DominatorTree &DT);
 
 /// Replaces the calls by
 ///
@@ -24,7 +37,8 @@ llvm::SmallVector<CallGroup> groupCalls(llvm::ArrayRef<llvm::CallInst *> Calls);
 ///   fast: values of all, instruction by instruction in turn
 ///   cold: each call again, out of line and lane by lane
 ///
-/// and keeps Loops up to date. What is invariant in a loop goes before it.
+/// and keeps Loops up to date. What is invariant in a loop goes before it,
+/// unless it is scalar code or a libm call that the loop may never run.
 void expandGroup(const CallGroup &Group, llvm::LoopInfo &Loops);
 
 } // namespace snug

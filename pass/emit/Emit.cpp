@@ -1,4 +1,5 @@
 #include "pass/emit/Emit.h"
+#include "pass/emit/Library.h"
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
 
@@ -18,9 +19,37 @@ constexpr unsigned VariantLanes[] = {2, 4, 8, 16};
 /// An output of more nodes stays scalar, to bound the compile time.
 constexpr size_t VariantSizeLimit = 8192;
 
-/// With out-of-range=trap the guard stays, for inputs that declare no range.
-NodeId guardOf(const OutputSource &Source) {
-  return Source.Mode == OutOfRange::Assume ? NoNode : Source.Out.InDomain;
+/// The indices of the inputs that the output reads, in ascending order.
+std::vector<uint32_t> inputsOf(const OutputSource &Source,
+                               const Fallback &Otherwise) {
+  std::vector<uint32_t> Indices = Otherwise.Inputs;
+  const Graph &G = Source.Code;
+  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)}))
+    if (G[Id].Kind == Op::Input)
+      Indices.push_back(G[Id].Index);
+  sort(Indices);
+  Indices.erase(unique(Indices), Indices.end());
+  return Indices;
+}
+
+/// With a fallback, inputs may be out of range. The code can then count only on
+/// a guard that tests them, and that computes nothing before it has done so.
+Masks masksOf(const OutputSource &Source) {
+  Graph &G = Source.Code;
+  GuardParts Guard = splitGuard(G, guardOf(Source));
+  SmallVector<NodeId> Roots = Guard.Tests;
+  append_range(Roots, make_first_range(Guard.Ranges));
+  DenseMap<NodeId, Interval> Known;
+  if (Source.Mode != OutOfRange::Fallback) {
+    for (NodeId Id : G.cone(Source.Out.Value))
+      if (G[Id].Kind == Op::Input && !G.inputs()[G[Id].Index].Accumulates)
+        Known[Id] = G.inputs()[G[Id].Index].Range;
+  } else if (all_of(Roots,
+                    [&](NodeId Id) { return G[Id].Kind == Op::Input; })) {
+    Known.insert(Guard.Ranges.begin(), Guard.Ranges.end());
+  }
+  Roots.push_back(Source.Out.Value);
+  return findMasks(G, Roots, Known);
 }
 
 /// The name also goes into the list of variants, which has no escapes.
@@ -36,12 +65,14 @@ std::string nameFor(const Function &User) {
 /// Builds the functions of one output.
 class OutputBuilder {
 public:
-  OutputBuilder(const OutputSource &Source, Function &User)
-      : Source(Source), User(User), Inputs(inputsOf(Source)),
-        Roots{Source.Out.Value, guardOf(Source)}, B(User.getContext()) {}
+  OutputBuilder(const OutputSource &Source, const Fallback &Otherwise,
+                Function &User)
+      : Source(Source), Otherwise(Otherwise), User(User),
+        Inputs(inputsOf(Source, Otherwise)),
+        Roots{Source.Out.Value, guardOf(Source)}, Masking(masksOf(Source)),
+        B(User.getContext()) {}
 
-  CallInst *emitCall(Instruction *Before,
-                     function_ref<Value *(uint32_t)> InputValue);
+  CallInst *emitCall(Instruction *Before, InputValues InputValue);
 
 private:
   bool isGuarded() const { return Roots[1] != NoNode; }
@@ -51,9 +82,13 @@ private:
   std::string addVariants(Function &Scalar);
 
   const OutputSource &Source;
+  const Fallback &Otherwise;
   Function &User;
   std::vector<uint32_t> Inputs;
+  /// What the call passes for each of the inputs.
+  SmallVector<Value *> Operands;
   std::array<NodeId, 2> Roots;
+  Masks Masking;
   IRBuilder<> B;
   Function *Original = nullptr;
   Function *LaneHelper = nullptr;
@@ -66,8 +101,10 @@ Function *OutputBuilder::declare(const Twine &Name, Role R, unsigned Lanes,
     return Lowering::typeOf(B.getContext(), Type, Lanes);
   };
   SmallVector<Type *> Parameters;
-  for (uint32_t Index : Inputs)
-    Parameters.push_back(TypeOf(Source.Code.inputs()[Index].Type));
+  for (Value *Operand : Operands)
+    Parameters.push_back(Lanes == 1
+                             ? Operand->getType()
+                             : FixedVectorType::get(Operand->getType(), Lanes));
   if (Masked)
     Parameters.push_back(TypeOf(NumType::Bool));
   Type *Result = TypeOf(Source.Code.type(Source.Out.Value));
@@ -84,16 +121,20 @@ Function *OutputBuilder::declare(const Twine &Name, Role R, unsigned Lanes,
 
 void OutputBuilder::defineOriginal() {
   Original->addFnAttr(Attribute::Cold);
+  for (Attribute Each : User.getAttributes().getFnAttrs())
+    if (Each.isStringAttribute() &&
+        Each.getKindAsString().starts_with("no-builtin"))
+      Original->addFnAttr(Each);
   B.SetInsertPoint(&Original->getEntryBlock());
-  Lowering Code(B, Source.Formulas, Source.M, 1, {&Source.Out.Original, 1});
-  for (auto [Index, Arg] : zip(Inputs, Original->args()))
-    Code.bind(Index, &Arg);
-  B.CreateRet(Code.value(Source.Out.Original));
+  B.CreateRet(Otherwise.Emit(B, [&](uint32_t Index) {
+    return Original->getArg(lower_bound(Inputs, Index) - Inputs.begin());
+  }));
 }
 
 void OutputBuilder::define(Function &F, unsigned Lanes) {
   B.SetInsertPoint(&F.getEntryBlock());
-  Lowering Code(B, Source.Code, Source.M, Lanes, Roots);
+  Lowering Code(B, Source.Code, Source.M, Lanes, Roots, Masking,
+                isMasked(F) ? F.getArg(Inputs.size()) : nullptr);
   if (Source.Goal == Tune::Throughput)
     Code.packChains(Roots);
   SmallVector<Value *> Args;
@@ -127,8 +168,9 @@ void OutputBuilder::define(Function &F, unsigned Lanes) {
   B.CreateRet(Code.fence(Code.value(Source.Out.Value)));
 }
 
-/// Returns the list of variants for the call's attribute. A masked variant lets
-/// the lanes that a condition in the loop turns off pass the guard.
+/// Returns the list of variants for the call's attribute. In a masked variant,
+/// the lanes that a condition in the loop turns off pass the guard and call
+/// nothing. Without one, the vectorizer would run even a scalar call always.
 std::string OutputBuilder::addVariants(Function &Scalar) {
   if (isGuarded()) {
     LaneHelper = LaneBatch::createHelper(Scalar);
@@ -136,8 +178,6 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
   }
   SmallVector<std::string> Names;
   for (bool Masked : {false, true}) {
-    if (Masked && !isGuarded())
-      break;
     for (unsigned Lanes : VariantLanes) {
       std::string Shape = (Masked ? "M" : "N") + utostr(Lanes);
       Function *Variant =
@@ -151,8 +191,9 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
   return join(Names, ",");
 }
 
-CallInst *OutputBuilder::emitCall(Instruction *Before,
-                                  function_ref<Value *(uint32_t)> InputValue) {
+CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
+  for (uint32_t Index : Inputs)
+    Operands.push_back(InputValue(Index));
   Function *Scalar = declare(nameFor(User), Role::Output, 1, false);
   if (isGuarded()) {
     Original = declare(Scalar->getName() + ".original", Role::Cold, 1, false);
@@ -160,11 +201,7 @@ CallInst *OutputBuilder::emitCall(Instruction *Before,
   }
   define(*Scalar, 1);
 
-  SmallVector<Value *> Args;
-  Args.reserve(Inputs.size());
-  for (uint32_t Index : Inputs)
-    Args.push_back(InputValue(Index));
-  CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Args);
+  CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Operands);
   if (!Inputs.empty() && Source.Code.cone(Roots).size() <= VariantSizeLimit)
     Call->addFnAttr(Attribute::get(
         B.getContext(), "vector-function-abi-variant", addVariants(*Scalar)));
@@ -216,37 +253,27 @@ void emitComplaint(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
            printNumber(Check.Range.Lo) + ", " + printNumber(Check.Range.Hi) +
            "]\n";
   Module &Unit = *B.GetInsertBlock()->getModule();
-  FunctionCallee Print = libraryFunction(
-      Unit, "dprintf",
-      FunctionType::get(B.getInt32Ty(), {B.getInt32Ty(), B.getPtrTy()}, true));
-  B.CreateCall(Print, {B.getInt32(2), B.CreateGlobalString(Format),
-                       B.CreateGlobalString(Lead), X});
-  B.CreateCall(
-       libraryFunction(Unit, "abort", FunctionType::get(B.getVoidTy(), false)))
+  // A function that the program defines under such a name may do anything.
+  if (!isProgramsOwn(Unit, "dprintf"))
+    B.CreateCall(libraryFunction(
+                     Unit, "dprintf",
+                     FunctionType::get(B.getInt32Ty(),
+                                       {B.getInt32Ty(), B.getPtrTy()}, true)),
+                 {B.getInt32(2), B.CreateGlobalString(Format),
+                  B.CreateGlobalString(Lead), X});
+  auto *Stop = FunctionType::get(B.getVoidTy(), false);
+  B.CreateCall(isProgramsOwn(Unit, "abort")
+                   ? Unit.getOrInsertFunction("llvm.trap", Stop)
+                   : libraryFunction(Unit, "abort", Stop))
       ->setDoesNotReturn();
   B.CreateUnreachable();
 }
 
 } // namespace
 
-std::vector<uint32_t> inputsOf(const OutputSource &Source) {
-  std::vector<uint32_t> Indices;
-  auto Collect = [&](const Graph &G, std::array<NodeId, 2> Roots) {
-    for (NodeId Id : G.cone(Roots))
-      if (G[Id].Kind == Op::Input)
-        Indices.push_back(G[Id].Index);
-  };
-  Collect(Source.Code, {Source.Out.Value, guardOf(Source)});
-  if (guardOf(Source) != NoNode)
-    Collect(Source.Formulas, {Source.Out.Original, NoNode});
-  sort(Indices);
-  Indices.erase(unique(Indices), Indices.end());
-  return Indices;
-}
-
-Value *emitOutput(const OutputSource &Source, Instruction *Before,
-                  function_ref<Value *(uint32_t Index)> InputValue) {
-  return OutputBuilder(Source, *Before->getFunction())
+Value *emitOutput(const OutputSource &Source, const Fallback &Otherwise,
+                  Instruction *Before, InputValues InputValue) {
+  return OutputBuilder(Source, Otherwise, *Before->getFunction())
       .emitCall(Before, InputValue);
 }
 

@@ -14,6 +14,7 @@
 #include "llvm/IR/PassManager.h"
 
 namespace llvm {
+class IRBuilderBase;
 class Instruction;
 class TargetTransformInfo;
 class Value;
@@ -30,24 +31,40 @@ enum class OutOfRange : uint8_t { Fallback, Assume, Trap };
 
 /// All that decides the code of one output.
 struct OutputSource {
-  const Graph &Formulas; ///< Program::Formulas.
-  const Graph &Code;     ///< Plan::Code.
+  Graph &Code; ///< Plan::Code, to which the emitter adds nodes.
   Output Out;
   Machine M;
   OutOfRange Mode = OutOfRange::Fallback;
   Tune Goal = Tune::Throughput;
 };
 
-/// The indices of the graph inputs that the output reads, in ascending order.
-std::vector<uint32_t> inputsOf(const OutputSource &Source);
+/// NoNode if the output has no guard, and so needs no fallback. With
+/// out-of-range=trap the guard stays, for inputs that declare no range.
+inline NodeId guardOf(const OutputSource &Source) {
+  return Source.Mode == OutOfRange::Assume ? NoNode : Source.Out.InDomain;
+}
 
-/// Inserts one call before Before, at its debug location, and returns it. It
-/// asks InputValue for each of inputsOf(Source): an i1, float or double, as the
-/// graph has it, that is available at Before. The control flow does not change,
-/// but functions are added to the end of the module.
-llvm::Value *
-emitOutput(const OutputSource &Source, llvm::Instruction *Before,
-           llvm::function_ref<llvm::Value *(uint32_t Index)> InputValue);
+/// Gives the value of the graph input with that index.
+using InputValues = llvm::function_ref<llvm::Value *(uint32_t Index)>;
+
+/// The code that runs where a guard fails.
+struct Fallback {
+  /// The indices of the inputs that it reads.
+  std::vector<uint32_t> Inputs;
+  /// Emits it at the end of a function, and returns its result.
+  std::function<llvm::Value *(llvm::IRBuilderBase &, InputValues)> Emit;
+};
+
+/// Why the output cannot be emitted as the proof has it, if it cannot.
+std::optional<Failure> checkCode(const OutputSource &Source);
+
+/// Inserts one call before Before, at its debug location, and returns it. The
+/// source must have passed checkCode(). Each input must be available at Before
+/// and not be poison. It has the type that the graph gives it, or is an integer
+/// that the graph reads as a signed one. The control flow does not change, but
+/// functions are added to the end of the module.
+llvm::Value *emitOutput(const OutputSource &Source, const Fallback &Otherwise,
+                        llvm::Instruction *Before, InputValues InputValue);
 
 /// A declared range, for out-of-range=trap.
 struct RangeCheck {

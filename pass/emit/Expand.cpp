@@ -5,6 +5,7 @@
 #include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
@@ -69,6 +70,13 @@ void leaveForVectorizer(CallInst &Call, SetVector<GlobalValue *> &Kept) {
       Attribute::get(Call.getContext(), VariantsAttribute, join(Entries, ",")));
 }
 
+void inlineAll(ArrayRef<CallInst *> Calls) {
+  for (CallInst *Call : reverse(Calls)) {
+    InlineFunctionInfo Info;
+    InlineFunction(*Call, Info);
+  }
+}
+
 void expandIn(Function &F, FunctionAnalysisManager &FAM, bool VectorizerFollows,
               SetVector<GlobalValue *> &Kept) {
   LoopInfo &Loops = FAM.getResult<LoopAnalysis>(F);
@@ -94,22 +102,27 @@ void expandIn(Function &F, FunctionAnalysisManager &FAM, bool VectorizerFollows,
   }
 
   // From the last to the first, each split of a block moves few instructions.
-  SmallVector<CallGroup> Groups = groupCalls(Outputs);
+  SmallVector<CallGroup> Groups =
+      groupCalls(Outputs, Loops, FAM.getResult<DominatorTreeAnalysis>(F));
   for (const CallGroup &Group : reverse(Groups))
     expandGroup(Group, Loops);
-  for (CallInst *Call : reverse(Others)) {
-    InlineFunctionInfo Info;
-    InlineFunction(*Call, Info);
-  }
+  inlineAll(Others);
   FAM.invalidate(F, PreservedAnalyses::none());
   // This is where the outputs of one function come to share their code.
   if (!F.hasOptNone())
     FAM.invalidate(F, EarlyCSEPass().run(F, FAM));
+
+  SmallVector<CallInst *> Conditional;
+  for (Instruction &I : instructions(F))
+    if (calleeRole(I) == Role::Conditional)
+      Conditional.push_back(cast<CallInst>(&I));
+  inlineAll(Conditional);
+  FAM.invalidate(F, PreservedAnalyses::none());
 }
 
 /// Lets the function be optimized and compiled as any other.
 void release(Function &F) {
-  if (roleOf(F) != Role::Output)
+  if (roleOf(F) == Role::Cold || F.isDeclaration())
     return;
   setRole(F, Role::Inline);
   for (Instruction &I : make_early_inc_range(F.getEntryBlock()))
@@ -147,6 +160,9 @@ PreservedAnalyses ExpandOutputsPass::run(Module &M,
   if (none_of(M, isEmitted))
     return PreservedAnalyses::all();
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+  for (Function &F : M)
+    if (roleOf(F) == Role::Output && !F.isDeclaration() && !hasOutputShape(F))
+      release(F);
   SmallVector<Function *> Callers;
   for (Function &F : M)
     if (!isEmitted(F) && any_of(instructions(F), calleeRole))

@@ -4,8 +4,6 @@
 
 #include "analysis/Format.h"
 
-#include "llvm/ADT/MapVector.h"
-
 using namespace llvm;
 
 namespace snug {
@@ -35,20 +33,27 @@ bool isSquare(const Node &N) {
 
 } // namespace
 
-Value *Lowering::guard(NodeId Root) {
-  MapVector<NodeId, Interval> Ranges;
-  SmallVector<Value *> Tests;
+GuardParts splitGuard(const Graph &G, NodeId Root) {
+  GuardParts Parts;
   auto IsLeaf = [&](NodeId Id) { return G[Id].Kind != Op::And; };
   for (NodeId Id : G.cone({&Root, 1}, IsLeaf)) {
     if (std::optional<Constraint> C = asConstraint(G, G[Id])) {
-      Interval &Range = Ranges[C->Subject];
+      Interval &Range = Parts.Ranges[C->Subject];
       Range = {std::max(Range.Lo, C->Range.Lo),
                std::min(Range.Hi, C->Range.Hi)};
     } else if (IsLeaf(Id)) {
-      Tests.push_back(value(Id));
+      Parts.Tests.push_back(Id);
     }
   }
-  for (auto [Subject, Range] : Ranges)
+  return Parts;
+}
+
+Value *Lowering::guard(NodeId Root) {
+  GuardParts Parts = splitGuard(G, Root);
+  SmallVector<Value *> Tests;
+  for (NodeId Id : Parts.Tests)
+    Tests.push_back(value(Id));
+  for (auto [Subject, Range] : Parts.Ranges)
     Tests.push_back(within(Subject, Range));
   return B.CreateAnd(Tests);
 }
@@ -78,7 +83,7 @@ Value *Lowering::within(NodeId Id, Interval Range) {
   // product of two floats is exact in double, so Squared rounds once.
   auto Squared = [&](double C) { return F.nearest(C * C); };
   auto Square = find_if(Used, [&](NodeId User) {
-    return isSquare(G[User]) && G[User].Args[0] == Id;
+    return isSquare(G[User]) && G[User].Args[0] == Id && !When.contains(User);
   });
   if (Square != Used.end() && Squared(Range.Hi) > F.minNormal() &&
       Squared(F.next(Range.Hi)) > Squared(Range.Hi))

@@ -1,4 +1,5 @@
 #include "pass/emit/Lowering.h"
+#include "pass/emit/Library.h"
 
 #include "analysis/Format.h"
 
@@ -15,24 +16,29 @@ uint64_t bitsOf(double X, NumType Type) {
                                 : std::bit_cast<uint64_t>(X);
 }
 
-FunctionCallee libraryFunction(Module &Unit, StringRef Name,
-                               FunctionType *Type) {
-  // Something static of the user's may have the name, and does not need it.
-  GlobalValue *Taken = Unit.getNamedValue(Name);
-  if (Taken && Taken->hasLocalLinkage())
-    Taken->setName(Name + ".local");
-  return Unit.getOrInsertFunction(Name, Type);
+static Value *choose(IRBuilder<> &B, Value *Test, Value *Then, Value *Else) {
+  Value *Chosen = B.CreateSelect(Test, Then, Else);
+  // Or the back end may make a branch of it, which depends on the data.
+  if (auto *I = dyn_cast<SelectInst>(Chosen))
+    I->setMetadata(LLVMContext::MD_unpredictable,
+                   MDBuilder(B.getContext()).createUnpredictable());
+  return Chosen;
 }
 
 Lowering::Lowering(IRBuilder<> &B, const Graph &G, const Machine &M,
-                   unsigned Lanes, std::span<const NodeId> Roots)
-    : B(B), G(G), M(M), Lanes(Lanes), Unit(*B.GetInsertBlock()->getModule()),
+                   unsigned Lanes, std::span<const NodeId> Roots,
+                   const Masks &Masking, Value *LaneMask)
+    : B(B), G(G), M(M), Lanes(Lanes), Masking(Masking), LaneMask(LaneMask),
+      Unit(*B.GetInsertBlock()->getModule()),
       IsX86(Triple(Unit.getTargetTriple()).isX86()),
       IsAArch64(Triple(Unit.getTargetTriple()).isAArch64()),
       Used(G.cone(Roots)) {
   for (NodeId Id : Used)
     if (G[Id].Kind == Op::Lookup)
       Lookups[G[Id].Args[0]].push_back(Id);
+  for (auto [Id, Predicate] : Masking.When)
+    if (Lanes == 1 || G[Id].Kind == Op::Call)
+      When[Id] = Predicate;
 }
 
 Type *Lowering::typeOf(LLVMContext &Context, NumType Type, unsigned Lanes) {
@@ -45,7 +51,11 @@ Type *Lowering::typeOf(LLVMContext &Context, NumType Type, unsigned Lanes) {
 }
 
 Value *Lowering::bind(uint32_t InputIndex, Value *V) {
-  return Values[G.inputNode(InputIndex)] = fence(V);
+  NodeId Id = G.inputNode(InputIndex);
+  if (G.type(Id) == NumType::Bool || V->getType()->isFPOrFPVectorTy())
+    return Values[Id] = fence(V);
+  Values[Id] = B.CreateSIToFP(V, typeOf(B.getContext(), G.type(Id), Lanes));
+  return V;
 }
 
 Value *Lowering::fence(Value *V) {
@@ -84,8 +94,11 @@ static std::vector<NodeId> depthFirst(const Graph &G, ArrayRef<NodeId> Cone) {
 
 Value *Lowering::value(NodeId Root) {
   auto IsDone = [&](NodeId Id) { return Values.contains(Id); };
-  std::vector<NodeId> Cone = G.cone({&Root, 1}, IsDone);
-  for (NodeId Id : Lanes == 1 ? Cone : depthFirst(G, Cone)) {
+  std::vector<NodeId> Order = When.empty() ? G.cone({&Root, 1}, IsDone)
+                                           : schedule(G, Root, When, IsDone);
+  if (When.empty() && Lanes > 1)
+    Order = depthFirst(G, Order);
+  for (NodeId Id : Order) {
     if (IsDone(Id))
       continue;
     if (const Pack *Chains = PackOf.lookup(Id)) {
@@ -99,7 +112,8 @@ Value *Lowering::value(NodeId Root) {
 }
 
 void Lowering::packChains(std::span<const NodeId> Roots) {
-  if (Lanes != 1 || !(IsX86 || IsAArch64))
+  // A pack might wait for an operand whose predicate reads one of its results.
+  if (Lanes != 1 || !(IsX86 || IsAArch64) || !When.empty())
     return;
   Packs = findPacks(G, Roots, M);
   for (const Pack &Chains : Packs)
@@ -148,18 +162,38 @@ void Lowering::lowerPack(const Pack &Chains) {
   }
 }
 
+/// The fence keeps LLVM from moving the operation back into the select.
+Value *Lowering::masked(Value *V, NodeId Predicate) {
+  Value *&Masked = MaskedValues[{V, Predicate}];
+  if (!Masked)
+    Masked = fence(choose(B, Values.lookup(Predicate), V,
+                          ConstantFP::get(V->getType(), MaskValue)));
+  return Masked;
+}
+
+/// Whether V is a product, or LLVM may make one of it. It turns x + x and a
+/// division by a power of two into products, and moves a product out of a sign,
+/// a conversion or the arms of a select.
+static bool mayBeProduct(const Value *V, unsigned Depth) {
+  const auto *I = dyn_cast<Instruction>(V);
+  if (!I)
+    return false;
+  if (isa<BinaryOperator>(I))
+    return I->getOpcode() == Instruction::FMul ||
+           I->getOpcode() == Instruction::FDiv ||
+           I->getOperand(0) == I->getOperand(1);
+  auto Operand = [&](unsigned Index) {
+    return Depth == 0 || mayBeProduct(I->getOperand(Index), Depth - 1);
+  };
+  if (isa<SelectInst>(I))
+    return Operand(1) || Operand(2);
+  return isa<UnaryOperator, FPExtInst, FPTruncInst>(I) && Operand(0);
+}
+
 /// Under -ffp-contract=fast the back end fuses products into sums whatever
 /// their flags, and need not choose alike for scalars and vectors.
 Value *Lowering::addend(Value *V) {
-  Value *Inner = V;
-  while (isa<UnaryOperator, FPExtInst>(Inner))
-    Inner = cast<Instruction>(Inner)->getOperand(0);
-  // It also turns x + x, and a division by a power of two, into products.
-  auto *I = dyn_cast<BinaryOperator>(Inner);
-  bool IsProduct = I && (I->getOpcode() == Instruction::FMul ||
-                         I->getOpcode() == Instruction::FDiv ||
-                         I->getOperand(0) == I->getOperand(1));
-  return IsProduct ? fence(V) : V;
+  return mayBeProduct(V, /*Depth=*/6) ? fence(V) : V;
 }
 
 Value *Lowering::lower(NodeId Id) {
@@ -168,6 +202,9 @@ Value *Lowering::lower(NodeId Id) {
   SmallVector<Value *, 3> Args;
   for (NodeId Arg : N.operands())
     Args.push_back(Values.lookup(Arg));
+  for (auto [Index, Arg] : enumerate(Args))
+    if (When.contains(Id) && Masking.Operands.lookup(Id)[Index])
+      Arg = masked(Arg, When.lookup(Id));
   auto Sum = [&](Instruction::BinaryOps Opcode, Value *Left, Value *Right) {
     Left = addend(Left);
     return B.CreateBinOp(Opcode, Left, addend(Right));
@@ -217,7 +254,7 @@ Value *Lowering::lower(NodeId Id) {
   case Op::Fmod:
     return B.CreateFRem(Args[0], Args[1]);
   case Op::Call:
-    return libmCall(N);
+    return libmCall(Id);
   case Op::Less:
     return B.CreateFCmpOLT(Args[0], Args[1]);
   case Op::LessEq:
@@ -232,14 +269,8 @@ Value *Lowering::lower(NodeId Id) {
     return B.CreateAnd(Args[0], Args[1]);
   case Op::Or:
     return B.CreateOr(Args[0], Args[1]);
-  case Op::Select: {
-    Value *Chosen = B.CreateSelect(Args[0], Args[1], Args[2]);
-    // Or the back end may make a branch of it, which depends on the data.
-    if (auto *I = dyn_cast<SelectInst>(Chosen))
-      I->setMetadata(LLVMContext::MD_unpredictable,
-                     MDBuilder(B.getContext()).createUnpredictable());
-    return Chosen;
-  }
+  case Op::Select:
+    return choose(B, Args[0], Args[1], Args[2]);
   case Op::Lookup:
     lookUp(Id);
     return Values.lookup(Id);
@@ -247,13 +278,13 @@ Value *Lowering::lower(NodeId Id) {
   case Op::FlipSign:
   case Op::Exponent:
   case Op::Mantissa:
-    return bitStep(N);
+    return When.contains(Id) ? masked(bitStep(N), When.lookup(Id)) : bitStep(N);
   case Op::Input:
   case Op::Pi:
   case Op::Approx:
     break;
   }
-  llvm_unreachable("inputs are bound, and plans hold no Pi or Approx");
+  llvm_unreachable("inputs are bound, and checkCode() refuses the rest");
 }
 
 /// llvm.minnum may return either zero, so a select spells out the choice. It is
@@ -323,29 +354,20 @@ Value *Lowering::rounded(Op Kind, Value *X) {
 }
 
 /// Vectors call the scalar function too: the bound assumes its accuracy.
-Value *Lowering::libmCall(const Node &N) {
-  Type *Scalar = typeOf(B.getContext(), N.Type, 1);
-  std::string Name(functionName(N.Function));
-  if (N.Type == NumType::Float)
-    Name += 'f';
-  SmallVector<Type *, 2> Parameters(N.operands().size(), Scalar);
-  FunctionCallee Callee =
-      libraryFunction(Unit, Name, FunctionType::get(Scalar, Parameters, false));
-
+Value *Lowering::libmCall(NodeId Id) {
+  const Node &N = G[Id];
+  Value *Runs = When.contains(Id) ? Values.lookup(When.lookup(Id)) : nullptr;
+  if (LaneMask)
+    Runs = Runs ? B.CreateLogicalAnd(LaneMask, Runs) : LaneMask;
   Value *Result = PoisonValue::get(typeOf(B.getContext(), N.Type, Lanes));
   for (unsigned Lane = 0; Lane < Lanes; ++Lane) {
+    auto InLane = [&](Value *V) {
+      return Lanes == 1 || !V ? V : B.CreateExtractElement(V, Lane);
+    };
     SmallVector<Value *, 2> Args;
     for (NodeId Arg : N.operands())
-      Args.push_back(Lanes == 1
-                         ? Values.lookup(Arg)
-                         : B.CreateExtractElement(Values.lookup(Arg), Lane));
-    CallInst *Call = B.CreateCall(Callee, Args);
-    Call->setDoesNotAccessMemory();
-    Call->setDoesNotThrow();
-    Call->addFnAttr(Attribute::WillReturn);
-    // Or LLVM may put a less accurate function in its place: exp10(x) for
-    // pow(10, x), or that of a vector library.
-    Call->addFnAttr(Attribute::NoBuiltin);
+      Args.push_back(InLane(Values.lookup(Arg)));
+    Value *Call = callLibm(B, N, Args, InLane(Runs));
     Result = Lanes == 1 ? Call : B.CreateInsertElement(Result, Call, Lane);
   }
   return Result;

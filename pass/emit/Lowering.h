@@ -2,9 +2,10 @@
 #ifndef SNUG_PASS_EMIT_LOWERING_H
 #define SNUG_PASS_EMIT_LOWERING_H
 
+#include "pass/emit/Masks.h"
 #include "synthesis/Chains.h"
 
-#include "llvm/ADT/DenseMap.h"
+#include "llvm/ADT/MapVector.h"
 #include "llvm/IR/IRBuilder.h"
 
 namespace snug {
@@ -14,8 +15,11 @@ namespace snug {
 class Lowering {
 public:
   /// Roots are all the nodes that will be asked for. Lanes is 1 for scalars.
+  /// Vectors use the masks only for calls. Those are also skipped in the lanes
+  /// that LaneMask, if there is one, turns off.
   Lowering(llvm::IRBuilder<> &B, const Graph &G, const Machine &M,
-           unsigned Lanes, std::span<const NodeId> Roots);
+           unsigned Lanes, std::span<const NodeId> Roots, const Masks &Masking,
+           llvm::Value *LaneMask);
 
   static llvm::Type *typeOf(llvm::LLVMContext &Context, NumType Type,
                             unsigned Lanes);
@@ -23,7 +27,7 @@ public:
   /// Trades a few cycles of latency in scalar code for fewer instructions.
   void packChains(std::span<const NodeId> Roots);
 
-  /// Returns V behind a fence, which is all that the code reads of it.
+  /// Returns V behind a fence if it is floating. The code reads only that.
   llvm::Value *bind(uint32_t InputIndex, llvm::Value *V);
   /// Emits what is still missing of the node at the builder's position.
   llvm::Value *value(NodeId Root);
@@ -35,10 +39,11 @@ public:
 private:
   llvm::Value *lower(NodeId Id);
   void lowerPack(const Pack &Chains);
+  llvm::Value *masked(llvm::Value *V, NodeId Predicate);
   llvm::Value *addend(llvm::Value *V);
   llvm::Value *extremum(const Node &N);
   llvm::Value *rounded(Op Kind, llvm::Value *X);
-  llvm::Value *libmCall(const Node &N);
+  llvm::Value *libmCall(NodeId Id);
   llvm::Value *bitStep(const Node &N);
   llvm::Value *toBits(llvm::Value *V);
   llvm::Value *firstLaneIfScalar(llvm::Value *V);
@@ -56,6 +61,10 @@ private:
   const Graph &G;
   Machine M;
   unsigned Lanes;
+  const Masks &Masking;
+  /// Those of Masking that apply.
+  Predicates When;
+  llvm::Value *LaneMask;
   llvm::Module &Unit;
   bool IsX86;
   bool IsAArch64;
@@ -67,14 +76,19 @@ private:
   llvm::DenseMap<NodeId, const Pack *> PackOf;
   /// Null for the inner nodes of a packed chain.
   llvm::DenseMap<NodeId, llvm::Value *> Values;
+  llvm::DenseMap<std::pair<llvm::Value *, NodeId>, llvm::Value *> MaskedValues;
 };
+
+/// What a guard asks: that some nodes lie in ranges, and that some Bools hold.
+struct GuardParts {
+  llvm::MapVector<NodeId, Interval> Ranges;
+  llvm::SmallVector<NodeId> Tests;
+};
+/// Root may be NoNode.
+GuardParts splitGuard(const Graph &G, NodeId Root);
 
 /// The bits of X in the type, Float or Double.
 uint64_t bitsOf(double X, NumType Type);
-
-/// The C library's function of that name.
-llvm::FunctionCallee libraryFunction(llvm::Module &Unit, llvm::StringRef Name,
-                                     llvm::FunctionType *Type);
 
 } // namespace snug
 

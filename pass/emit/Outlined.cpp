@@ -9,15 +9,19 @@ namespace snug {
 namespace {
 
 constexpr StringLiteral RoleAttribute = "snug-emitted";
-constexpr StringLiteral RoleNames[] = {"output", "inline", "cold"};
+constexpr StringLiteral RoleNames[] = {"output", "conditional", "inline",
+                                       "cold"};
 
 /// A batch's buffer is a column of results, one for each operand, and one for
 /// the mask. Each has this much room for a lane, whatever its type.
 constexpr uint64_t LaneBytes = 8;
 
-/// Vectors of i1 are packed in memory, so Bools are stored as bytes.
+/// Vectors of integers are packed in memory, so each lane gets whole bytes.
 Type *storedType(Type *Ty) {
-  return Ty->isIntOrIntVectorTy() ? Ty->getWithNewBitWidth(8) : Ty;
+  if (!Ty->isIntOrIntVectorTy())
+    return Ty;
+  return Ty->getWithNewBitWidth(
+      PowerOf2Ceil(std::max(Ty->getScalarSizeInBits(), 8U)));
 }
 
 /// Marks a loop as done with, so that the vectorizer makes no remark on it.

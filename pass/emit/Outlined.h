@@ -16,6 +16,8 @@ enum class Role : uint8_t {
   ///
   /// Without a guard it is one block.
   Output,
+  /// A libm call behind a branch. It is inlined after the outputs that call it.
+  Conditional,
   /// Inlined as it is: a range check, or an output that has been optimized.
   Inline,
   /// Stays a call.

@@ -130,16 +130,28 @@ std::optional<MathCall> findMathCall(const Value *V) {
   return std::nullopt;
 }
 
+std::optional<Failure> doubtAboutName(const Module &Unit, StringRef Name) {
+  const GlobalValue *Own = Unit.getNamedValue(Name);
+  if (!Own || (isa<Function>(Own) && Own->isDeclarationForLinker()))
+    return std::nullopt;
+  return Failure{"this file defines its own '" + Name.str() +
+                 "', so Snug cannot take it for libm's; rename it"};
+}
+
 std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
                                   const TargetLibraryInfo &TLI) {
   if (Math.Name.empty())
     return std::nullopt;
   std::string Name = (Math.Name + suffixFor(numberType(Call))).str();
   // An intrinsic, too, may end as a call by that name.
-  const Function *Own = Call.getModule()->getFunction(Name);
-  if (Own && !Own->isDeclarationForLinker())
-    return Failure{"this file defines its own '" + Name +
-                   "', so Snug cannot take it for libm's; rename it"};
+  if (std::optional<Failure> Doubt = doubtAboutName(*Call.getModule(), Name))
+    return Doubt;
+  // A sincos is split into intrinsics, and one of them may stay alone.
+  if (Math.Shape == Form::SinCos)
+    for (StringRef Part : {"sin", "cos"})
+      if (std::optional<Failure> Doubt = doubtAboutName(
+              *Call.getModule(), (Part + suffixFor(numberType(Call))).str()))
+        return Doubt;
   if (Call.getCalledFunction()->isIntrinsic())
     return std::nullopt;
   const Function &Caller = *Call.getFunction();
@@ -156,10 +168,15 @@ std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
 
 bool mayBeSwapped(const Value *V, const TargetLibraryInfo &TLI) {
   std::optional<MathCall> Math = findMathCall(V);
-  return Math && Math->Kind == Op::Call &&
-         (Math->Function == Fn::Pow || Math->Shape == Form::Complex ||
-          TLI.isFunctionVectorizable(
-              cast<CallBase>(V)->getCalledFunction()->getName()));
+  if (!Math || Math->Kind != Op::Call)
+    return false;
+  const auto &Call = cast<CallBase>(*V);
+  if ((Math->Function == Fn::Sin || Math->Function == Fn::Cos) &&
+      doubtAboutName(*Call.getModule(),
+                     ("sincos" + suffixFor(numberType(Call))).str()))
+    return true;
+  return Math->Function == Fn::Pow || Math->Shape == Form::Complex ||
+         TLI.isFunctionVectorizable(Call.getCalledFunction()->getName());
 }
 
 } // namespace snug

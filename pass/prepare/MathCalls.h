@@ -9,6 +9,7 @@
 
 namespace llvm {
 class CallBase;
+class Module;
 class TargetLibraryInfo;
 class Value;
 } // namespace llvm
@@ -29,6 +30,10 @@ struct MathCall {
 /// Judges by name and signature alone. The long double versions count too.
 std::optional<MathCall> findMathCall(const llvm::Value *V);
 
+/// Why a call that the back end makes by that name might not reach libm.
+std::optional<Failure> doubtAboutName(const llvm::Module &Unit,
+                                      llvm::StringRef Name);
+
 /// Why the call might not be the function that it is named after.
 std::optional<Failure> doubtAbout(const llvm::CallBase &Call,
                                   const MathCall &Math,
@@ -36,7 +41,8 @@ std::optional<Failure> doubtAbout(const llvm::CallBase &Call,
 
 /// Whether something other than its formula may run. LLVM may call exp10(x) for
 /// pow(10, x), exp2(3 * x) for pow(8, x), or the function of a vector library;
-/// and libm has code of its own for complex functions.
+/// it may join sin and cos to a sincos that is the file's own; and libm has
+/// code of its own for complex functions.
 bool mayBeSwapped(const llvm::Value *V, const llvm::TargetLibraryInfo &TLI);
 
 } // namespace snug

@@ -1,11 +1,16 @@
 #include "pass/rewrite/Rewrite.h"
 #include "analysis/Format.h"
+#include "pass/emit/Library.h"
 #include "pass/prepare/MathCalls.h"
+#include "pass/rewrite/Fallback.h"
 
+#include "llvm/ADT/APSInt.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/SSAUpdater.h"
 
 using namespace llvm;
@@ -31,20 +36,48 @@ Constant *standIn(const Input &In, Type *T) {
   if (T->isIntegerTy(1))
     return ConstantInt::getFalse(T);
   Interval Inside = Format::of(In.Type).inward(In.Range);
-  return ConstantFP::get(T, std::min(std::max(1.0, Inside.Lo), Inside.Hi));
+  double Near = std::min(std::max(1.0, Inside.Lo), Inside.Hi);
+  if (T->isFloatingPointTy())
+    return ConstantFP::get(T, Near);
+  APSInt Whole(T->getIntegerBitWidth(), /*isUnsigned=*/false);
+  bool IsExact = false;
+  APFloat(Near).convertToInteger(Whole, RoundingMode::TowardZero, &IsExact);
+  return ConstantInt::get(T, Whole);
+}
+
+/// The planner may keep a call that the source does not have, such as hypot for
+/// cabs, or expf for exp.
+std::optional<Failure> checkCalls(const OutputSource &Source,
+                                  const Function &User) {
+  const Graph &G = Source.Code;
+  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)})) {
+    std::string Name = libmName(G[Id]);
+    // The emitter renames a static function that is in the way of its own call.
+    if (!Name.empty() &&
+        (isProgramsOwn(*User.getParent(), Name) ||
+         (G[Id].Kind == Op::Call && User.hasFnAttribute("no-builtin-" + Name))))
+      return Failure{"the new code would call '" + Name +
+                     "', which this file defines or -fno-builtin says may not "
+                     "be libm's; rename it, or compile without that flag"};
+  }
+  return std::nullopt;
 }
 
 class Rewriter {
 public:
   Rewriter(Function &Copy, const Translation &T, const Plan &Chosen,
-           const Machine &M, OutOfRange Mode, Tune Goal)
-      : T(T), Model{T.Formulas, Chosen.Code, {}, M, Mode, Goal}, DT(Copy) {
+           const Machine &M, OutOfRange Mode, Tune Goal, const Markers &Marks)
+      : T(T), Marks(Marks), Code(Chosen.Code), Model{Code, {}, M, Mode, Goal},
+        Cloner(T, Marks), DT(Copy) {
     for (const Output &Out : Chosen.Outputs)
       Outputs[Out.Original] = Out;
   }
 
+  /// Why some output has not been emitted.
+  const std::optional<Failure> &failure() const { return Failed; }
+
   void rewriteSite(const Site &S) {
-    if (Value *New = output(S.Goal.Value, S.Marker))
+    if (Value *New = output(S.Goal.Value, S.Marker, S.Marker))
       S.Marker->setArgOperand(0, New);
   }
 
@@ -53,11 +86,14 @@ public:
     for (const auto &[Loop, Parts] : Sums) {
       auto *Entry = cast<PHINode>(Loop->InitialUse->getUser());
       if (Value *Initial = output(
-              Parts.Initial,
+              Parts.Initial, Loop->Initial,
               Entry->getIncomingBlock(*Loop->InitialUse)->getTerminator()))
         Loop->InitialUse->set(Initial);
       Instruction *Point = pointAfter(Loop->Next);
-      Value *Term = output(Parts.Term, Point);
+      // Inputs that are phis of the same block have been frozen there.
+      while (isa<FreezeInst>(Point))
+        Point = Point->getNextNode();
+      Value *Term = output(Parts.Term, Loop->Term, Point);
       if (!Term)
         continue;
       IRBuilder<> B(Point);
@@ -76,27 +112,92 @@ public:
   }
 
 private:
-  /// Null if the code that is there gives the value without an operation.
-  Value *output(NodeId Original, Instruction *Before) {
-    if (T.Formulas[Original].Kind == Op::Const)
+  /// Original is the formula of Written. The result is null if the code that is
+  /// there gives the value without an operation, or after a failure.
+  Value *output(NodeId Original, Value *Written, Instruction *Before) {
+    const Node &N = T.Formulas[Original];
+    if (Failed || N.Kind == Op::Const)
       return nullptr;
     auto InputValue = [&](uint32_t Index) { return input(Index, Before); };
-    if (T.Formulas[Original].Kind == Op::Input)
-      return InputValue(T.Formulas[Original].Index);
+    if (N.Kind == Op::Input) {
+      Value *V = InputValue(N.Index);
+      return V->getType()->isIntegerTy()
+                 ? IRBuilder<>(Before).CreateSIToFP(V, Written->getType())
+                 : V;
+    }
+    auto Planned = Outputs.find(Original);
+    if (Planned == Outputs.end()) {
+      Failed = {"the new code lacks a value that a target needs; this is a "
+                "fault in Snug, so please report it"};
+      return nullptr;
+    }
     OutputSource Source = Model;
-    Source.Out = Outputs.at(Original);
-    return emitOutput(Source, Before, InputValue);
+    Source.Out = Planned->second;
+    if (Source.Mode == OutOfRange::Fallback)
+      guardLongIntegers(Source.Out);
+    Outcome<Fallback> Otherwise =
+        guardOf(Source) == NoNode ? Fallback() : Cloner.clone(Written);
+    Failed = Otherwise ? checkCode(Source) : Otherwise.failure();
+    if (!Failed)
+      Failed = checkCalls(Source, *Before->getFunction());
+    return Failed ? nullptr
+                  : emitOutput(Source, *Otherwise, Before, InputValue);
+  }
+
+  /// The new code reads an integer as a double. Where only a declared range
+  /// makes that exact, the guard must see to it, or two integers may seem
+  /// equal.
+  void guardLongIntegers(Output &Out) {
+    constexpr double Exact = 0x1p53 - 1;
+    for (NodeId Id : Code.cone(Out.Value)) {
+      if (Code[Id].Kind != Op::Input)
+        continue;
+      uint32_t Index = Code[Id].Index;
+      const Type *Own = T.Sources[Index].V->getType();
+      if (!Own->isIntegerTy() || Own->getIntegerBitWidth() <= 53 ||
+          Code.inputs()[Index].Range.mag() > Exact)
+        continue;
+      NodeId Size = Code.op(Op::Abs, Id);
+      NodeId Fits =
+          Code.op(Op::LessEq, Size, Code.constant(NumType::Double, Exact));
+      Out.InDomain =
+          Out.InDomain == NoNode ? Fits : Code.op(Op::And, Out.InDomain, Fits);
+    }
+  }
+
+  /// The first place where V has its value. For an invoke that is past the
+  /// normal edge, since the unwind edge has none.
+  Instruction *pointOf(Value *V) {
+    auto *Invoke = dyn_cast<InvokeInst>(V);
+    if (!Invoke)
+      return pointAfter(V);
+    BasicBlock *Next = Invoke->getNormalDest();
+    if (!Next->getSinglePredecessor())
+      Next = SplitEdge(Invoke->getParent(), Next, &DT);
+    return &*Next->getFirstInsertionPt();
+  }
+
+  /// The new code may branch on a value that the source does not look at, such
+  /// as a load from before a branch. It must then not be poison or undefined.
+  Value *frozen(uint32_t Index) {
+    Value *V = T.Sources[Index].V, *Core = V;
+    while (Marks.markOf(Core) || isa<CastInst>(Core))
+      Core = cast<Instruction>(Core)->getOperand(0);
+    // A sum and a counter are the program's own values, and their loop must
+    // keep the form that the vectorizer knows.
+    bool IsCounted = T.Formulas.inputs()[Index].Integer && !isa<LoadInst>(Core);
+    if (!isa<InvokeInst>(V) && (T.Sources[Index].Sum || IsCounted ||
+                                isGuaranteedNotToBeUndefOrPoison(Core)))
+      return V;
+    Value *&Frozen = FrozenInputs[Index];
+    if (!Frozen)
+      Frozen = IRBuilder<>(pointOf(V)).CreateFreeze(V);
+    return Frozen;
   }
 
   Value *input(uint32_t Index, Instruction *Before) {
-    const Input &In = T.Formulas.inputs()[Index];
-    Value *V = T.Sources[Index].V;
-    bool Dominates = DT.dominates(V, Before);
-    if (V->getType()->isIntegerTy() && In.Type != NumType::Bool) {
-      IRBuilder<> B(Dominates ? Before : pointAfter(V));
-      V = B.CreateSIToFP(V, B.getDoubleTy());
-    }
-    if (Dominates)
+    Value *V = frozen(Index);
+    if (DT.dominates(V, Before))
       return V;
     // The input exists in one arm of a branch. A value from an earlier
     // iteration would serve the other arm too, but tie the iterations together.
@@ -105,15 +206,20 @@ private:
     Paths.Initialize(V->getType(), "");
     Paths.AddAvailableValue(
         DT.findNearestCommonDominator(Arm, Before->getParent()),
-        standIn(In, V->getType()));
+        standIn(T.Formulas.inputs()[Index], V->getType()));
     Paths.AddAvailableValue(Arm, V);
     return Paths.GetValueAtEndOfBlock(Before->getParent());
   }
 
   const Translation &T;
+  const Markers &Marks;
+  Graph Code;
   OutputSource Model;
+  FallbackCloner Cloner;
   DominatorTree DT;
   std::map<NodeId, Output> Outputs;
+  DenseMap<uint32_t, Value *> FrozenInputs;
+  std::optional<Failure> Failed;
 };
 
 } // namespace
@@ -168,14 +274,17 @@ Plan planAsWritten(const Translation &T, ArrayRef<const Site *> Sites) {
   return Same;
 }
 
-void rewrite(Function &Copy, const Translation &T, ArrayRef<const Site *> Sites,
-             const Plan &Chosen, const Machine &M, OutOfRange Mode, Tune Goal,
-             WorkingCopies &Copies) {
+std::optional<Failure> rewrite(Function &Copy, const Translation &T,
+                               ArrayRef<const Site *> Sites, const Plan &Chosen,
+                               const Machine &M, OutOfRange Mode, Tune Goal,
+                               WorkingCopies &Copies) {
   SetVector<Instruction *> Old = instructionsOf(T, Sites);
-  Rewriter Writer(Copy, T, Chosen, M, Mode, Goal);
+  Rewriter Writer(Copy, T, Chosen, M, Mode, Goal, Copies.markers());
   for (const Site *S : Sites)
     Writer.rewriteSite(*S);
   Writer.rewriteSums(sumsOf(T, Sites));
+  if (Writer.failure())
+    return Writer.failure();
 
   // A call that may set errno is never dead, so these pass for pure for a
   // while.
@@ -197,6 +306,7 @@ void rewrite(Function &Copy, const Translation &T, ArrayRef<const Site *> Sites,
   for (auto &[Call, Attributes] : Calls)
     if (Call)
       cast<CallInst>(Call)->setAttributes(Attributes);
+  return std::nullopt;
 }
 
 } // namespace snug

@@ -23,11 +23,12 @@ neededElsewhere(llvm::Function &Copy, const Translation &T,
 Plan planAsWritten(const Translation &T, llvm::ArrayRef<const Site *> Sites);
 
 /// Gives the sites and their sums the values of the plan's outputs, removes all
-/// markers, and deletes the code that is then dead.
-void rewrite(llvm::Function &Copy, const Translation &T,
-             llvm::ArrayRef<const Site *> Sites, const Plan &Chosen,
-             const Machine &M, OutOfRange Mode, Tune Goal,
-             WorkingCopies &Copies);
+/// markers, and deletes the code that is then dead. If it fails, Copy is not to
+/// be used.
+[[nodiscard]] std::optional<Failure>
+rewrite(llvm::Function &Copy, const Translation &T,
+        llvm::ArrayRef<const Site *> Sites, const Plan &Chosen,
+        const Machine &M, OutOfRange Mode, Tune Goal, WorkingCopies &Copies);
 
 /// Checks the declared ranges, for out-of-range=trap. Home is where the
 /// function is, for notes that have no place.

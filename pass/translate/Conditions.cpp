@@ -6,9 +6,9 @@
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LoopInfo.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Operator.h"
+#include "llvm/Support/KnownBits.h"
 
 using namespace llvm;
 
@@ -17,13 +17,6 @@ namespace {
 
 /// How far a comparison is carried into the choices that give a flag.
 constexpr unsigned FlagDepth = 8;
-
-/// What a phi gets, given that control has reached some block before it.
-struct Decision {
-  Value *Leaf = nullptr;
-  Value *Condition = nullptr;
-  unsigned Then = 0, Else = 0;
-};
 
 /// No way leads to the phi.
 constexpr unsigned Nowhere = 0;
@@ -184,7 +177,7 @@ NodeId Translator::integer(Instruction &I) {
       return G.constant(NumType::Double, Value);
     };
     auto IsBit = [&](Value *V) {
-      return computeKnownBits(V, F.getDataLayout()).countMaxActiveBits() <= 1;
+      return bitsWithoutRanges(V).countMaxActiveBits() <= 1;
     };
     auto IsSet = [&](NodeId Bit) {
       return G.type(Bit) == NumType::Bool
@@ -208,28 +201,34 @@ NodeId Translator::integer(Instruction &I) {
     }
     case Instruction::Add:
     case Instruction::Sub:
-    case Instruction::Mul:
+    case Instruction::Mul: {
       // A result of at most 32 bits that does not wrap is exact in a double.
       if (ToFlag || !I.hasNoSignedWrap() ||
           I.getType()->getIntegerBitWidth() > 32)
         return NoNode;
-      return G.op(Opcode == Instruction::Add   ? Op::Add
-                  : Opcode == Instruction::Sub ? Op::Sub
-                                               : Op::Mul,
-                  A, B);
+      NodeId Whole = G.op(Opcode == Instruction::Add   ? Op::Add
+                          : Opcode == Instruction::Sub ? Op::Sub
+                                                       : Op::Mul,
+                          A, B);
+      // An integer that is only tested needs no range, and C rules out the
+      // wrap.
+      return Now.Traits & LacksRange ? Whole : fitting(I, Whole, true);
+    }
     case Instruction::FPToSI:
       // Adding zero turns the -0 that truncation can give into an integer's 0.
       return ToFlag
                  ? NoNode
-                 : G.op(Op::Add, G.convert(NumType::Double, G.op(Op::Trunc, A)),
-                        Number(0));
+                 : fitting(I,
+                           G.op(Op::Add,
+                                G.convert(NumType::Double, G.op(Op::Trunc, A)),
+                                Number(0)),
+                           true);
     case Instruction::SExt:
       return FromFlag ? choose(A, Number(-1), Number(0)) : A;
     case Instruction::ZExt:
       if (FromFlag)
         return choose(A, Number(1), Number(0));
-      return isKnownNonNegative(I.getOperand(0), F.getDataLayout()) ? A
-                                                                    : NoNode;
+      return unsignedValue(I.getOperand(0), A);
     case Instruction::Trunc:
       if (!IsBit(I.getOperand(0)))
         return NoNode;
@@ -354,7 +353,13 @@ NodeId Translator::join(PHINode &Phi) {
   for (unsigned I = 1; I < Tree.size(); ++I)
     if (!Tree[I].Leaf)
       Nodes[I] = choose(Nodes[I], Nodes[Tree[I].Then], Nodes[Tree[I].Else]);
-  return Nodes[From.lookup(Top)];
+  // No decision uses a later one, and the first only stands for Nowhere.
+  unsigned Root = From.lookup(Top);
+  std::vector<Decision> &Kept = Result.Decisions[&Phi];
+  for (const Decision &D : ArrayRef(Tree).slice(1, Root))
+    Kept.push_back(
+        D.Leaf ? D : Decision{nullptr, D.Condition, D.Then - 1, D.Else - 1});
+  return Nodes[Root];
 }
 
 } // namespace snug

@@ -1,13 +1,18 @@
 // The ranges of the integers that enter a formula.
+#include "analysis/Bounds.h"
 #include "analysis/Format.h"
+#include "analysis/Print.h"
 #include "pass/translate/Translator.h"
+#include "synthesis/Source.h"
 
 #include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/Analysis/WithCache.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Operator.h"
+#include "llvm/Support/KnownBits.h"
 
 using namespace llvm;
 
@@ -16,6 +21,8 @@ namespace {
 
 /// How many operations deep the range of an integer is worked out.
 constexpr unsigned RangeDepth = 5;
+/// The nodes to evaluate in showing that one integer does not overflow.
+constexpr size_t OverflowWork = 40000;
 
 /// Encloses the integer, which may be too long for a double.
 Interval enclose(const APInt &Whole, bool IsSigned) {
@@ -26,30 +33,43 @@ Interval enclose(const APInt &Whole, bool IsSigned) {
   return {nextDown(Near), nextUp(Near)};
 }
 
-/// The bit patterns of the integers in Range. The IR does not say whether a
-/// variable is signed, and only a range that fits neither reading needs that.
-ConstantRange patternsOf(Interval Range, const Value &Integer) {
+/// The integers of a width, as far as a double holds them.
+Interval limitsOf(const Value &Integer, bool IsSigned) {
+  auto Width = static_cast<int>(Integer.getType()->getIntegerBitWidth());
+  double End = std::ldexp(1.0, Width - IsSigned);
+  return {IsSigned ? -End : 0, std::floor(nextDown(End))};
+}
+
+/// The bit patterns of the integers in Range, in one reading.
+ConstantRange patternsOf(Interval Range, const Value &Integer, bool IsSigned) {
   unsigned Width = Integer.getType()->getIntegerBitWidth();
-  double Half = std::ldexp(1.0, static_cast<int>(Width) - 1);
-  Interval Signed(-Half, std::floor(nextDown(Half)));
-  Interval Unsigned(0, std::floor(nextDown(2 * Half)));
-  Range = {std::ceil(Range.Lo), std::floor(Range.Hi)};
-  std::optional<bool> IsSigned = usedAsSigned(Integer);
-  if (Signed.contains(Range) || Unsigned.contains(Range))
-    IsSigned = Signed.contains(Range);
-  if (!IsSigned || Width > 64)
-    return ConstantRange::getFull(Width);
-  Interval Fits = intersect(Range, *IsSigned ? Signed : Unsigned);
+  Interval Fits = intersect(Range, limitsOf(Integer, IsSigned));
   if (Fits.isEmpty())
-    return ConstantRange::getFull(Width);
+    return ConstantRange::getEmpty(Width);
   auto Pattern = [&](double X) {
-    return *IsSigned ? APInt(Width, static_cast<int64_t>(X), true)
-                     : APInt(Width, static_cast<uint64_t>(X));
+    return IsSigned ? APInt(Width, static_cast<int64_t>(X), true)
+                    : APInt(Width, static_cast<uint64_t>(X));
   };
   APInt Last = Range.Hi == Fits.Hi ? Pattern(Fits.Hi)
-               : *IsSigned         ? APInt::getSignedMaxValue(Width)
+               : IsSigned          ? APInt::getSignedMaxValue(Width)
                                    : APInt::getMaxValue(Width);
   return ConstantRange::getNonEmpty(Pattern(Fits.Lo), Last + 1);
+}
+
+/// The bit patterns of a variable with that range. The IR does not say whether
+/// the variable is signed, and neither do its uses, since a cast leaves no
+/// trace. So both readings count, unless the calling convention tells.
+ConstantRange patternsOf(Interval Range, const Value &Integer) {
+  unsigned Width = Integer.getType()->getIntegerBitWidth();
+  if (Width > 64)
+    return ConstantRange::getFull(Width);
+  Range = {std::ceil(Range.Lo), std::floor(Range.Hi)};
+  ConstantRange Signed = patternsOf(Range, Integer, true);
+  // Some conventions extend every integer of 32 bits with its sign.
+  if (const auto *Parameter = dyn_cast<Argument>(&Integer);
+      Parameter && Parameter->hasSExtAttr() && Width < 32)
+    return Signed;
+  return Signed.unionWith(patternsOf(Range, Integer, false));
 }
 
 /// Encloses the values of an integer when At runs.
@@ -114,8 +134,8 @@ void Translator::declareIntegerRanges() {
   for (Instruction &I : instructions(F))
     if (const Mark *With = Marks.rangeOf(&I);
         With && I.getType()->isIntegerTy()) {
-      ConstantRange Patterns = patternsOf(With->Range.Range, I);
       Value *Inner = Markers::operandOf(&I);
+      ConstantRange Patterns = patternsOf(With->Range.Range, *Inner);
       Patterns = Patterns.intersectWith(computeConstantRange(Inner, true));
       if (!Patterns.isFullSet() && !Patterns.isEmptySet())
         I.setMetadata(
@@ -157,6 +177,72 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
       {&Source});
   Now.Traits |= IsExact ? 0 : Rounds;
   return Node;
+}
+
+/// A formula must hold out of range too, since its guard need not test every
+/// input. The declared ranges are metadata, which this query leaves out.
+KnownBits Translator::bitsWithoutRanges(const Value *Integer) const {
+  SimplifyQuery Query(F.getDataLayout(), nullptr, nullptr, nullptr, nullptr,
+                      /*UseInstrInfo=*/false);
+  return WithCache<const Value *>(Integer).getKnownBits(Query);
+}
+
+/// The unsigned reading of an integer, from the node of its signed one. NoNode
+/// unless the two agree at least inside the declared ranges.
+NodeId Translator::unsignedValue(Value *Integer, NodeId Signed) {
+  if (bitsWithoutRanges(Integer).isNonNegative())
+    return Signed;
+  if (!isKnownNonNegative(Integer, F.getDataLayout()))
+    return NoNode;
+  auto Width = static_cast<int>(Integer->getType()->getIntegerBitWidth());
+  NodeId Wrapped = G.op(Op::Add, Signed,
+                        G.constant(NumType::Double, std::ldexp(1.0, Width)));
+  return choose(G.op(Op::Less, Signed, G.constant(NumType::Double, 0)), Wrapped,
+                Signed);
+}
+
+/// Returns Whole, which is the value of I only where it fits the type of I.
+NodeId Translator::fitting(Instruction &I, NodeId Whole, bool IsSigned) {
+  Limits[Whole].push_back({&I, limitsOf(I, IsSigned)});
+  return Whole;
+}
+
+/// Blocks the site unless each of its integers fits its type wherever it is
+/// used. The code as written has no value otherwise, let alone a bound.
+void Translator::checkOverflows(Site &S) {
+  if (Limits.empty())
+    return;
+  auto IsLimited = [&](NodeId Id) { return Limits.contains(Id); };
+  if (none_of(G.cone(S.Goal.Value), IsLimited) &&
+      none_of(S.Inputs, [&](uint32_t I) { return Result.Sources[I].Sum; }))
+    return;
+  synthesis::Source Written = synthesis::sourceOf(G, {S.Goal});
+  std::vector<NodeId> Checked = Written.G.cone(Written.roots());
+  erase_if(Checked, [&](NodeId Id) { return !IsLimited(Written.origin(Id)); });
+  if (Checked.empty())
+    return;
+  Model Rules{.RoundedInputs = Chosen.Planner.RoundedInputs,
+              .LibmUlps = Chosen.Planner.LibmUlps};
+  resolveSums(Written.G, Rules, OverflowWork);
+  auto Conditions = synthesis::conditionsOf(Written);
+  for (NodeId Id : Checked)
+    for (const Limit &Each : Limits[Written.origin(Id)]) {
+      Evaluator E(Written.G, Id, Conditions[Id], Rules);
+      auto Leaves = [&](const Evaluator &At) {
+        return Each.Range.contains(At.result().Computed) ? 0 : Infinity;
+      };
+      if (maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = OverflowWork})
+              .Upper <= 0)
+        continue;
+      S.Blocked = {"an integer that comes from floating values may overflow "
+                   "its type, which holds [" +
+                       printNumber(Each.Range.Lo) + ", " +
+                       printNumber(Each.Range.Hi) +
+                       "]; declare narrower ranges, or use a wider type or "
+                       "trunc",
+                   Each.At};
+      return;
+    }
 }
 
 } // namespace snug

@@ -208,6 +208,7 @@ Translation Translator::run() {
     if (!S.Blocked) {
       findConditions(S, TargetNodes);
       orderIntegers(S);
+      checkOverflows(S);
     }
   Result.Origins.resize(G.size());
   return std::move(Result);

@@ -46,6 +46,14 @@ struct Site {
   std::vector<std::string> Assumptions{};
 };
 
+/// What a phi gets, given that control has reached some block before it: Leaf,
+/// or else what one of two earlier decisions in its list gives.
+struct Decision {
+  llvm::Value *Leaf = nullptr;
+  llvm::Value *Condition = nullptr;
+  unsigned Then = 0, Else = 0;
+};
+
 struct Translation {
   Graph Formulas;
   std::vector<Site> Sites;
@@ -55,12 +63,18 @@ struct Translation {
   std::deque<LoopSum> Sums;
   /// For each value with a formula, those that the formula is made of.
   llvm::DenseMap<llvm::Value *, llvm::SmallVector<llvm::Value *, 3>> Operands;
+  /// For each phi with a formula, how its value is chosen. The last is the
+  /// root.
+  llvm::DenseMap<const llvm::Value *, std::vector<Decision>> Decisions;
 };
 
 /// It adds a few instructions that have no use, and changes no other.
 Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
                       const Options &Chosen,
                       llvm::ArrayRef<std::string> ArgumentNames);
+
+/// The member of a vector or an aggregate, if the code shows it; else null.
+llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);
 
 /// Whether the integer is used as a signed one; nothing if that is unclear.
 std::optional<bool> usedAsSigned(const llvm::Value &Integer);

@@ -121,6 +121,10 @@ const Translator::Formula &Translator::translate(Value *Root) {
       continue;
     }
     Done[V] = {Node, Now.Blocker.value_or(0), Now.Traits};
+    // A load from a table of equal numbers is made of that number.
+    if (isa<LoadInst>(V) && Node != NoNode && G[Node].Kind == Op::Const &&
+        V->getType()->isFloatingPointTy())
+      Now.Operands = {ConstantFP::get(V->getType(), G[Node].Value)};
     Result.Operands[V] = Now.Operands;
     Open.erase(V);
   }
@@ -181,6 +185,11 @@ NodeId Translator::rule(Value *V) {
 NodeId Translator::floating(Instruction &I) {
   std::array<NodeId, 3> Args{};
   if (std::optional<Op> Kind = arithmetic(I.getOpcode())) {
+    // The back end calls fmod for this instruction.
+    if (*Kind == Op::Fmod)
+      if (auto Doubt = doubtAboutName(
+              *F.getParent(), I.getType()->isFloatTy() ? "fmodf" : "fmod"))
+        return block(&I, Doubt->Message);
     Now.Traits |= rounds(*Kind) ? Rounds : 0;
     return needAll(I.operands(), Args) ? G.op(*Kind, Args[0], Args[1]) : NoNode;
   }
@@ -194,8 +203,13 @@ NodeId Translator::floating(Instruction &I) {
     if (!IsSigned && isa<FPToUIInst>(From)) {
       NodeId Real = need(cast<Instruction>(From)->getOperand(0));
       Now.Operands.push_back(From);
-      return Real == NoNode ? NoNode
-                            : G.convert(typeOf(&I), G.op(Op::Trunc, Real));
+      if (Real == NoNode)
+        return NoNode;
+      // The magnitude turns the -0 that truncation can give into an integer's
+      // 0.
+      NodeId Whole = fitting(*cast<Instruction>(From), G.op(Op::Trunc, Real),
+                             /*IsSigned=*/false);
+      return G.convert(typeOf(&I), G.op(Op::Abs, Whole));
     }
     NodeId Whole = need(From);
     if (Whole == NoNode)
@@ -203,7 +217,9 @@ NodeId Translator::floating(Instruction &I) {
     if (G.type(Whole) == NumType::Bool)
       return choose(Whole, G.constant(typeOf(&I), IsSigned ? -1 : 1),
                     G.constant(typeOf(&I), 0));
-    if (IsSigned || isKnownNonNegative(From, F.getDataLayout()))
+    if (!IsSigned)
+      Whole = unsignedValue(From, Whole);
+    if (Whole != NoNode)
       return G.convert(typeOf(&I), Whole);
   }
   if (isa<FPExtInst, FPTruncInst>(I)) {
@@ -302,8 +318,9 @@ NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
     NodeId Node = Math.Kind == Op::Call
                       ? G.call(Math.Function, Args[0], Args[1])
                       : G.op(Math.Kind, Args[0], Args[1], Args[2]);
-    return Call.getType()->isIntegerTy() ? G.convert(NumType::Double, Node)
-                                         : Node;
+    return Call.getType()->isIntegerTy()
+               ? fitting(Call, G.convert(NumType::Double, Node), true)
+               : Node;
   }
   auto *Exponent = dyn_cast<ConstantInt>(Call.getArgOperand(1));
   int Limit = Call.getType()->isFloatTy() ? 126 : 1022;

@@ -8,6 +8,7 @@
 
 namespace llvm {
 class DominatorTree;
+struct KnownBits;
 } // namespace llvm
 
 namespace snug {
@@ -16,9 +17,6 @@ struct MathCall;
 
 /// An integer that can get this large was bounded by nothing but its type.
 inline constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
-
-/// The member of a vector or an aggregate, if the code shows it; else null.
-llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);
 
 inline bool rounds(Op Kind) {
   return llvm::is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt,
@@ -90,6 +88,10 @@ private:
   void declareIntegerRanges();
   NodeId integerInput(llvm::Value &Source, llvm::Value *Integer, bool IsSigned,
                       NumType Type);
+  llvm::KnownBits bitsWithoutRanges(const llvm::Value *Integer) const;
+  NodeId unsignedValue(llvm::Value *Integer, NodeId Signed);
+  NodeId fitting(llvm::Instruction &I, NodeId Whole, bool IsSigned);
+  void checkOverflows(Site &S);
 
   // Names.cpp
   std::string nameOf(llvm::Value *V, unsigned Depth = 0) const;
@@ -142,6 +144,13 @@ private:
   /// The stores of computed floating values, by the object stored to.
   llvm::DenseMap<const llvm::Value *, llvm::SmallVector<llvm::StoreInst *, 2>>
       Stores;
+
+  /// The nodes that stand for an integer only while they are in a range.
+  struct Limit {
+    llvm::Instruction *At;
+    Interval Range;
+  };
+  llvm::DenseMap<NodeId, llvm::SmallVector<Limit, 1>> Limits;
 
   /// The values whose rule has started and not finished.
   llvm::DenseSet<llvm::Value *> Open;

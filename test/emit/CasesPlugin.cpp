@@ -9,6 +9,7 @@
 
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
 
@@ -22,8 +23,6 @@ public:
   Case(StringRef Name, unsigned Parameter, NumType Type)
       : Type(Type), A(G.input({.Type = Type})), B(G.input({.Type = Type})),
         C(G.input({.Type = Type})) {
-    // Where a guard fails, the result is b - c.
-    Out.Original = G.op(Op::Sub, B, C);
     Out.Value = build(Name, Parameter);
   }
 
@@ -112,6 +111,13 @@ private:
       return G.op(Op::Select, G.op(Op::Or, Less, Equal), A, C);
     if (Name == "logic")
       return truth(G.op(Op::And, G.op(Op::Not, Less), G.op(Op::LessEq, B, C)));
+    if (Name == "selected")
+      return G.op(
+          Op::Add,
+          G.op(Op::Select, Less, G.op(Op::Mul, A, B), G.op(Op::Mul, A, C)), C);
+    if (Name == "inexact")
+      return Parameter == 0 ? G.add({.Type = Type, .Value = 0.1})
+                            : step(Op::Mantissa, NoNode, 0, 0.1);
     if (Name == "scale")
       return step(Op::Scale, B, Parameter);
     if (Name == "flip")
@@ -152,8 +158,17 @@ struct EmitCases : PassInfoMixin<EmitCases> {
                    Type);
         Machine Target =
             *describeMachine(F, FAM.getResult<TargetIRAnalysis>(F));
+        OutputSource Source{Built.G, Built.Out, Target};
+        if (std::optional<Failure> Why = checkCode(Source)) {
+          M.getContext().emitError(Why->Message);
+          continue;
+        }
+        // Where a guard fails, the result is b - c.
+        Fallback Difference{{1, 2}, [](IRBuilderBase &B, InputValues Input) {
+                              return B.CreateFSub(Input(1), Input(2));
+                            }};
         Call->replaceAllUsesWith(
-            emitOutput({Built.G, Built.G, Built.Out, Target}, Call,
+            emitOutput(Source, Difference, Call,
                        [&](uint32_t I) { return Call->getArgOperand(I + 2); }));
         Call->eraseFromParent();
       }

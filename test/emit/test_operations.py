@@ -49,6 +49,19 @@ class Operations(unittest.TestCase):
     def test_avx512_on_narrower_vectors(self):
         self.check(["-march=x86-64-v4", "-mprefer-vector-width=256"])
 
+    def test_inexact_constants_are_refused(self):
+        for parameter in [0, 1]:
+            source = f"""
+                double snugCaseDouble(const char *, int, double, double, double);
+                float snugCaseFloat(const char *, int, float, float, float);
+                double wide(double a) {{ return snugCaseDouble("inexact", {parameter}, a, a, a); }}
+                float narrow(float a) {{ return snugCaseFloat("inexact", {parameter}, a, a, a); }}
+                """
+            done = subprocess.run(
+                [CLANG, f"-fpass-plugin={PLUGIN}", "-xc", "-S", "-emit-llvm", "-o-", "-"],
+                input=source, capture_output=True, text=True)
+            self.assertEqual(done.stderr.count("the constant 0.1, which its type"), 1, done.stderr)
+
     def test_unoptimized(self):
         self.check([], ["-O0"])
 

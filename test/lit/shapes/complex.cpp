@@ -1,5 +1,7 @@
 // RUN: %snug-run | FileCheck %s --implicit-check-not=warning
-// RUN: llvm-nm %t | not grep -E 'cexp|carg|cabs'
+// Only the fallback calls the complex functions.
+// RUN: env SNUG_OPTIONS=out-of-range=assume %snug-cxx -O2 -c %s -o %t.o
+// RUN: llvm-nm %t.o | not grep -E 'cexp|carg|cabs'
 #include <complex>
 
 #include "check.h"

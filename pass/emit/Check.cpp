@@ -1,0 +1,49 @@
+// Checks that the code of an output can be emitted as it was proven.
+#include "pass/emit/Emit.h"
+
+#include "analysis/Format.h"
+#include "analysis/Print.h"
+
+#include "llvm/ADT/STLExtras.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+bool isExact(double X, NumType Type) {
+  if (Type == NumType::Bool)
+    return X == 0 || X == 1;
+  return std::isnan(X) || Format::of(Type).nearest(X) == X;
+}
+
+/// The numbers that the node puts into the code, in its own type.
+ArrayRef<double> constantsOf(const Graph &G, const Node &N) {
+  if (N.Kind == Op::Lookup)
+    return G.table(N.Index);
+  if (N.Kind == Op::Const || N.Kind == Op::Exponent || N.Kind == Op::Mantissa)
+    return N.Value;
+  return {};
+}
+
+} // namespace
+
+std::optional<Failure> checkCode(const OutputSource &Source) {
+  auto Refuse = [](const std::string &What) {
+    return Failure{"the new code has " + What +
+                   "; this is a fault in Snug, so please report it"};
+  };
+  const Graph &G = Source.Code;
+  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)})) {
+    const Node &N = G[Id];
+    if (N.Type == NumType::Real || N.Kind == Op::Pi || N.Kind == Op::Approx)
+      return Refuse("an operation that no instruction computes");
+    for (double X : constantsOf(G, N))
+      if (!isExact(X, N.Type))
+        return Refuse("the constant " + printNumber(X) +
+                      ", which its type does not hold exactly");
+  }
+  return std::nullopt;
+}
+
+} // namespace snug

@@ -1,0 +1,69 @@
+// Works out where the value of each node is needed. A graph has no branches,
+// so this is what is left of the source's control flow: an arm of a select is
+// needed only if it is chosen, and the second operand of an And or an Or only
+// if the first does not decide.
+#ifndef SNUG_PASS_EMIT_DEMAND_H
+#define SNUG_PASS_EMIT_DEMAND_H
+
+#include "analysis/Graph.h"
+
+#include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/DenseMap.h"
+#include "llvm/ADT/STLFunctionalExtras.h"
+
+#include <map>
+
+namespace snug {
+
+/// For some nodes, a Bool that is true wherever the node is needed. Where it is
+/// false, the node may be given any value, and no root changes.
+using Predicates = llvm::DenseMap<NodeId, NodeId>;
+
+class Demand {
+public:
+  /// The roots are always needed.
+  Demand(const Graph &G, llvm::ArrayRef<NodeId> Roots);
+
+  /// The roots and all that they use. A node comes after its operands, and a
+  /// condition comes before the arms that it is the first to ask for.
+  llvm::ArrayRef<NodeId> order() const { return Order; }
+
+  /// Nodes of one region are needed under the same conditions.
+  using Region = unsigned;
+  static constexpr Region Always = 0;
+  Region regionOf(NodeId Id) const { return Regions[Positions.lookup(Id)]; }
+
+  /// Adds to G, which is the graph analysed, a predicate for each chosen node
+  /// that is not always needed. No predicate depends on its own node.
+  Predicates addPredicates(Graph &G,
+                           llvm::function_ref<bool(NodeId)> IsChosen) const;
+
+private:
+  /// Twice the position of a Bool, plus 1 if it is to be true.
+  using Literal = unsigned;
+  /// A conjunction, in ascending order.
+  using Term = std::vector<Literal>;
+  /// A disjunction.
+  using Terms = std::vector<Term>;
+
+  Region intern(Terms Any);
+  Region restrict(Region Outer, Literal Added);
+  Region unite(Region A, Region B);
+
+  std::vector<NodeId> Order;
+  llvm::DenseMap<NodeId, unsigned> Positions;
+  /// By position.
+  std::vector<Region> Regions;
+  std::map<Terms, Region> Known;
+  std::vector<const Terms *> Definitions;
+};
+
+/// The roots and what they use that is not done yet, each node after its
+/// predicate and its operands.
+std::vector<NodeId> schedule(const Graph &G, llvm::ArrayRef<NodeId> Roots,
+                             const Predicates &When,
+                             llvm::function_ref<bool(NodeId)> IsDone = {});
+
+} // namespace snug
+
+#endif

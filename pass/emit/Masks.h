@@ -1,0 +1,32 @@
+// Keeps the arms that are not chosen from having an effect.
+//
+// The emitted code computes both arms of a choice. In the one that is not
+// chosen, a libm call is skipped, and an operation that might raise the
+// invalid, divide or overflow flag reads MaskValue in place of some operands.
+#ifndef SNUG_PASS_EMIT_MASKS_H
+#define SNUG_PASS_EMIT_MASKS_H
+
+#include "pass/emit/Demand.h"
+
+#include <bitset>
+
+namespace snug {
+
+/// No operation raises those flags if all its operands are this number.
+inline constexpr double MaskValue = 1;
+
+struct Masks {
+  /// Where it is false, a call or an Op::Scale gives MaskValue, and any other
+  /// node reads that for the operands below.
+  Predicates When;
+  llvm::DenseMap<NodeId, std::bitset<3>> Operands;
+};
+
+/// Known has ranges for some input nodes. Only the flags depend on them, and no
+/// value does. The predicates are added to Code.
+Masks findMasks(Graph &Code, llvm::ArrayRef<NodeId> Roots,
+                const llvm::DenseMap<NodeId, Interval> &Known);
+
+} // namespace snug
+
+#endif
