@@ -45,15 +45,26 @@ bool isTunedForZen(const Function &F) {
 }
 
 /// A program linked with -ffast-math or -funsafe-math-optimizations turns
-/// flushing on as it starts, and the IR does not always say so.
+/// flushing on as it starts, and the IR does not say so. A later flag can turn
+/// any part of those off, and a pragma all parts in one function. So each part
+/// that they share counts, in any function of the file. Reassociation does not:
+/// it has a pragma of its own, and as a flag it needs -fno-signed-zeros.
+/// Some flags, such as -mdaz-ftz, leave no trace at all. The snug command asks
+/// the driver about those, and adds an attribute.
 bool mayFlushSubnormals(const Function &F) {
   if (F.getDenormalMode(APFloat::IEEEdouble()) != DenormalMode::getIEEE() ||
-      F.getDenormalMode(APFloat::IEEEsingle()) != DenormalMode::getIEEE() ||
-      F.getFnAttribute("unsafe-fp-math").getValueAsString() == "true")
+      F.getDenormalMode(APFloat::IEEEsingle()) != DenormalMode::getIEEE())
     return true;
+  for (const Function &Other : *F.getParent())
+    for (StringRef Key : {"snug-flushes", "unsafe-fp-math",
+                          "approx-func-fp-math", "no-signed-zeros-fp-math"})
+      if (Other.getFnAttribute(Key).getValueAsString() == "true")
+        return true;
   return any_of(instructions(F), [](const Instruction &I) {
-    return isa<FPMathOperator>(I) && I.hasAllowReassoc() &&
-           I.hasAllowReciprocal() && I.hasNoSignedZeros();
+    // A front end may give fmin and fmax the flag for zeros by itself.
+    return isa<FPMathOperator>(I) &&
+           (I.hasAllowReciprocal() || I.hasApproxFunc() ||
+            (I.hasNoSignedZeros() && isa<BinaryOperator>(I)));
   });
 }
 

@@ -1,8 +1,10 @@
 """snug itself, snug cc and snug c++."""
 
+import platform
 import re
+import unittest
 
-from support import MAJORS, Case
+from support import MAJORS, SOURCE, Case
 
 WAVE = """\
 #include <math.h>
@@ -46,6 +48,14 @@ class Compilers(Case):
             self.assertCallsLibm("wave.o", "sin", False)
             self.snug("cc", "-Werror", "wave.o", "-o", "wave", SNUG_CLANG=clang)
             self.assertEqual(self.call("./wave").stdout, "0.8415")
+
+    @unittest.skipUnless(platform.machine() == "x86_64", "-mdaz-ftz is x86's")
+    def test_flags_that_flush_and_leave_no_trace_in_the_ir(self):
+        source = SOURCE / "test/lit/faults/flush-parts.c"
+        for flags in (["-mdaz-ftz"], ["-ffast-math", "-fsigned-zeros", "-fno-reciprocal-math",
+                                      "-fno-approx-func"]):
+            self.snug("cc", "-O2", "-Werror", *flags, source, "-lm", "-o", "weight")
+            self.call("./weight")
 
     def test_cxx_links_its_library(self):
         self.write("wave.cpp", WAVE + "#include <new>\nint *leak = new int;\n")

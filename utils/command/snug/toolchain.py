@@ -14,6 +14,8 @@ PACKAGE = Path(__file__).resolve().parent
 PREFIX = PACKAGE.parents[2]
 HELPERS = PREFIX / "libexec" / "snug"
 HEADERS = PREFIX / "include"
+FLUSHING = re.compile(r"-Ofast|-ffast-math|-funsafe-math-optimizations|-mdaz-ftz|-ffp-model=.*")
+UNDOING = re.compile(r"-O.*|-fno-fast-math|-fno-unsafe-math-optimizations|-mno-daz-ftz")
 
 
 class Clang(NamedTuple):
@@ -28,9 +30,20 @@ class Clang(NamedTuple):
     def plugin_flags(self, flags: list[str]) -> list[str]:
         # Clang 19 parses -mllvm before it loads a pass plugin.
         early = any("-snug-options" in flag for flag in flags)
+        flushes = ["-Xclang=-default-function-attr", "-Xclang=snug-flushes=true"]
         # With value names, diagnostics can name local variables without -g.
         return quietly(f"-fpass-plugin={self.plugin}", "-fno-discard-value-names",
-                       *[f"-fplugin={self.plugin}"] * early)
+                       *[f"-fplugin={self.plugin}"] * early, *flushes * self.flushes(flags))
+
+    def flushes(self, flags: list[str]) -> bool:
+        """Whether a link with these flags would turn on flushing to zero, which IR may not show."""
+        if not any(FLUSHING.fullmatch(flag) for flag in flags):
+            return False
+        # The driver knows which later flags undo which earlier ones.
+        deciding = [flag for flag in flags if FLUSHING.fullmatch(flag) or UNDOING.fullmatch(flag)]
+        plan = subprocess.run([self.path, "-###", *deciding, "-xc", os.devnull],
+                              capture_output=True, text=True)
+        return "crtfastmath" in plan.stderr
 
 
 def quietly(*flags: str) -> list[str]:
