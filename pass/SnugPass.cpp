@@ -1,4 +1,5 @@
 #include "pass/SnugPass.h"
+#include "analysis/FloatEnvironment.h"
 #include "pass/Diagnostics.h"
 #include "pass/Prove.h"
 #include "pass/read/Annotations.h"
@@ -146,6 +147,7 @@ private:
 } // namespace
 
 PreservedAnalyses SnugPass::run(Module &M, ModuleAnalysisManager &MAM) {
+  ScopedFloatEnvironment Environment;
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   return ModuleRun(M, FAM).run(Parameters) ? PreservedAnalyses::none()
                                            : PreservedAnalyses::all();

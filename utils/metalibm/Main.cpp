@@ -1,4 +1,5 @@
 // snug metalibm: from a Metalibm problem file to C with a proven error.
+#include "analysis/FloatEnvironment.h"
 #include "analysis/Print.h"
 #include "synthesis/Plan.h"
 #include "utils/metalibm/PrintC.h"
@@ -168,6 +169,7 @@ std::string describe(const Problem &P, const Implementation &Found,
 } // namespace
 
 int main(int Count, char **Args) {
+  ScopedFloatEnvironment Environment;
   Request R = parseArguments(Count, Args);
   Outcome<Problem> P = readProblem(readFile(R.Input), R.Input);
   if (!P) {
