@@ -13,12 +13,37 @@
 namespace snug::synthesis {
 namespace {
 
-/// Sollya needs a few milliseconds. This limit is only for one that has hung.
-constexpr int PatienceInMilliseconds = 20000;
 constexpr size_t OutputLimit = 4096;
 
+/// Reads until the other end closes. Gives nothing if the time runs out first.
+std::string readOutput(int Socket, SollyaLimit &Limit) {
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point Deadline = Clock::now() + Limit.Patience;
+  std::string Output;
+  std::array<char, 512> Buffer{};
+  while (Output.size() < OutputLimit) {
+    auto Left =
+        std::chrono::ceil<std::chrono::milliseconds>(Deadline - Clock::now());
+    pollfd Wait{Socket, POLLIN, 0};
+    int Ready =
+        Left.count() > 0 ? poll(&Wait, 1, static_cast<int>(Left.count())) : 0;
+    if (Ready == 0) {
+      Limit.Exceeded = true;
+      return "";
+    }
+    ssize_t Count = Ready < 0 ? -1 : read(Socket, Buffer.data(), Buffer.size());
+    if (Count > 0)
+      Output.append(Buffer.data(), Count);
+    else if (Count == 0 || errno != EINTR)
+      break;
+  }
+  return Output;
+}
+
 /// What Sollya prints for a script, or nothing.
-std::string runSollya(const std::string &Script) {
+std::string runSollya(const std::string &Script, SollyaLimit &Limit) {
+  if (Limit.Exceeded)
+    return "";
   // A socket, unlike a pipe, can be written to without the risk of a signal.
   std::array<int, 2> Ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, Ends.data()) != 0)
@@ -39,15 +64,7 @@ std::string runSollya(const std::string &Script) {
   if (Started) {
     send(Ends[0], Script.data(), Script.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
     shutdown(Ends[0], SHUT_WR);
-    std::array<char, 512> Buffer{};
-    for (pollfd Wait{Ends[0], POLLIN, 0};
-         Output.size() < OutputLimit &&
-         poll(&Wait, 1, PatienceInMilliseconds) > 0;) {
-      ssize_t Count = read(Ends[0], Buffer.data(), Buffer.size());
-      if (Count <= 0)
-        break;
-      Output.append(Buffer.data(), Count);
-    }
+    Output = readOutput(Ends[0], Limit);
     kill(Child, SIGKILL);
     while (waitpid(Child, nullptr, 0) < 0 && errno == EINTR) {
     }
@@ -83,10 +100,15 @@ std::string scriptFor(const RealPolynomial &P, std::span<const Wide> Points,
 
 } // namespace
 
+SollyaLimit &SollyaLimit::shared() {
+  static SollyaLimit Limit;
+  return Limit;
+}
+
 std::vector<double> fpminimax(const RealPolynomial &P,
                               std::span<const Wide> Points, bool Relative,
-                              Format F) {
-  std::istringstream Lines(runSollya(scriptFor(P, Points, Relative, F)));
+                              Format F, SollyaLimit &Limit) {
+  std::istringstream Lines(runSollya(scriptFor(P, Points, Relative, F), Limit));
   std::vector<double> Found;
   for (std::string Line; std::getline(Lines, Line);) {
     char *End = nullptr;
