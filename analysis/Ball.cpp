@@ -21,6 +21,12 @@ Ball::Ball(Interval X) : Ball() {
                        BallPrecision);
 }
 
+Ball Ball::unknown() {
+  Ball R;
+  arb_indeterminate(R);
+  return R;
+}
+
 Interval Ball::range() const {
   if (!isFinite())
     return {};
@@ -87,10 +93,13 @@ Ball ballExp(const Ball &A) {
   return R;
 }
 
+Ball powerOfTwo(double Exponent) {
+  return apply<arb_pow>(Ball(2.0), Ball(Exponent));
+}
+
 Series Series::unknown(slong Length) {
   Series S;
-  Ball Anything;
-  arb_indeterminate(Anything);
+  Ball Anything = Ball::unknown();
   for (slong I = 0; I < Length; ++I)
     arb_poly_set_coeff_arb(S, I, Anything);
   return S;

@@ -4,6 +4,9 @@
 
 #include "analysis/Graph.h"
 
+// FLINT 3 declares its conversions to MPFR only if this header comes first.
+#include <mpfr.h>
+
 #include <arb.h>
 #include <arb_poly.h>
 
@@ -23,6 +26,9 @@ public:
     return *this;
   }
   ~Ball() { arb_clear(Value); }
+
+  /// A ball of which nothing is known, not even that it has a value.
+  static Ball unknown();
 
   operator arb_ptr() { return Value; }
   operator arb_srcptr() const { return Value; }
@@ -51,6 +57,7 @@ Ball operator/(const Ball &A, const Ball &B);
 Ball ballPi();
 Ball ballLog(const Ball &A);
 Ball ballExp(const Ball &A);
+Ball powerOfTwo(double Exponent);
 
 /// A truncated power series with ball coefficients.
 class Series {

@@ -170,14 +170,21 @@ void Evaluator::limit(NodeId Id, Limit Step::*Which, Limit L) {
     Old = {intersect(Old.Range, L.Range), std::max(Old.Least, L.Least),
            L.Excluded ? L.Excluded : Old.Excluded};
     // These operations are exact, so their operands are limited alike.
-    if (S.N.Kind == Op::Neg)
+    if (S.N.Kind == Op::Neg) {
       L = {-L.Range, L.Least,
            L.Excluded ? std::optional(-*L.Excluded) : std::nullopt};
-    else if (S.N.Kind == Op::Abs)
+    } else if (S.N.Kind == Op::Abs) {
+      // |x| != e implies x != e only for e >= 0. For e < 0 it always holds.
       L = {Interval::around(L.Range.Hi), std::max(L.Range.Lo, L.Least),
-           L.Excluded};
-    else if (S.N.Kind != Op::Convert || arg(S, 0).N.Type != NumType::Float)
+           L.Excluded >= 0.0 ? L.Excluded : std::nullopt};
+    } else if (S.N.Kind != Op::Convert || arg(S, 0).N.Type != NumType::Float) {
       return;
+    } else if (Rules.FlushesSubnormals && Which == &Step::ComputedLimit &&
+               L.Range.contains(0.0) && L.Least <= 0 && L.Excluded != 0.0) {
+      // Any subnormal float may have been widened to the zero that is allowed.
+      double Normal = Format::of(NumType::Float).minNormal();
+      L = {hull(L.Range, Interval::around(Normal))};
+    }
     Id = S.N.Args[0];
   }
 }

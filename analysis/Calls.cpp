@@ -107,8 +107,12 @@ void Evaluator::power(Step &S) {
   std::optional<Interval> Log = enclose(Fn::Log, X);
   if (std::optional<Interval> Lower = enclosePow(X, Y - Interval(1))) {
     S.Slopes[0] = Y * *Lower;
-    if (Log)
+    // The slope in y is x^y log x. At an infinite x, x^(y - 1) x is 0 times
+    // infinity, and would hide the jump from 0 to 1 at y = 0.
+    if (Log && X.isFinite())
       S.Slopes[1] = *Lower * X * *Log;
+    else if (std::optional<Interval> Power = enclosePow(X, Y); Log && Power)
+      S.Slopes[1] = *Power * *Log;
   }
   // For x <= 1 and y > 0, |x^y log x| is at most 1 / (e y).
   if (!Log && X.Lo == 0 && X.Hi <= 1 && Y.Lo > 0)
@@ -167,6 +171,45 @@ void Evaluator::hypotenuse(Step &S) {
   S.Value.Error.Floor = addUp(A.Error.Floor, B.Error.Floor);
 }
 
+/// How far libm's result may be from the true value at the computed operands,
+/// which the step holds.
+ErrorBound Evaluator::libmError(Step &S) {
+  const Enclosure &V = S.Value;
+  Format F = Format::of(S.N.Type);
+  double Halves = mulUp(2, Rules.ulps(S.N.Function, S.N.Type));
+  ErrorBound By{mulUp(Halves, F.roundoff(V.Computed.mag())),
+                mulUp(Halves, F.unit()), 0};
+  const FunctionInfo &Info = catalogue(S.N.Function);
+  if (V.Computed.mig() < 2 * F.minNormal() && V.Computed.mag() > 0 &&
+      (Info.Small == Tiny::Underflows ||
+       (Info.Small == Tiny::Operand && Rules.FlushesSubnormals))) {
+    By.Floor = mulUp(Halves, F.roundoff(F.minSubnormal()));
+    if (Rules.FlushesSubnormals) {
+      By.Floor = addUp(By.Floor, 2 * F.minNormal());
+      By.Absolute = addUp(By.Absolute, By.Floor);
+      Flushed = true;
+    }
+  }
+  auto Add = [&](double Relative, double Floor) {
+    By = {addUp(By.Absolute, addUp(mulUp(Relative, V.Computed.mag()), Floor)),
+          addUp(By.Relative, Relative), addUp(By.Floor, Floor)};
+  };
+  // An error d in the reduced angle moves a sine or a cosine by at most d, and
+  // a tangent t by about d (1 + t^2). Twice that covers the change of the
+  // slope, since |d t| < 2^-28 at every double.
+  if (isReducedLoosely(S.N, arg(S, 0).Value.Computed))
+    Add(Info.Form == Shape::Branches
+            ? mulUp(2 * LargeAngleError, V.Computed.mag())
+            : 0,
+        (Info.Form == Shape::Branches ? 2 : 1) * LargeAngleError);
+  // With flushing, glibc's cbrtf gives for a subnormal the root of some other,
+  // of either sign. No such root is larger than that of the least normal
+  // number.
+  if (S.N.Function == Fn::Cbrt && mayBeFlushed(arg(S, 0)))
+    Add(0, 2 * enclose(Fn::Cbrt, F.minNormal())->Hi);
+  return By;
+}
+
 void Evaluator::call(Step &S) {
   switch (S.N.Function) {
   case Fn::Pow:
@@ -185,21 +228,16 @@ void Evaluator::call(Step &S) {
   if (S.N.Type == NumType::Real || V.ComputedFault)
     return;
   Format F = Format::of(S.N.Type);
-  double Halves = mulUp(2, Rules.ulps(S.N.Function, S.N.Type));
-  ErrorBound By{mulUp(Halves, F.roundoff(V.Computed.mag())),
-                mulUp(Halves, F.unit()), 0};
   const FunctionInfo &Info = catalogue(S.N.Function);
-  if (V.Computed.mig() < 2 * F.minNormal() && V.Computed.mag() > 0 &&
-      (Info.Small == Tiny::Underflows ||
-       (Info.Small == Tiny::Operand && Rules.FlushesSubnormals))) {
-    By.Floor = mulUp(Halves, F.roundoff(F.minSubnormal()));
-    if (Rules.FlushesSubnormals) {
-      By.Floor = addUp(By.Floor, 2 * F.minNormal());
-      By.Absolute = addUp(By.Absolute, By.Floor);
-      Flushed = true;
-    }
+  // Where subnormals compare as zero, glibc's atan2 tests the bits of y and
+  // then its value. For x < 0 it may give the wrong sign, and for a tiny x a
+  // NaN.
+  if (S.N.Function == Fn::Atan2 && mayBeFlushed(arg(S, 0)) &&
+      arg(S, 1).Value.Computed.Lo < F.minNormal()) {
+    V.ComputedFault = {Fault::Subnormal, S.Origin};
+    return;
   }
-  perturb(S, By);
+  perturb(S, libmError(S));
   // libm is taken to stay inside the function's range, rounded outward.
   V.Computed = intersect(V.Computed, F.outward(Info.Range));
   if (S.N.Function == Fn::Pow && arg(S, 0).Value.Computed.Lo >= 0)

@@ -247,6 +247,12 @@ const FunctionInfo &catalogue(Fn F) {
   return Entries[static_cast<unsigned>(F)];
 }
 
+bool isReducedLoosely(const Node &Call, Interval Operand) {
+  Shape Form = catalogue(Call.Function).Form;
+  return (Form == Shape::Wave || Form == Shape::Branches) &&
+         Call.Type == NumType::Double && Operand.mag() > LargeAngle;
+}
+
 std::string_view functionName(Fn F) { return catalogue(F).Name; }
 
 std::optional<Fn> findFunction(std::string_view Name) {

@@ -68,6 +68,14 @@ struct FunctionInfo {
 
 const FunctionInfo &catalogue(Fn F);
 
+/// From 105414350 on, glibc's double sin, cos and tan reduce their operand with
+/// an absolute error, which next to a zero is many ulps. The largest that was
+/// seen, at the doubles nearest to multiples of pi / 2, is 2^-92.4.
+inline constexpr double LargeAngle = 1e8, LargeAngleError = 0x1p-90;
+
+/// Whether a call may make that error on one of these operands.
+bool isReducedLoosely(const Node &Call, Interval Operand);
+
 inline constexpr Interval Ln2Range{0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1};
 inline constexpr Interval Ln10Range{0x1.26bb1bbb55515p+1, 0x1.26bb1bbb55516p+1};
 

@@ -86,7 +86,8 @@ void Evaluator::apply(Step &S, const Box &B) {
   case Op::Input:
     return load(S, B.Ranges[S.Slot]);
   case Op::Const:
-    if (!std::isnan(S.N.Value))
+    // Neither a NaN nor a value that the type does not hold is a number.
+    if (Format::of(S.N.Type).nearest(S.N.Value) == S.N.Value)
       return load(S, S.N.Value);
     S.Value.ExactFault = S.Value.ComputedFault = {Fault::NotANumber, S.Origin};
     return;

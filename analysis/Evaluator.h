@@ -29,7 +29,15 @@ struct Model {
 
 /// Why a value may not exist.
 struct Fault {
-  enum Cause : uint8_t { None, Domain, Pole, NotANumber, OutsideKernel };
+  enum Cause : uint8_t {
+    None,
+    Domain,
+    Pole,
+    NotANumber,
+    OutsideKernel,
+    /// With flushing on, libm may misread a subnormal operand of this call.
+    Subnormal,
+  };
   Cause Kind = None;
   NodeId Node = NoNode;
   explicit operator bool() const { return Kind != None; }
@@ -164,6 +172,8 @@ private:
   void coverMisordering();
   int roundedGrain(const Step &S) const;
   double underflow(NumType Type) const;
+  /// Whether flushing may act on the value of a step, as its users read it.
+  bool mayBeFlushed(const Step &S) const;
 
   // Arithmetic.cpp
   void addSlopes(Step &S);
@@ -208,6 +218,7 @@ private:
   void power(Step &S);
   void angle(Step &S);
   void hypotenuse(Step &S);
+  ErrorBound libmError(Step &S);
   void call(Step &S);
   void approximation(Step &S);
 

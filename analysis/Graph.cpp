@@ -48,8 +48,6 @@ NodeId Graph::input(Input In) {
 }
 
 NodeId Graph::constant(NumType Type, double Value) {
-  if (Type == NumType::Float)
-    Value = static_cast<float>(Value);
   return add({.Kind = Op::Const, .Type = Type, .Value = Value});
 }
 
@@ -73,9 +71,6 @@ NodeId Graph::convert(NumType Type, NodeId A) {
 }
 
 NodeId Graph::lookup(NodeId Key, std::vector<double> Table, unsigned Shift) {
-  if (type(Key) == NumType::Float)
-    for (double &Entry : Table)
-      Entry = static_cast<float>(Entry);
   return add({.Kind = Op::Lookup,
               .Type = type(Key),
               .Shift = static_cast<uint8_t>(Shift),

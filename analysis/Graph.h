@@ -126,14 +126,14 @@ class Graph {
 public:
   NodeId add(const Node &N);
   NodeId input(Input In);
-  /// Value is rounded to the type.
+  /// Value is never rounded. If the type does not hold it, no proof succeeds.
   NodeId constant(NumType Type, double Value);
   /// An operation whose type follows from its operands.
   NodeId op(Op Kind, NodeId A, NodeId B = NoNode, NodeId C = NoNode);
   NodeId call(Fn F, NodeId A, NodeId B = NoNode);
   /// Returns A itself if it has that type.
   NodeId convert(NumType Type, NodeId A);
-  /// The table's size is a power of two.
+  /// The table's size is a power of two, and its entries are as constants are.
   NodeId lookup(NodeId Key, std::vector<double> Table, unsigned Shift = 0);
   NodeId approx(std::shared_ptr<const Kernel> K, NodeId Formula, NodeId A,
                 NodeId B = NoNode);

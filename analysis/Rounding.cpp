@@ -26,6 +26,11 @@ double Evaluator::underflow(NumType Type) const {
   return Rules.FlushesSubnormals ? F.minNormal() : F.roundoff(F.minSubnormal());
 }
 
+bool Evaluator::mayBeFlushed(const Step &S) const {
+  return Rules.FlushesSubnormals && S.N.Type != NumType::Real &&
+         mayBeSubnormal(S.Value.Computed, S.Grain, Format::of(S.N.Type));
+}
+
 int Evaluator::roundedGrain(const Step &S) const {
   if (S.N.Type == NumType::Real)
     return S.Grain;
@@ -70,8 +75,7 @@ void Evaluator::load(Step &S, Interval Range) {
       S.Grain = std::max(S.Grain, 0);
   }
   S.Grain = roundedGrain(S);
-  if (Rules.FlushesSubnormals && S.N.Type != NumType::Real &&
-      mayBeSubnormal(V.Computed, S.Grain, F)) {
+  if (mayBeFlushed(S)) {
     double Lost = std::min(F.minNormal(), V.Computed.mag());
     V.Computed = hull(V.Computed, 0);
     V.Error = V.Error.then({Lost, 0, Lost});

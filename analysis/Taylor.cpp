@@ -94,6 +94,62 @@ bool isSmooth(Op Kind) {
   }
 }
 
+Ball operateOnBalls(const Node &N, std::span<const Ball> Values,
+                    slong Precision) {
+  Ball R;
+  auto Arg = [&](unsigned K) -> arb_srcptr { return Values[N.Args[K]]; };
+  switch (N.Kind) {
+  case Op::Const:
+    arb_set_d(R, N.Value);
+    break;
+  case Op::Pi:
+    arb_const_pi(R, Precision);
+    break;
+  case Op::Convert:
+    arb_set(R, Arg(0));
+    break;
+  case Op::Neg:
+    arb_neg(R, Arg(0));
+    break;
+  case Op::Abs:
+    arb_abs(R, Arg(0));
+    break;
+  case Op::Add:
+    arb_add(R, Arg(0), Arg(1), Precision);
+    break;
+  case Op::Sub:
+    arb_sub(R, Arg(0), Arg(1), Precision);
+    break;
+  case Op::Mul:
+    arb_mul(R, Arg(0), Arg(1), Precision);
+    break;
+  case Op::Div:
+    arb_div(R, Arg(0), Arg(1), Precision);
+    break;
+  case Op::Sqrt:
+    arb_sqrt(R, Arg(0), Precision);
+    break;
+  case Op::Fma:
+  case Op::MulAdd:
+    arb_set(R, Arg(2));
+    arb_addmul(R, Arg(0), Arg(1), Precision);
+    break;
+  case Op::Call:
+    if (N.Function == Fn::Pow)
+      arb_pow(R, Arg(0), Arg(1), Precision);
+    else if (N.Function == Fn::Atan2)
+      arb_atan2(R, Arg(0), Arg(1), Precision);
+    else if (N.Function == Fn::Hypot)
+      arb_hypot(R, Arg(0), Arg(1), Precision);
+    else
+      catalogue(N.Function).Value(R, Arg(0), Precision);
+    break;
+  default:
+    arb_indeterminate(R);
+  }
+  return R;
+}
+
 Expansion::Expansion(const Graph &G, NodeId Root) {
   std::vector<NodeId> Cone = G.cone(Root);
   for (NodeId Id : Cone) {
@@ -117,65 +173,10 @@ Ball Expansion::value(const Ball &X, slong Precision) const {
   std::vector<Ball> Values(Nodes.size());
   for (size_t I = 0; I < Nodes.size(); ++I) {
     const Node &N = Nodes[I];
-    Ball &R = Values[I];
-    auto Arg = [&](unsigned K) -> arb_srcptr { return Values[N.Args[K]]; };
-    switch (N.Kind) {
-    case Op::Input:
-      R = X;
-      break;
-    case Op::Const:
-      arb_set_d(R, N.Value);
-      break;
-    case Op::Pi:
-      arb_const_pi(R, Precision);
-      break;
-    case Op::Convert:
-      arb_set(R, Arg(0));
-      break;
-    case Op::Neg:
-      arb_neg(R, Arg(0));
-      break;
-    case Op::Abs:
-      arb_abs(R, Arg(0));
-      break;
-    case Op::Add:
-      arb_add(R, Arg(0), Arg(1), Precision);
-      break;
-    case Op::Sub:
-      arb_sub(R, Arg(0), Arg(1), Precision);
-      break;
-    case Op::Mul:
-      arb_mul(R, Arg(0), Arg(1), Precision);
-      break;
-    case Op::Div:
-      arb_div(R, Arg(0), Arg(1), Precision);
-      break;
-    case Op::Sqrt:
-      arb_sqrt(R, Arg(0), Precision);
-      break;
-    case Op::Fma:
-    case Op::MulAdd:
-      arb_set(R, Arg(2));
-      arb_addmul(R, Arg(0), Arg(1), Precision);
-      break;
-    case Op::Call:
-      if (N.Function == Fn::Pow)
-        arb_pow(R, Arg(0), Arg(1), Precision);
-      else if (N.Function == Fn::Atan2)
-        arb_atan2(R, Arg(0), Arg(1), Precision);
-      else if (N.Function == Fn::Hypot)
-        arb_hypot(R, Arg(0), Arg(1), Precision);
-      else
-        catalogue(N.Function).Value(R, Arg(0), Precision);
-      break;
-    default:
-      arb_indeterminate(R);
-    }
+    Values[I] = N.Kind == Op::Input ? X : operateOnBalls(N, Values, Precision);
     // Arb may drop an undefined part, as when it multiplies it by zero.
-    if (!R.isFinite()) {
-      arb_indeterminate(R);
-      return R;
-    }
+    if (!Values[I].isFinite())
+      return Ball::unknown();
   }
   return Values.back();
 }
@@ -246,7 +247,12 @@ Series Expansion::series(const Ball &X, slong Length, slong Precision) const {
 }
 
 Ball constantValue(const Graph &G, NodeId Id) {
-  return Expansion(G, Id).value(Ball(), BallPrecision);
+  Expansion Constant(G, Id);
+  Ball Value = Constant.value(Ball(), BallPrecision);
+  // Doubles that cancel can take up to 2100 bits with them.
+  return arb_rel_accuracy_bits(Value) < BallPrecision - 64
+             ? Constant.value(Ball(), 2400)
+             : Value;
 }
 
 } // namespace snug

@@ -9,6 +9,11 @@ namespace snug {
 /// Whether an operation is one that Expansion knows.
 bool isSmooth(Op Kind);
 
+/// A smooth operation or an absolute value, whose operands index Values. The
+/// result of any other is not finite.
+Ball operateOnBalls(const Node &N, std::span<const Ball> Values,
+                    slong Precision);
+
 /// Every input of the graph is the one variable, and nothing rounds. A result
 /// is not finite where the graph is undefined or has another operation.
 class Expansion {

@@ -1,4 +1,5 @@
 #include "synthesis/Chains.h"
+#include "analysis/Taylor.h"
 
 namespace snug {
 namespace {
@@ -97,7 +98,9 @@ bool PackFinder::fits(const Pack &P, const Chain &C) {
 }
 
 std::vector<Pack> PackFinder::choose() {
-  std::erase_if(Chains, [](const Chain &C) { return C.steps() < 2; });
+  std::erase_if(Chains, [&](const Chain &C) {
+    return C.steps() < 2 || !equalsItsNodes(G, C);
+  });
   std::sort(Chains.begin(), Chains.end(), [&](const Chain &A, const Chain &B) {
     return std::tuple(Depth[A.X], A.X, A.Nodes[0]) <
            std::tuple(Depth[B.X], B.X, B.Nodes[0]);
@@ -125,6 +128,25 @@ std::vector<Pack> PackFinder::choose() {
 }
 
 } // namespace
+
+bool equalsItsNodes(const Graph &G, const Chain &C) {
+  std::vector<NodeId> Cone =
+      G.cone({&C.Nodes.back(), 1}, [&](NodeId Id) { return Id == C.X; });
+  return std::ranges::all_of(std::array{0.0, 0.75, -3.0}, [&](double At) {
+    std::vector<Ball> Values;
+    for (NodeId Id : Cone) {
+      Node N = G[Id];
+      for (NodeId &Arg : N.Args)
+        Arg = std::ranges::lower_bound(Cone, Arg) - Cone.begin();
+      Values.push_back(Id == C.X ? Ball(At)
+                                 : operateOnBalls(N, Values, BallPrecision));
+    }
+    Ball Sum;
+    for (double Coefficient : C.Coefficients)
+      Sum = Sum * Ball(At) + Ball(Coefficient);
+    return Values.back().isFinite() && arb_overlaps(Values.back(), Sum);
+  });
+}
 
 size_t stepsSaved(const Pack &P) {
   size_t Saving = 0;

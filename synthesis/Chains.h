@@ -22,6 +22,10 @@ struct Chain {
 /// Chains of one type, the longest first. No X depends on any of them.
 using Pack = std::vector<Chain>;
 
+/// Whether Horner's rule on the coefficients gives the exact value of the last
+/// node, at a few values of X. A chain that fails is never packed.
+bool equalsItsNodes(const Graph &G, const Chain &C);
+
 size_t stepsSaved(const Pack &P);
 
 /// The packs that are worth their shuffles.

@@ -1,4 +1,5 @@
 #include "synthesis/Describe.h"
+#include "analysis/Catalogue.h"
 #include "analysis/Interpreter.h"
 #include "analysis/Print.h"
 #include "analysis/Taylor.h"
@@ -126,6 +127,11 @@ void describe(TargetResult &Result, const Settlement &Proof, size_t Index,
             "no approximation that is accurate enough on its range is faster");
 }
 
+std::string describe(const Failure &Defect) {
+  return "Snug rejected its own code, because " + Defect.Message +
+         "; please report this as a bug in Snug";
+}
+
 void listCalls(TargetResult &Result, const Source &S, const Target &Goal,
                const std::string &Reason) {
   for (NodeId Id : codeCone(S.G, S.rootsOf(Goal)))
@@ -143,11 +149,17 @@ std::vector<std::string> assumptionsOf(const Source &S, const Target &Goal,
                           : "inputs are exact, but for their declared errors"};
   std::set<std::string> Calls;
   for (NodeId Id : codeCone(S.G, S.rootsOf(Goal)))
-    if (const Node &N = S.G[Id]; N.Kind == Op::Call)
-      Calls.insert(std::string(functionName(N.Function)) +
-                   (N.Type == NumType::Float ? "f" : "") +
+    if (const Node &N = S.G[Id]; N.Kind == Op::Call) {
+      std::string Name(functionName(N.Function));
+      Calls.insert(Name + (N.Type == NumType::Float ? "f" : "") +
                    " from libm is within " +
                    printNumber(Rules.ulps(N.Function, N.Type)) + " ulp");
+      if (isReducedLoosely(N, Interval()) &&
+          isReducedLoosely(N, boundRange(S.G, N.Args[0], {}, Rules, 0)))
+        Calls.insert(Name + " from libm reduces an operand above " +
+                     printNumber(LargeAngle) + " to within " +
+                     printBound(LargeAngleError));
+    }
   Found.insert(Found.end(), Calls.begin(), Calls.end());
   if (!Calls.empty())
     Found.emplace_back("libm keeps each result inside its function's range, "

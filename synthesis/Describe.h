@@ -14,6 +14,9 @@ Approximation describe(const Candidate &C, const Settings &Options);
 void describe(TargetResult &Result, const Settlement &Proof, size_t Index,
               const Backend &B);
 
+/// What the user is told when one of Snug's checks of its own work fails.
+std::string describe(const Failure &Defect);
+
 /// Lists the calls of a target that stays as written, with one reason for all.
 void listCalls(TargetResult &Result, const Source &S, const Target &Goal,
                const std::string &Reason);

@@ -2,7 +2,6 @@
 #include "analysis/Catalogue.h"
 #include "analysis/Print.h"
 #include "synthesis/Settle.h"
-#include <charconv>
 
 namespace snug::synthesis {
 namespace {
@@ -23,7 +22,6 @@ private:
   std::optional<Diagnosis> missingRange(NodeId Id) const;
   Diagnosis fault(Fault Why, const Box &B) const;
   Diagnosis unbounded(const Box &B) const;
-  Target smallest(double Excess) const;
   Diagnosis tooLarge(double Excess) const;
 
   const Source &S;
@@ -79,6 +77,9 @@ Diagnosis Doctor::fault(Fault Why, const Box &B) const {
   else if (Why.Kind == Fault::NotANumber)
     Text = quote(Why.Node) + " may be NaN" + Place +
            "; narrow the ranges so that no operand overflows";
+  else if (Why.Kind == Fault::Subnormal)
+    Text = "libm's " + quote(Why.Node) + " may misread a subnormal operand" +
+           Place + "; keep its first operand away from zero";
   else
     Text = "the operand of " + quote(Why.Node) +
            " may be outside the domain of " +
@@ -119,27 +120,6 @@ Diagnosis Doctor::unbounded(const Box &B) const {
           S.origin(Goal.Value)};
 }
 
-/// The code as written meets Excess times the target, and other code may meet
-/// less. Each target that is tried has the digits that the user will be shown.
-Target Doctor::smallest(double Excess) const {
-  auto Scaled = [&](double Factor) {
-    Target Other = Goal;
-    for (double *Part : {&Other.Absolute, &Other.Relative}) {
-      std::string Text = printBound(mulUp(Factor, *Part));
-      std::from_chars(Text.data(), Text.data() + Text.size(), *Part);
-    }
-    return Other;
-  };
-  double Fails = 1;
-  for (unsigned Try = 0; Try < 5 && CanProve && Excess > 3 * Fails; ++Try) {
-    double Factor = Try == 0 ? std::max(Excess / 4, 1.5)
-                             : std::sqrt(Excess) * std::sqrt(Fails);
-    (CanProve(Scaled(Factor)) ? Excess : Fails) = Factor;
-    Fails = Try == 0 && Excess != Factor ? Excess : Fails;
-  }
-  return Scaled(Excess);
-}
-
 Diagnosis Doctor::tooLarge(double Excess) const {
   NodeId Worst = Goal.Value;
   double Most = 0;
@@ -152,13 +132,16 @@ Diagnosis Doctor::tooLarge(double Excess) const {
   if (Excess > 1e6)
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;
-  std::string Text = "the smallest target that can be proven is ";
-  Target Least = smallest(Excess);
+  auto [Least, IsSmallest] = smallestTarget(Goal, Excess, CanProve);
+  std::string Text = IsSmallest ? "the smallest target that can be proven is "
+                                : "a target of ";
   if (Goal.Absolute > 0)
     Text += printNumber(Least.Absolute) +
             (Goal.Relative > 0 ? " absolute with " : "");
   if (Goal.Relative > 0)
     Text += printNumber(Least.Relative) + " relative";
+  if (!IsSmallest)
+    Text += " can be proven, and perhaps a smaller one";
   const Node &N = G[Worst];
   Text += "; the error comes most from ";
   if (N.Kind == Op::Select || N.Type == NumType::Bool)
@@ -190,8 +173,7 @@ Diagnosis Doctor::run(unsigned Depth) {
         E.run(Corner) && E.result().ExactFault.Kind == Fault::Domain)
       return fault(E.result().ExactFault, Corner);
   }
-  Maximum Found =
-      boundError(G, Goal, Rules, {.Tolerance = 0.03, .Work = proofWork(G)});
+  Maximum Found = boundClosely(G, Goal, Rules);
   // A sum without a bound has its cause in one of its parts.
   if (Found.Upper == Infinity && Depth < 4)
     for (uint32_t Index : S.sumsOf(Goal.Value))
@@ -221,6 +203,10 @@ Diagnosis Doctor::run(unsigned Depth) {
 }
 
 } // namespace
+
+Maximum boundClosely(const Graph &G, const Target &Goal, const Model &Rules) {
+  return boundError(G, Goal, Rules, {.Tolerance = 0.008, .Work = proofWork(G)});
+}
 
 Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
                    const Prover &CanProve) {

@@ -2,6 +2,8 @@
 #ifndef SNUG_SYNTHESIS_DIAGNOSE_H
 #define SNUG_SYNTHESIS_DIAGNOSE_H
 
+#include "analysis/Search.h"
+#include "synthesis/SmallestTarget.h"
 #include "synthesis/Source.h"
 
 namespace snug::synthesis {
@@ -12,8 +14,8 @@ struct Diagnosis {
   NodeId Culprit = NoNode;
 };
 
-/// Whether some rewriting of the program can be proven to meet a target.
-using Prover = std::function<bool(const Target &)>;
+/// The search for a bound on the code as written that a diagnosis quotes.
+Maximum boundClosely(const Graph &G, const Target &Goal, const Model &Rules);
 
 /// S has its sums resolved. The prover may be empty.
 Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,

@@ -1,4 +1,5 @@
 // Code for one real formula, as the metalibm command asks for it.
+#include "analysis/FloatEnvironment.h"
 #include "analysis/Print.h"
 #include "analysis/Taylor.h"
 #include "synthesis/Choose.h"
@@ -51,6 +52,10 @@ std::optional<Implementation> inParts(Backend &B, const Problem &P,
   if (!Proof.Proven)
     return std::nullopt;
   const Source &S = Proof.Code.S;
+  if (!B.Defect)
+    B.Defect = checkCode(
+        P.F->G, std::array{Target{P.F->Root, Goal.Absolute, Goal.Relative}}, S,
+        lower(S.G, S.roots(), B.M));
   Candidate Whole;
   Whole.Solves = P;
   Whole.K->Code = S.G;
@@ -76,6 +81,7 @@ std::optional<Implementation> inParts(Backend &B, const Problem &P,
 
 Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
                                   const Settings &Options, const Machine &M) {
+  ScopedFloatEnvironment Environment;
   Backend B(Options, M, NumType::Double);
   B.AlwaysSplits = true;
   B.KeepsCalls = false;
@@ -98,6 +104,8 @@ Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
   }
   if (!Found)
     Found = inParts(B, P, X, Goal);
+  if (B.Defect)
+    return Failure{describe(*B.Defect)};
   if (!Found)
     if (Source S = programOf(*P.F, X, Goal);
         boundError(S.G, {S.Targets[0].Value, 1, 0}, B.Rules, {}).Upper ==

@@ -1,5 +1,5 @@
 #include "synthesis/Lower.h"
-#include "analysis/Taylor.h"
+#include "analysis/Constants.h"
 
 namespace snug::synthesis {
 namespace {
@@ -52,7 +52,7 @@ std::unordered_map<NodeId, NodeId> lower(const Graph &G,
     if (N.Kind == Op::Input)
       return Inputs[N.Index];
     if (N.Kind == Op::Convert && G.type(N.Args[0]) == NumType::Real)
-      return Code.constant(N.Type, constantValue(G, Id).nearest(N.Type));
+      return Code.constant(N.Type, roundedConstant(G, Id));
     std::array<NodeId, 3> Args{NoNode, NoNode, NoNode};
     for (unsigned I = N.Kind == Op::Approx; I < N.operands().size(); ++I)
       Args[I] = Map.at(N.Args[I]);

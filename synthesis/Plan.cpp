@@ -1,4 +1,5 @@
 #include "synthesis/Plan.h"
+#include "analysis/FloatEnvironment.h"
 #include "synthesis/Choose.h"
 #include "synthesis/Describe.h"
 #include "synthesis/Diagnose.h"
@@ -13,6 +14,8 @@ namespace {
 /// After so many targets have been given up, all of a function stays as
 /// written.
 constexpr unsigned SetbackLimit = 6;
+/// The most proofs that may fail in the search for a target to suggest.
+constexpr int SuggestionLimit = 24;
 
 /// The type whose vectors a loop around the program will be made of.
 NumType loopType(const Source &S) {
@@ -39,31 +42,64 @@ double reported(const Source &S, Target Goal, double Excess, const Model &Rules,
   return mulUp(Excess, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
 }
 
+/// Bounds the error of the user's own code, as a fraction of the target.
+double excessAsWritten(const Graph &G, const Target &Goal, const Model &Rules) {
+  Maximum Found = boundError(
+      G, Goal, Rules,
+      {.Goal = 1, .Tolerance = 0, .Hopeless = 1, .Work = proofWork(G)});
+  if (Found.Upper <= 1 || Found.Lower > 1)
+    return Found.Upper;
+  // The work ran out. A search with no goal cuts the boxes in another order,
+  // and it is the one whose bound a refusal would quote.
+  return std::min(Found.Upper, boundClosely(G, Goal, Rules).Upper);
+}
+
 class Planner {
 public:
-  Planner(const Program &P, const Settings &Options, const Machine &M)
-      : P(P), Options(Options), M(M),
+  Planner(const CodeSearch &Search, const Program &P, const Settings &Options,
+          const Machine &M)
+      : Search(Search), P(P), Options(Options), M(M),
         Rules{.FlushesSubnormals = M.FlushesSubnormals,
               .RoundedInputs = Options.RoundedInputs,
               .LibmUlps = Options.LibmUlps},
-        Written(sourceOf(P.Formulas, P.Targets)),
-        B(Options, M, loopType(Written)) {
-    B.Rules.LibmUlps = Options.LibmUlps;
-  }
+        Written(sourceOf(P.Formulas, P.Targets)), B(backend()) {}
   Plan run();
 
 private:
+  /// The state of the search for a target to suggest.
+  struct Tries {
+    int Spare = SuggestionLimit;
+    /// The largest target that the code as written was not proven to meet.
+    double Missed = 0;
+  };
+
+  Backend backend() const {
+    Backend New(Options, M, loopType(Written));
+    New.Rules.LibmUlps = Options.LibmUlps;
+    return New;
+  }
+  bool hasCall(const Target &Goal) const {
+    return std::ranges::any_of(
+        Written.G.cone(Written.rootsOf(Goal)),
+        [&](NodeId Id) { return Written.G[Id].Kind == Op::Call; });
+  }
   Cycles costOf(const Source &S, size_t Index) const {
     Lowered L = lower(S.G, S.rootsOf(S.Targets[Index]), M);
     return B.Costs.function(L.Code, L.Roots);
   }
   bool holds(size_t Index) const { return Excess[Index] <= 1; }
   void analyse(size_t Index);
+  bool holdsAfterAll(size_t Index);
   Settlement search();
   bool gains(const Settlement &Proof) const;
+  std::optional<Failure> check(const Settlement &Proof) const;
   void adopt(const Settlement &Proof);
+  std::optional<bool> canProve(const Target &Goal, Tries &State) const;
+  void refuse(size_t Index);
   void leave(size_t Index);
+  void reportDefect(const Failure &Defect);
 
+  const CodeSearch &Search;
   const Program &P;
   const Settings &Options;
   const Machine &M;
@@ -81,10 +117,7 @@ private:
 void Planner::analyse(size_t Index) {
   const Target &Goal = Written.Targets[Index];
   size_t Work = proofWork(Written.G);
-  Excess.push_back(
-      boundError(Written.G, Goal, Rules,
-                 {.Goal = 1, .Tolerance = 0, .Hopeless = 1, .Work = Work})
-          .Upper);
+  Excess.push_back(excessAsWritten(Written.G, Goal, Rules));
   // Whether the bound is read decides how tight it is made, and nothing else.
   Effort Limits{.Tolerance = 0.05, .Work = Work / 16};
   if (Options.AnalyzeOnly)
@@ -94,21 +127,28 @@ void Planner::analyse(size_t Index) {
   TargetResult &R = Result.Results.emplace_back();
   R.LibmBound = reported(Written, Goal, Excess.back(), Rules, Limits);
   R.Cost = R.LibmCost = costOf(Written, Index);
-  if (Options.AnalyzeOnly && (Goal.Absolute == 0 || Goal.Relative == 0) &&
-      R.LibmBound <= Goal.Absolute + Goal.Relative)
-    Excess.back() = std::min(Excess.back(), 1.0);
+}
+
+/// Before a target is refused, the other bounds on the code as written get
+/// their say, so that no refusal comes with a figure that meets the target.
+bool Planner::holdsAfterAll(size_t Index) {
+  const Target &Goal = Written.Targets[Index];
+  double &Bound = Result.Results[Index].LibmBound;
+  // The reported bound is absolute, unless the target is only relative.
+  if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
+    return true;
+  double Close = boundClosely(Written.G, Goal, Rules).Upper;
+  if (Close <= 1 && (Goal.Absolute == 0 || Goal.Relative == 0))
+    Bound = mulUp(Close, Goal.Absolute + Goal.Relative);
+  return Close <= 1;
 }
 
 /// A target that resists stays as written: fixed if it is proven so, and else
 /// left out.
 Settlement Planner::search() {
   std::vector<bool> Resists(Excess.size());
-  for (size_t I = 0; I < Excess.size(); ++I) {
-    std::vector<NodeId> Cone =
-        Written.G.cone(Written.rootsOf(Written.Targets[I]));
-    Resists[I] = std::ranges::none_of(
-        Cone, [&](NodeId Id) { return Written.G[Id].Kind == Op::Call; });
-  }
+  for (size_t I = 0; I < Excess.size(); ++I)
+    Resists[I] = !hasCall(Written.Targets[I]);
   auto Attempt = [&](std::span<const size_t> Indices) {
     Source S = Written;
     S.Targets.clear();
@@ -117,7 +157,7 @@ Settlement Planner::search() {
       S.Targets.push_back(Written.Targets[I]);
       S.Fixed.push_back(Resists[I]);
     }
-    return choose(B, S, Rules);
+    return Search(B, S, Rules);
   };
   // One that fails even alone must not hold the others back.
   for (size_t I = 0; I < Excess.size() && Excess.size() > 1; ++I)
@@ -159,6 +199,15 @@ bool Planner::gains(const Settlement &Proof) const {
                              [](auto &Pick) { return Pick != nullptr; }) &&
          Cost(Proof.Code.S.G, Proof.Code.S.roots()) <
              Cost(Before.G, Before.roots());
+}
+
+std::optional<Failure> Planner::check(const Settlement &Proof) const {
+  const Source &S = Proof.Code.S;
+  std::vector<Target> Targets;
+  Targets.reserve(Covered.size());
+  for (size_t I : Covered)
+    Targets.push_back(P.Targets[I]);
+  return checkCode(P.Formulas, Targets, S, lower(S.G, S.roots(), M));
 }
 
 void Planner::adopt(const Settlement &Proof) {
@@ -207,28 +256,53 @@ void Planner::adopt(const Settlement &Proof) {
   Result.Code = std::move(L.Code);
 }
 
+/// Whether a new compilation would prove this target, were it the only one.
+/// Each proof that fails is taken from Spare, and there is no answer if that
+/// runs out.
+std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
+  auto &[Spare, Missed] = State;
+  if (--Spare < 0)
+    return std::nullopt;
+  if (double Size = Goal.Absolute + Goal.Relative; Size > Missed) {
+    if (excessAsWritten(Written.G, Goal, Rules) <= 1)
+      return true;
+    Missed = Size;
+  }
+  if (Options.AnalyzeOnly || !hasCall(Goal))
+    return false;
+  Source S = Written;
+  S.Targets = {Goal};
+  S.Fixed = {false};
+  // What a backend has learnt changes its picks, so this one starts afresh.
+  Backend Fresh = backend();
+  int Allowed = Fresh.Retries = std::min(Fresh.Retries, Spare);
+  bool Proven = Search(Fresh, S, Rules).Proven;
+  Spare -= Allowed - Fresh.Retries;
+  return Spare < 0 ? std::nullopt : std::optional(Proven);
+}
+
+void Planner::refuse(size_t Index) {
+  TargetResult &R = Result.Results[Index];
+  const Target &Goal = Written.Targets[Index];
+  // Each try is a whole search, which only a small program can afford.
+  Prover CanProve;
+  Tries State;
+  if (Written.G.size() < 200 && Written.Targets.size() <= 4 && !B.Defect)
+    CanProve = [&](const Target &Other) { return canProve(Other, State); };
+  Diagnosis Why = diagnose(Written, Goal, Rules, CanProve);
+  R.Reason = std::move(Why.Reason);
+  R.Culprit = Why.Culprit;
+  listCalls(R, Written, Goal, "the target is not proven");
+}
+
 void Planner::leave(size_t Index) {
   TargetResult &R = Result.Results[Index];
   const Target &Goal = Written.Targets[Index];
+  bool Holds = holds(Index) || holdsAfterAll(Index);
   R.Bound = R.LibmBound;
   R.Assumptions = assumptionsOf(Written, Goal, Rules);
-  if (!holds(Index)) {
-    auto CanProve = [&](const Target &Other) {
-      Source S = Written;
-      S.Targets = {Other};
-      S.Fixed = {false};
-      B.Retries = 4;
-      return choose(B, S, Rules).Proven;
-    };
-    // Each try is a whole search, which only a small program can afford.
-    bool Tries = !Options.AnalyzeOnly && Written.G.size() < 200 &&
-                 Written.Targets.size() <= 4;
-    Diagnosis Why =
-        diagnose(Written, Goal, Rules, Tries ? Prover(CanProve) : nullptr);
-    R.Reason = std::move(Why.Reason);
-    R.Culprit = Why.Culprit;
-    return listCalls(R, Written, Goal, "the target is not proven");
-  }
+  if (!Holds)
+    return refuse(Index);
   R.State = Status::Unchanged;
   R.Reason =
       Options.AnalyzeOnly ? "mode=analyze changes no code"
@@ -248,25 +322,45 @@ void Planner::leave(size_t Index) {
     R.Reason = "it has no libm call to replace";
 }
 
+void Planner::reportDefect(const Failure &Defect) {
+  for (TargetResult &R : Result.Results) {
+    R.FailedCheck = true;
+    R.Reason = describe(Defect);
+    for (KeptCall &Call : R.KeptCalls)
+      Call.Reason = "a check of the new code failed";
+  }
+}
+
 Plan Planner::run() {
   resolveSums(Written.G, Rules, proofWork(Written.G) / 4);
   for (size_t I = 0; I < P.Targets.size(); ++I)
     analyse(I);
-  if (Settlement Proof = Options.AnalyzeOnly ? Settlement() : search();
-      gains(Proof))
+  Settlement Proof = Options.AnalyzeOnly ? Settlement() : search();
+  bool Gains = gains(Proof);
+  if (Gains && !B.Defect)
+    B.Defect = check(Proof);
+  if (Gains && !B.Defect)
     adopt(Proof);
   else
     Covered.clear();
   for (size_t I = 0; I < P.Targets.size(); ++I)
     if (!std::ranges::binary_search(Covered, I))
       leave(I);
+  if (B.Defect)
+    reportDefect(*B.Defect);
   return std::move(Result);
 }
 
 } // namespace
 
+Plan synthesis::planWith(const CodeSearch &Search, const Program &P,
+                         const Settings &Options, const Machine &M) {
+  ScopedFloatEnvironment Environment;
+  return Planner(Search, P, Options, M).run();
+}
+
 Plan plan(const Program &P, const Settings &Options, const Machine &M) {
-  return Planner(P, Options, M).run();
+  return planWith(choose, P, Options, M);
 }
 
 } // namespace snug

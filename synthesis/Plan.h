@@ -66,6 +66,10 @@ struct TargetResult {
   /// Cause and remedy, unless approximated. If approximated, it is empty, or
   /// says that the code as written could not be proven to meet the target.
   std::string Reason;
+  /// Whether new code failed one of Snug's checks of its own work. The code
+  /// then stays as written, and Reason deserves a warning whatever the state
+  /// is.
+  bool FailedCheck = false;
   /// The node of Program::Formulas that Reason is about, if there is one.
   NodeId Culprit = NoNode;
   /// The estimated fraction of the target that goes to all but approximations.

@@ -89,10 +89,7 @@ std::vector<long double> valuesAt(const Graph &G, const Point &At) {
   return Values;
 }
 
-std::vector<Point> samplePoints(const Source &S) {
-  const std::vector<Input> &Inputs = S.G.inputs();
-  size_t Count = std::min<size_t>(100 + 100 * Inputs.size(), 500);
-  Count = std::min(Count, std::max<size_t>(48, 200000 / (S.G.size() + 1)));
+std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count) {
   // NOLINTNEXTLINE(cert-msc32-c,cert-msc51-cpp): output must be repeatable.
   std::mt19937_64 Random(1);
   auto Next = [&] { return static_cast<double>(Random() >> 11) * 0x1p-53; };
@@ -110,6 +107,13 @@ std::vector<Point> samplePoints(const Source &S) {
     for (const Input &In : Inputs)
       At.push_back(numberFor(In, End));
   }
+  return Points;
+}
+
+std::vector<Point> samplePoints(const Source &S) {
+  size_t Count = std::min<size_t>(100 + 100 * S.G.inputs().size(), 500);
+  Count = std::min(Count, std::max<size_t>(48, 200000 / (S.G.size() + 1)));
+  std::vector<Point> Points = spreadPoints(S.G.inputs(), Count);
   size_t Searched = 0;
   for (const Target &Goal : S.Targets) {
     if (Goal.Relative == 0)

@@ -12,8 +12,12 @@ using Point = std::vector<double>;
 /// The exact values of all nodes up to the last root, roughly.
 std::vector<long double> valuesAt(const Graph &G, const Point &At);
 
-/// Spread over the ranges, with extra weight on their ends, on zero, and on the
-/// zeros of targets that are relative. The same on every run.
+/// Count points over the ranges, with extra weight on their ends and on zero,
+/// and then those with all inputs lowest, nearest to zero and highest. They are
+/// the same on every run.
+std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count);
+
+/// Such points, and more at the zeros of targets that are relative.
 std::vector<Point> samplePoints(const Source &S);
 
 } // namespace snug::synthesis

@@ -55,6 +55,9 @@ void announce(const Finding &Found, const Function &F, const Options &Chosen,
       else
         Diags.warning(F, Why.Where, Message);
     }
+  for (const Reason &Why : Found.Reasons)
+    if (Why.IsDefect && Found.State != Status::Unproven)
+      Diags.warning(F, Why.Where, Value + " stays as written: " + Why.Text);
   for (const auto &[Where, A] : Found.Approximations)
     Diags.remark(Remark::Passed, "Replaced", F, Where, describe(A));
   for (const auto &[Where, Call] : Found.KeptCalls)

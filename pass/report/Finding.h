@@ -27,6 +27,8 @@ struct Signature {
 struct Reason {
   Place Where;
   std::string Text;
+  /// Whether it is a fault of Snug's, which always deserves a warning.
+  bool IsDefect = false;
 };
 
 /// A target may apply in several places, such as the stores through a pointer.

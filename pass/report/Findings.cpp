@@ -146,7 +146,8 @@ void Findings::add(const Translation &T, const Site &S,
   auto PlaceOf = [&](NodeId Id) {
     return placeOf(Id == NoNode ? nullptr : T.Origins[Id], Found.Where);
   };
-  addVerdict(Found, Result.State, {PlaceOf(Result.Culprit), Result.Reason});
+  addVerdict(Found, Result.State,
+             {PlaceOf(Result.Culprit), Result.Reason, Result.FailedCheck});
   Found.Bound = std::max(Found.Bound, Result.Bound);
   Found.LibmBound = std::max(Found.LibmBound, Result.LibmBound);
   Found.RoundoffShare = std::max(Found.RoundoffShare, Result.RoundoffShare);

@@ -9,6 +9,10 @@ double leastDistance(const Ball &Step, Interval Counts, Format F) {
   if (Counts.width() > 0x1p18)
     return 0;
   double High = Step.nearest(), Low = (Step - Ball(High)).nearest();
+  // The bound below needs |h - High - Low| <= 2^-105 |h| on all of the ball.
+  if (!((Step - Ball(High) - Ball(Low)).range().mag() <=
+        0x1p-105 * Step.range().mig()))
+    return 0;
   double Least = Infinity;
   for (int I = 0; I <= Counts.width(); ++I) {
     double K = Counts.Lo + I, Near = F.nearest(K * High);
@@ -35,6 +39,20 @@ double shorten(double X, int Digits) {
 }
 
 } // namespace
+
+Identity reducedBy(const Stepping &By, FormulaPtr Core,
+                   std::function<Ball(double K, const Ball &Value)> Rebuild) {
+  return [By, Core = std::move(Core),
+          Rebuild = std::move(Rebuild)](std::span<const double> At) {
+    Ball X(At[0]);
+    double Half = By.Halfway ? 0.5 : 0;
+    double K = std::round((X / By.Step).nearest() - Half) + Half;
+    // Only beyond a clamp is k so large, and no reduction runs there.
+    if (!(std::abs(K) < 0x1p50))
+      return ExactValue();
+    return ExactValue{Rebuild(K, Core->value(X - Ball(K) * By.Step))};
+  };
+}
 
 std::optional<Reduction> reduce(Term X, Interval Domain, const Stepping &By,
                                 const Machine &M) {

@@ -40,6 +40,10 @@ struct Reduction {
   double Least = 0;
 };
 
+/// The identity f(k h + r) = Rebuild(k, Core(r)), for the k nearest to x / h.
+Identity reducedBy(const Stepping &By, FormulaPtr Core,
+                   std::function<Ball(double K, const Ball &Value)> Rebuild);
+
 /// Fails where k would have too many digits.
 std::optional<Reduction> reduce(Term X, Interval Domain, const Stepping &By,
                                 const Machine &M);

@@ -1,4 +1,5 @@
 #include "synthesis/metalibm/Backend.h"
+#include "analysis/Constants.h"
 #include "analysis/Interpreter.h"
 #include "analysis/Print.h"
 #include "analysis/Taylor.h"
@@ -156,6 +157,20 @@ CandidatePtr Backend::solve(const Problem &P) {
   return C;
 }
 
+bool Backend::validate(const Candidate &C) {
+  const Formula &F = *C.Solves.F;
+  const Kernel &K = *C.K;
+  std::optional<Failure> Found;
+  if (!hasExactConstants(K.Code, {&K.Result, 1}))
+    Found = Failure{"the code for '" + printFormula(F.G, F.Root, 60) +
+                    "' has a constant that is not the one in its proof"};
+  else if (C.RestsOn)
+    Found = checkIdentity(F.G, F.Root, K.Code.inputs(), C.RestsOn);
+  if (!Defect)
+    Defect = Found;
+  return !Found;
+}
+
 bool Backend::prove(Candidate &C) {
   if (C.State != Candidate::Untried)
     return C.State == Candidate::Proven;
@@ -186,8 +201,8 @@ bool Backend::prove(Candidate &C) {
     C.K->Promise = *Promise;
     C.Error = Promise->Error;
   }
-  bool Holds =
-      Promise && (C.Solves.Domain.size() > 1 || keepsPromise(C.Solves, *C.K));
+  bool Holds = Promise && validate(C) &&
+               (C.Solves.Domain.size() > 1 || keepsPromise(C.Solves, *C.K));
   C.State = Holds ? Candidate::Proven : Candidate::Refuted;
   return Holds;
 }

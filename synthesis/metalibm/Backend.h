@@ -42,6 +42,9 @@ public:
   bool Hurried = false;
   /// How many more proofs of programs may fail before none is tried twice.
   int Retries = 20;
+  /// The first of Snug's checks of its own work that failed. No plan is
+  /// accepted once this is set.
+  std::optional<Failure> Defect;
   /// How many more times Sollya may run.
   unsigned SollyaRuns = 6;
   /// The errors of fits on a few pieces of a split, by problem and degree.
@@ -50,6 +53,9 @@ public:
   std::map<std::string, std::vector<std::shared_ptr<Ladder>>> Ladders;
 
 private:
+  /// Checks what the proof of a candidate took for granted.
+  bool validate(const Candidate &C);
+
   struct Answer {
     double Error, Floor, Ceiling;
     unsigned Schemes;

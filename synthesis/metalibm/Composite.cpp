@@ -104,6 +104,9 @@ void Composite::offer(Term Result) {
   New->Prove = [&B, D = D](Candidate &Self) {
     return proveComposite(Self, B, D);
   };
+  New->RestsOn = [G = D.S.G, Root = Result.Id](std::span<const double> At) {
+    return exactValue(G, Root, At);
+  };
   New->Score = B.score(*New->K);
   C.offer(New);
 }

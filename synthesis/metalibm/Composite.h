@@ -27,7 +27,8 @@ public:
   Term pi(double Factor);
 
   /// In real arithmetic, Result must equal the problem's formula on all numbers
-  /// of the domain. The caller says why.
+  /// of the domain. The caller says why, and the backend checks it at some
+  /// points.
   void offer(Term Result);
 
 private:

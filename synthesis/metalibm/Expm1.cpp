@@ -9,7 +9,7 @@
 namespace snug::synthesis {
 namespace {
 
-/// Below a x = -Cutoff, f(x) is within 2^-56 of -c, relatively.
+/// Below a x = 1 - Cutoff, f(x) is within 2^-56 of -c, relatively.
 constexpr double Cutoff = 40;
 
 /// Let |a r| <= 0.36. Where k is not zero, |a x| >= 0.33, and the largest
@@ -42,7 +42,9 @@ void offerExpm1(Contest &C) {
     return;
   Interval Domain = P.domain();
   double Edge = (Ball(-Cutoff) / Call->Rate).nearest(P.Type);
-  if (Domain.contains(Edge))
+  // The edge comes from the centre of a ball, so it is checked on all of it.
+  if (Domain.contains(Edge) &&
+      (Call->Rate * Ball(Edge)).range().Hi <= 1 - Cutoff)
     (Edge < 0 ? Domain.Lo : Domain.Hi) = Edge;
   if (!Domain.isFinite())
     return;
@@ -53,6 +55,9 @@ void offerExpm1(Contest &C) {
     Values = hull(Values, -Call->Scale.range());
   double Rate = Call->Rate.range().mag(), Scale = Call->Scale.nearest(P.Type);
   double Least = Call->Scale.range().mig();
+  // The bound allows for one rounding of c, which a wide ball does not ensure.
+  if (!((Call->Scale - Ball(Scale)).range().mag() <= F.unit() * Least))
+    return;
   double Allowed =
       std::min(P.Relative ? P.Error : P.Error / Values.mag(), 0.05);
 
@@ -61,8 +66,8 @@ void offerExpm1(Contest &C) {
     Term X = New->start(P);
     if (Domain != P.domain())
       X = Edge < 0 ? greater(X, X.constant(Edge)) : lesser(X, X.constant(Edge));
-    std::optional<Reduction> R =
-        reduce(X, Domain, {ballLog(Ball(2.0)) / Call->Rate, Parts}, C.B.M);
+    Stepping By{ballLog(Ball(2.0)) / Call->Rate, Parts};
+    std::optional<Reduction> R = reduce(X, Domain, By, C.B.M);
     // S and c S are normal numbers, and the result does not overflow.
     if (!R || mulUp(R->Range.Hi, Rate) > 0.36 || R->Counts.Lo < -60 ||
         R->Counts.Hi > F.MaxExponent ||
@@ -101,6 +106,10 @@ void offerExpm1(Contest &C) {
       ErrorBound Error = Total(Self.Parts[0]->K->Promise.Error);
       return Contract{Error, Values, Error.around(Values)};
     };
+    New->RestsOn =
+        reducedBy(By, P.F, [Factor = Call->Scale](double K, const Ball &Y) {
+          return powerOfTwo(K) * Y + Factor * (powerOfTwo(K) - Ball(1.0));
+        });
     Term Power = X.constant(1).bitwise(Op::Scale, R->Key, 0);
     Term Offset = Scale == 1 ? Power - 1
                              : mulAdd(Power, X.constant(Scale),

@@ -189,6 +189,10 @@ void offerSize(Contest &C, const Extent &E, unsigned Entries) {
       return Contract{Error, E.Negligible > 0 ? hull(E.Values, 0) : E.Values,
                       intersect(Computed, Side)};
     };
+    double Unit = (E.Gradual ? 2.0 : 1.0) / Entries;
+    New->RestsOn = reducedBy({Step}, P.F, [Unit](double K, const Ball &Y) {
+      return powerOfTwo(K * Unit) * Y;
+    });
     C.offer(New,
             reconstruct(New->run(Part, R->Rest), R->Key, Entries, E.Gradual));
     if (Effect < Allowed / 8)

@@ -29,6 +29,10 @@ void offerFolded(Contest &C) {
     const Contract &Side = Self.Parts[0]->K->Promise;
     return Odd ? join(Side, {Side.Error, -Side.Exact, -Side.Computed}) : Side;
   };
+  New->RestsOn = [Odd, F = P.F](std::span<const double> At) {
+    Ball Side = F->value(Ball(std::abs(At[0])));
+    return ExactValue{Odd && At[0] < 0 ? -Side : Side};
+  };
   C.offer(New, Odd ? Value.bitwise(Op::FlipSign, Operand, P.format().Width - 1)
                    : Value);
 }

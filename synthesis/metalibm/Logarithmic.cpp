@@ -138,6 +138,12 @@ void offerLogarithmic(Contest &C) {
       }
       return Found;
     };
+  New->RestsOn = [Low, Whole = P.F](std::span<const double> At) {
+    double E = exponentOf(At[0], Low);
+    return ExactValue{Ball(E) *
+                          (Whole->value(Ball(2.0)) - Whole->value(Ball(1.0))) +
+                      Whole->value(Ball(At[0]) * powerOfTwo(-E))};
+  };
   C.offer(New, Result);
 }
 

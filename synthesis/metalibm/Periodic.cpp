@@ -48,9 +48,8 @@ void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
   const Problem &P = C.P;
   for (unsigned Parts = 1; Parts <= MostStepParts; ++Parts) {
     auto New = std::make_shared<Candidate>();
-    std::optional<Reduction> R =
-        reduce(New->start(P), P.domain(),
-               {Turn.Length, Parts, Halfway, P.Relative}, C.B.M);
+    Stepping By{Turn.Length, Parts, Halfway, P.Relative};
+    std::optional<Reduction> R = reduce(New->start(P), P.domain(), By, C.B.M);
     if (!R || R->Counts == Interval(0))
       return;
     double Effect = effectOf(*R, *Core, P.Relative);
@@ -84,6 +83,10 @@ void offerSteps(Contest &C, const FormulaPtr &Core, const Period &Turn,
       return Flips ? join(Found, {Found.Error, -Found.Exact, -Found.Computed})
                    : Found;
     };
+    New->RestsOn =
+        reducedBy(By, Core, [Flips = Turn.Alternates](double K, const Ball &Y) {
+          return Flips && std::fmod(std::floor(K), 2) != 0 ? -Y : Y;
+        });
     C.offer(New,
             Turn.Alternates ? Value.bitwise(Op::FlipSign, R->Key, 0) : Value);
     if (Effect < P.Error / 8)

@@ -5,31 +5,53 @@
 #include "synthesis/metalibm/Backend.h"
 #include "synthesis/metalibm/Properties.h"
 
+#include <numeric>
+
 namespace snug::synthesis {
 namespace {
 
 Term equals(Term X, double Value) { return X.op(Op::Equal, X.constant(Value)); }
 
-/// Puts the exact value in the place of Value wherever the operands are
-/// special.
-Term anchor(Candidate &New, Fn Function, Term Value, Interval &Anchors) {
+/// Code, and what it promises.
+struct Anchored {
+  Term Value;
+  Contract Promise;
+
+  /// Gives Result where Test holds. It is within Error of the exact value
+  /// there.
+  void pin(Term Test, double Result,
+           const ErrorBound &Error = ErrorBound::none()) {
+    Value = select(Test, Value.constant(Result), Value);
+    Promise.Computed = hull(Promise.Computed, Result);
+    Promise.Error = join(Promise.Error, Error);
+  }
+};
+
+/// False if a flushed operand could be taken for a special one.
+bool anchorPair(Candidate &New, Fn Function, const Machine &M, Anchored &Code) {
+  Interval Xs = New.Solves.Domain[0], Ys = New.Solves.Domain[1];
+  Term X = New.operand(0), Y = New.operand(1);
+  NodeId Before = Code.Value.Id;
+  if (Function == Fn::Pow) {
+    if (Ys.Lo == -Infinity && Xs.Hi > 1)
+      Code.pin(equals(Y, -Infinity).op(Op::And, 1 < X), 0);
+    if (Ys.Hi == Infinity && Xs.mig() < 1)
+      Code.pin(equals(Y, Infinity).op(Op::And, abs(X) < 1), 0);
+    if (Xs.contains(1.0) || Ys.contains(0.0))
+      Code.pin(equals(X, 1).op(Op::Or, equals(Y, 0)), 1);
+  } else if (Function == Fn::Atan2 && Xs.contains(0.0) && Ys.Hi > 0) {
+    // The zero keeps its sign.
+    Code.Value = select(equals(X, 0).op(Op::And, 0 < Y), X, Code.Value);
+    Code.Promise.Computed = hull(Code.Promise.Computed, 0);
+  }
+  return !M.FlushesSubnormals || Code.Value.Id == Before;
+}
+
+/// Pins the exact values at special points. False if flushing leaves no bound.
+bool anchorPoints(Candidate &New, Fn Function, const Machine &M,
+                  Anchored &Code) {
   const Problem &P = New.Solves;
   Term X = New.operand(0);
-  if (P.Domain.size() == 2) {
-    Term Y = New.operand(1);
-    if (Function == Fn::Pow &&
-        (P.Domain[0].contains(1.0) || P.Domain[1].contains(0.0))) {
-      Anchors = 1;
-      return select(equals(X, 1).op(Op::Or, equals(Y, 0)), X.constant(1),
-                    Value);
-    }
-    if (Function == Fn::Atan2 && P.Domain[0].contains(0.0) &&
-        P.Domain[1].Hi > 0) {
-      Anchors = 0;
-      return select(equals(X, 0).op(Op::And, 0 < Y), X, Value);
-    }
-    return Value;
-  }
   Expansion F(P.F->G, P.F->Root);
   for (double At : {0.0, 1.0, -1.0, 2.0, 10.0}) {
     Ball Exact = F.value(Ball(At));
@@ -39,12 +61,57 @@ Term anchor(Candidate &New, Fn Function, Term Value, Interval &Anchors) {
     bool Special = At > 1 ? Info.isLogarithm() && Info.Base == At
                           : Exact.isFinite() && (Exact - Ball(Wanted)).isZero();
     if (!Special || !P.domain().contains(At) ||
-        interpret(*X.G, Value.Id, {&At, 1}) == Wanted)
+        interpret(*X.G, Code.Value.Id, {&At, 1}) == Wanted)
       continue;
-    Anchors = hull(Anchors, Wanted);
-    Value = select(equals(X, At), X.constant(Wanted), Value);
+    double Lost = 0;
+    if (At == 0 && M.FlushesSubnormals) {
+      // A subnormal x may be taken for zero, and |f(x) - f(0)| <= |x| max |f'|.
+      double Normal = P.format().minNormal();
+      Series Near = F.series(Ball(Interval::around(Normal)), 2, 64);
+      Lost = mulUp(Near.coefficient(1).range().mag(), Normal);
+    }
+    if (Lost == Infinity)
+      return false;
+    Code.pin(equals(X, At), Wanted, {Lost, 0, Lost});
   }
-  return Value;
+  return true;
+}
+
+/// Where the formula tends to an integer at End, an infinity, pins that limit
+/// for all operands at which it is also the rounded value. So exp gives zero
+/// for minus infinity and for any mask as low as -1e9, as libm does.
+void anchorLimit(Candidate &New, double End, Anchored &Code) {
+  const Problem &P = New.Solves;
+  Format F = P.format();
+  auto Rounded = [&](double Size) {
+    return F.nearest(static_cast<double>(P.F->at(std::copysign(Size, End))));
+  };
+  double Limit = Rounded(Infinity);
+  if (!std::isfinite(Limit) || Limit != std::floor(Limit))
+    return;
+  // The bits of positive doubles are in the order of their values.
+  auto Inner = std::bit_cast<uint64_t>(1.0),
+       Outer = std::bit_cast<uint64_t>(Infinity);
+  while (Inner + 1 < Outer) {
+    uint64_t Middle = std::midpoint(Inner, Outer);
+    (Rounded(std::bit_cast<double>(Middle)) == Limit ? Outer : Inner) = Middle;
+  }
+  double Edge = std::copysign(F.up(std::bit_cast<double>(Outer)), End);
+
+  // The edge is a guess. The error is bounded on all that lies beyond it.
+  Formula Tail = *P.F;
+  Tail.G.inputs()[0].Range = intersect(P.domain(), hull(Edge, End));
+  Evaluator E(Tail.G, Tail.Root, {}, {});
+  if (Tail.G.inputs()[0].Range.isEmpty() || !E.run(E.wholeBox()))
+    return;
+  Interval Values = E.result().Exact;
+  double Off = (Values - Interval(Limit)).mag();
+  if (!(Off <= F.ulp(Limit)))
+    return;
+  Term X = New.operand(0);
+  Code.pin(End < 0 ? X <= Edge : Edge <= X, Limit,
+           Limit == 0 ? ErrorBound{Off, 0, Off}
+                      : ErrorBound{Off, divUp(Off, Values.mig()), 0});
 }
 
 } // namespace
@@ -89,18 +156,16 @@ CandidatePtr preserving(Backend &B, const Problem &P, CandidatePtr Inner) {
         std::clamp(Promise.Computed.Hi, Numbers.Lo, Numbers.Hi)};
   }
   if (B.Options.PreserveAnchors) {
-    Interval Anchors = Interval::empty();
-    Value = anchor(*New, Call->Function, Value, Anchors);
-    Promise.Computed = hull(Promise.Computed, Anchors);
-    // A flushed operand is taken for zero. Each function has a slope of at most
-    // 3 there, but for the roots and powers, whose fits cover no such operand.
-    if (B.M.FlushesSubnormals && !Anchors.isEmpty()) {
-      double Lost = 4 * P.format().minNormal();
-      if (P.Domain.size() == 2 || Call->Function == Fn::Pow ||
-          Call->Function == Fn::Cbrt)
-        return nullptr;
-      Promise.Error = join(Promise.Error, {Lost, 0, Lost});
-    }
+    Anchored Pinned{Value, Promise};
+    bool IsPair = P.Domain.size() == 2;
+    if (!(IsPair ? anchorPair : anchorPoints)(*New, Call->Function, B.M,
+                                              Pinned))
+      return nullptr;
+    if (!IsPair)
+      for (double End : {-Infinity, Infinity})
+        anchorLimit(*New, End, Pinned);
+    Value = Pinned.Value;
+    Promise = Pinned.Promise;
   }
   if (Value.Id == Plain.Id)
     return Inner;

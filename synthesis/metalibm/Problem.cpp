@@ -1,5 +1,6 @@
 #include "synthesis/metalibm/Problem.h"
 #include "analysis/Interpreter.h"
+#include "analysis/Taylor.h"
 
 namespace snug::synthesis {
 namespace {
@@ -41,6 +42,8 @@ NodeId Formula::apply(Graph &Into, std::span<const NodeId> Operands) const {
                   : Into.copy(G, Id, mapped(G[Id], Map));
   return Map.at(Root);
 }
+
+Ball Formula::value(const Ball &X) const { return Expansion(G, Root).value(X); }
 
 long double Formula::at(long double X) const {
   std::vector<long double> Values(G.size() + 1);

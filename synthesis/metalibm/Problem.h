@@ -5,6 +5,7 @@
 #include "analysis/Bounds.h"
 #include "analysis/Term.h"
 #include "synthesis/Cost.h"
+#include "synthesis/Validate.h"
 
 #include <map>
 
@@ -20,6 +21,8 @@ struct Formula {
 
   /// Builds the formula in another graph, on the given operands.
   NodeId apply(Graph &Into, std::span<const NodeId> Operands) const;
+  /// Its value, if it has one operand.
+  Ball value(const Ball &X) const;
   /// About its value, for guesses. It has one operand.
   long double at(long double X) const;
 };
@@ -95,6 +98,8 @@ struct Candidate {
   /// The kernels that this one runs. They are proven first.
   std::vector<CandidatePtr> Parts;
   std::function<std::optional<Contract>(Candidate &)> Prove;
+  /// The identity that the proof takes for granted, if there is one.
+  Identity RestsOn;
   enum Standing : uint8_t { Untried, Proven, Refuted } State = Untried;
   std::vector<Lemma> Lemmas;
 

@@ -9,7 +9,8 @@ namespace {
 constexpr double TailShare = 0.25;
 
 /// Walks from an end of the domain toward zero, while the values stay level.
-/// The stops are the numbers with five digits, so that fits are reused.
+/// The stops are the numbers with five digits, so that fits are reused. They
+/// are normal numbers of the format, so the clamp is exact, flushed or not.
 double edgeOf(const Problem &P, double End) {
   double Far = std::min(std::abs(End), P.format().max());
   long double Limit = P.F->at(std::copysign(Far, End));
@@ -18,23 +19,25 @@ double edgeOf(const Problem &P, double End) {
   auto IsLevel = [&](double X) {
     return std::abs(P.F->at(std::copysign(X, End)) - Limit) <= Allowed;
   };
-  if (Far == 0 || !IsLevel(Far * 0.9))
+  if (Far < P.format().minNormal() || !IsLevel(Far * 0.9))
     return End;
   double Edge = std::ldexp(1.0, std::ilogb(Far));
   while (Edge > 1e6 && IsLevel(std::sqrt(Edge)))
     Edge = std::ldexp(1.0, std::ilogb(Edge) / 2 + 1);
   Edge = std::min(2 * Edge, Far);
-  for (unsigned Step = 0; Step < 2000 && std::isnormal(Edge); ++Step) {
+  for (unsigned Step = 0; Step < 2000; ++Step) {
     double Unit = std::ldexp(1.0, std::ilogb(nextDown(Edge)) - 4);
     double Next = (std::ceil(Edge / Unit) - 1) * Unit;
-    if (!P.domain().contains(std::copysign(Next, End)) || !IsLevel(Next))
+    if (Next < P.format().minNormal() ||
+        !P.domain().contains(std::copysign(Next, End)) || !IsLevel(Next))
       break;
     Edge = Next;
   }
   return std::copysign(Edge, End);
 }
 
-/// Encloses the formula on a tail, about as closely as is needed.
+/// Encloses the formula on a tail, about as closely as is needed. The result is
+/// not finite unless the formula has a value on all of the tail.
 Interval valuesOn(const Problem &P, Interval Tail, double Edge) {
   Formula F = *P.F;
   F.G.inputs()[0].Range = Tail;
@@ -43,7 +46,8 @@ Interval valuesOn(const Problem &P, Interval Tail, double Edge) {
   double Allowed = TailShare * P.Error * (P.Relative ? std::abs(Centre) : 1);
   auto Most = [&](double Sign) {
     auto Height = [&](const Evaluator &At) {
-      return (At.result().Exact * Interval(Sign)).Hi;
+      const Enclosure &V = At.result();
+      return V.ExactFault ? Infinity : (V.Exact * Interval(Sign)).Hi;
     };
     return maximize(
                E, Height,
@@ -63,6 +67,8 @@ std::optional<Contract> proveSaturated(Candidate &Self) {
       continue;
     // On the tail the code gives one number: its result at the edge.
     Interval Values = valuesOn(P, hull(Edge, End), Edge);
+    if (!Values.isFinite())
+      return std::nullopt;
     Interval AtEdge = Expansion(P.F->G, P.F->Root).value(Ball(Edge)).range();
     double Error = addUp((Values - AtEdge).mag(), Inner.Error.at(AtEdge.mag()));
     Total =

@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "soundness"))
 
-from harness import MACHINES, build, functions, in_parallel, kernels  # noqa: E402
+from harness import MACHINES, ROOT, build, functions, in_parallel, kernels  # noqa: E402
 
 # Set it to check every function, and tables of any size: each piece has a script.
 EVERYTHING = "SNUG_TEST_SCALE" in os.environ
@@ -100,6 +100,21 @@ class Certificates(unittest.TestCase):
         for script, (status, said) in zip(false, in_parallel("gappa", gappa, false)):
             self.assertEqual(status, 1, script)
             self.assertIn("not satisfied", said)
+
+    def test_the_manuals_loop_refuses_a_false_hint(self):
+        loop = re.search(r"^for script in .*?^done$", (ROOT / "docs/guarantee.md").read_text(),
+                         re.M | re.S)[0]
+        # Gappa proves the false goal from the false hint, and exits with 0.
+        hinted = "{ x in [0, 1] -> x * x + 1 in [0, 1] }\nx * x + 1 -> x * x;\n"
+        self.assertEqual(gappa(hinted)[0], 0)
+        true = min(self.paper.values(), key=len)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "proofs").mkdir()
+            for name, text in [("hinted", hinted), ("broken", "{"), ("true", true)]:
+                Path(folder, "proofs", name + ".g").write_text(text)
+            done = subprocess.run(["sh", "-c", loop], cwd=folder, capture_output=True, text=True)
+        self.assertEqual(re.findall(r"^refused: proofs/(\w+)", done.stdout, re.M),
+                         ["broken", "hinted"])
 
     def test_sollya_agrees_on_approximation_errors(self):
         # Its norm takes polynomials alone, and minutes on a long formula.

@@ -4,6 +4,7 @@
 //   snugCaseDouble("NAME", PARAMETER, a, b, c), or snugCaseFloat
 //
 // by the graph of that name. Operations.c says what each must compute.
+#include "analysis/Format.h"
 #include "pass/LLVMVersion.h"
 #include "pass/emit/Pipeline.h"
 
@@ -30,7 +31,9 @@ public:
   Output Out;
 
 private:
-  NodeId number(double X) { return G.constant(Type, X); }
+  NodeId number(double X) {
+    return G.constant(Type, Format::of(Type).nearest(X));
+  }
   NodeId truth(NodeId Bool) { return G.convert(Type, Bool); }
   NodeId step(Op Kind, NodeId Second, unsigned Shift, double Value = 0) {
     return G.add({.Kind = Kind,
@@ -103,8 +106,9 @@ private:
     if (Name == "clamp")
       return G.op(Op::Max, number(-1), G.op(Op::Min, A, number(2)));
     if (Name == "convert")
-      return G.convert(
-          Type, G.op(Op::Mul, G.convert(Other, A), G.constant(Other, 0.1)));
+      return G.convert(Type,
+                       G.op(Op::Mul, G.convert(Other, A),
+                            G.constant(Other, Format::of(Other).nearest(0.1))));
     if (Name == "calls")
       return G.call(Fn::Pow, number(10), G.call(Fn::Sin, A));
     if (Name == "choose")

@@ -1,5 +1,6 @@
 // Bounds whose right size is known, and formulas that must have none.
 #include "analysis/Bounds.h"
+#include "analysis/Constants.h"
 #include "analysis/Term.h"
 #include "test/unit/analysis/Oracle.h"
 
@@ -120,7 +121,7 @@ TEST_F(Bounds, DomainsAreProvenOnComputedValues) {
 
 TEST_F(Bounds, AnOverflowIsNotHiddenByALaterDivision) {
   Term X = input({1e60, 1e60}).to(NumType::Float);
-  EXPECT_GE(absolute(1e30 / X), 0.99e-30);
+  EXPECT_GE(absolute(1e30F / X), 0.99e-30);
 }
 
 TEST_F(Bounds, ExpHasALimitAtMinusInfinity) {
@@ -145,7 +146,7 @@ TEST_F(Bounds, AKernelPromisesNothingOutsideItsDomain) {
 TEST_F(Bounds, ASumCoversTheRoundingOfEveryStep) {
   constexpr unsigned Count = 5000;
   Term X = input({0.25, 0.5}, 0, NumType::Float);
-  Term Total = sum(X * 0.7, Count);
+  Term Total = sum(X * 0.7F, Count);
   double Absolute = absolute(Total), Relative = relative(Total), Worst = 0;
   Dice D(1);
   for (unsigned Try = 0; Try < 200; ++Try) {
@@ -165,6 +166,74 @@ TEST_F(Bounds, ASumCoversTheRoundingOfEveryStep) {
 TEST_F(Bounds, ASumOfTermsWithNoValueHasNone) {
   Term Total = sum(input({-1, 1}).call(Fn::Log), 10);
   EXPECT_EQ(absolute(Total.call(Fn::Tanh)), Infinity);
+}
+
+TEST_F(Bounds, AMagnitudeAboveANegativeEndExcludesNoOperand) {
+  Term X = input({-1, 1}), Y = input({-1, 1}), Zero = X.constant(0);
+  for (Term Test : {Y < abs(X), -abs(X) < Y, (abs(X) <= Y).op(Op::Not),
+                    abs(X).op(Op::Equal, X.constant(-1)).op(Op::Not)})
+    EXPECT_EQ(absolute(select(Test, X.call(Fn::Log1p), Zero)), Infinity);
+  EXPECT_LT(absolute(select(abs(X) < 1, X.call(Fn::Log1p), Zero)), 1e-13);
+}
+
+TEST_F(Bounds, APowerOfInfinityJumpsAtZero) {
+  Term Y = input({-1, 0}, 1e-9), X = input({0.5, 1}, 1e-9);
+  NodeId Endless = Y.constant(Infinity).Id;
+  EXPECT_GE(absolute({&G, G.call(Fn::Pow, Endless, Y.Id)}), 1);
+  EXPECT_GE(absolute({&G, G.call(Fn::Pow, X.Id, Endless)}), 1);
+}
+
+TEST_F(Bounds, LibmLosesRelativeAccuracyOnLargeAngles) {
+  // This double lies very near a multiple of pi.
+  Term Large = input(0x1.7512069b7430dp+48);
+  for (Fn F : {Fn::Sin, Fn::Tan})
+    EXPECT_GT(relative(Large.call(F)), 143000 * U);
+  EXPECT_LT(relative(input(PiRange.Lo).call(Fn::Sin)), 4 * U);
+  EXPECT_LT(absolute(input({0, 1e15}).call(Fn::Cos)), 2 * U);
+}
+
+TEST_F(Bounds, WithFlushingLibmMayMisreadASubnormal) {
+  Rules.FlushesSubnormals = true;
+  auto Angle = [&](Interval Y, Interval X) {
+    NodeId Up = abs(input(Y)).Id;
+    return absolute({&G, G.call(Fn::Atan2, Up, input(X).Id)});
+  };
+  EXPECT_EQ(Angle({0, 1}, {-3, -1}), Infinity);
+  EXPECT_EQ(Angle({0, 1}, {0, 1}), Infinity);
+  EXPECT_LT(Angle({0, 1}, {1, 3}), 4 * U);
+  EXPECT_LT(Angle({0.5, 1}, {-3, 3}), 8 * U);
+  // The root of a tiny float may come out as that of any other subnormal.
+  EXPECT_GT(absolute(input({0, 1e-44}, 0, NumType::Float).call(Fn::Cbrt)),
+            2e-13);
+}
+
+TEST_F(Bounds, AConstantIsNeverRoundedSilently) {
+  Term X = input({1, 2}, 0, NumType::Float);
+  auto IsExact = [&](NodeId Root) { return hasExactConstants(G, {&Root, 1}); };
+  EXPECT_EQ(absolute(X * 0.1), Infinity);
+  EXPECT_FALSE(IsExact((X * 0.1).Id));
+  EXPECT_FALSE(IsExact(lesser(X, X.constant(0x1.8p-149)).Id));
+  EXPECT_FALSE(IsExact(G.lookup(X.Id, {1, 0.1})));
+  EXPECT_TRUE(IsExact((X * 0.1F).Id));
+  EXPECT_TRUE(IsExact(G.lookup(X.Id, {1, Infinity})));
+}
+
+TEST_F(Bounds, ARealConstantThatCancelsIsRoundedAsProven) {
+  // Each step takes 1000 more bits to see that the operand of tanh is 1.
+  auto Rounded = [&](unsigned Steps) {
+    Term Huge{&G, G.constant(NumType::Real, 0x1p1000)}, Tiny = Huge.constant(1);
+    for (unsigned I = 0; I < Steps; ++I)
+      Tiny = Tiny / Huge;
+    Term Value = (Huge + Tiny - Huge).call(Fn::Tanh);
+    for (unsigned I = 0; I < Steps; ++I)
+      Value = (Value * Huge).call(Fn::Tanh);
+    return (Value + 2).to(NumType::Double).Id;
+  };
+  Real::setPrecision(200);
+  NodeId Near = Rounded(1), Far = Rounded(2);
+  EXPECT_TRUE(hasExactConstants(G, {&Near, 1}));
+  EXPECT_EQ(roundedConstant(G, Near), (exact::tanh(1) + 2).nearest());
+  EXPECT_FALSE(hasExactConstants(G, {&Far, 1}));
 }
 
 } // namespace

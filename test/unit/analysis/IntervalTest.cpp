@@ -1,12 +1,15 @@
 // The interval arithmetic, and each function's entry in the catalogue.
 #include "analysis/Catalogue.h"
 #include "analysis/Enclose.h"
+#include "analysis/FloatEnvironment.h"
 #include "analysis/Interpreter.h"
 #include "analysis/Print.h"
 #include "analysis/Taylor.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gtest/gtest.h>
+
+#include <utility>
 
 namespace snug::test {
 namespace {
@@ -33,6 +36,19 @@ TEST(Interval, DirectedRoundingIsSafeAndAtMostAnUlpWide) {
     ASSERT_TRUE(B == 0 || Check(divDown(A, B), divUp(A, B), Real(A) / B));
     ASSERT_TRUE(A < 0 || Check(sqrtDown(A), sqrtUp(A), exact::sqrt(A)));
   }
+}
+
+TEST(FloatEnvironment, RoundsToNearestAndIsThenRestored) {
+  ScopedFloatEnvironment Outer;
+  volatile double Tiny = 0x1p-60;
+  std::fesetround(FE_UPWARD);
+  std::feclearexcept(FE_ALL_EXCEPT);
+  {
+    ScopedFloatEnvironment Inner;
+    EXPECT_EQ(1 + Tiny, 1);
+  }
+  EXPECT_EQ(std::fetestexcept(FE_INEXACT), 0);
+  EXPECT_GT(1 + Tiny, 1);
 }
 
 TEST(Interval, ExactResultsStayPoints) {
@@ -128,6 +144,31 @@ TEST_P(EachFunction, HostMeetsTheAssumptions) {
       if (Info.Small != Tiny::Underflows && fabs(Exact) < T.minNormal()) {
         ASSERT_EQ(Y, Info.Small == Tiny::Operand ? X : 0);
       }
+    }
+  }
+}
+
+/// The continued fraction of 2^e / (pi / 2) gives the multiples of 2^e that are
+/// nearest to the zeros and the poles, where a reduction's error shows most.
+TEST(Libm, HostReducesAnglesAsAssumed) {
+  for (int Exponent = -52; Exponent < 971; Exponent += Exponent < 40 ? 1 : 13) {
+    Real::setPrecision(1400);
+    Real Rest = Real(std::ldexp(2.0, Exponent)) / exact::acos(-1);
+    double Count = 1;
+    for (double Before = 0, Next = 1; Next < 0x1p53;) {
+      Count = Next;
+      Rest = Real(1) / (Rest - floor(Rest));
+      Next = floor(Rest).nearest() * Count + std::exchange(Before, Count);
+    }
+    double X = std::ldexp(Count, Exponent);
+    for (Fn F : {Fn::Sin, Fn::Cos, Fn::Tan}) {
+      Graph G;
+      NodeId Call = G.call(F, G.input({.Range = X}));
+      Evaluator E(G, Call, {}, {});
+      ASSERT_TRUE(E.run(E.wholeBox()));
+      Sample Host{exactCall(F, X), interpret(G, Call, {&X, 1})};
+      EXPECT_TRUE(Host.obeys(E.result().Error) && !E.result().fault())
+          << functionName(F) << " at " << printNumber(X);
     }
   }
 }

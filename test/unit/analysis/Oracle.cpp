@@ -256,6 +256,12 @@ double Dice::number(Format F) {
   return oneIn(3) ? -X : X;
 }
 
+double Dice::landmark(Format F) {
+  return sign() * (oneIn(6) ? pick({F.minSubnormal(), F.minNormal(), F.max(),
+                                    Infinity, Infinity})
+                            : pick({0.0, 0.5, 1.0, 1.0, 2.0}));
+}
+
 double Dice::inside(Interval X, Format F) {
   Interval Finite = intersect(X, Interval::around(F.max()));
   double T = unit(), At = Finite.Lo * (1 - T) + Finite.Hi * T;
@@ -270,6 +276,10 @@ double Dice::inside(Interval X, Format F) {
     break;
   case 3:
     At *= std::ldexp(1.0, -static_cast<int>(below(60)));
+    break;
+  case 4:
+  case 5:
+    At = landmark(F);
     break;
   default:
     break;

@@ -27,6 +27,8 @@ public:
   }
   /// A number of the format, often one at which something special happens.
   double number(Format F);
+  /// One of a few numbers, so that two draws are often equal or opposite.
+  double landmark(Format F);
   /// A number of the format in X, whose ends are such numbers.
   double inside(Interval X, Format F);
 

@@ -1,6 +1,7 @@
 // Random graphs: all that the analyser claims must hold at random points.
 #include "analysis/Bounds.h"
 #include "analysis/Enclose.h"
+#include "analysis/ExactValues.h"
 #include "analysis/Print.h"
 #include "analysis/Term.h"
 #include "test/unit/analysis/Oracle.h"
@@ -22,6 +23,7 @@ public:
   NodeId When = NoNode;
 
 private:
+  double number(Format F) { return SharesEnds ? D.landmark(F) : D.number(F); }
   Interval range(Format F);
   Term operand(NumType Type);
   Term condition(NumType Type, unsigned Depth = 1);
@@ -30,20 +32,24 @@ private:
   Term operation(NumType Type);
 
   std::vector<Term> Pool;
+  /// Whether ranges and constants come from one small set, so that a value
+  /// often meets a threshold, a pole or the end of a domain at the end of its
+  /// range.
+  bool SharesEnds = D.oneIn(2);
 };
 
 Interval Generator::range(Format F) {
-  double A = D.number(F), B = D.number(F);
+  double A = number(F), B = number(F);
   if (std::isinf(A))
     A = std::copysign(1, A);
-  if (D.oneIn(2))
+  if (!SharesEnds && D.oneIn(2))
     B = D.pick({A, F.next(A), A + 9 * F.ulp(A), A * 1.001, A * 1.5, A + 1e-3});
   return hull(A, F.nearest(B));
 }
 
 Term Generator::operand(NumType Type) {
   if (D.oneIn(5))
-    return {&G, G.constant(Type, D.number(Format::of(Type)))};
+    return {&G, G.constant(Type, number(Format::of(Type)))};
   return (D.oneIn(2) ? Pool.back() : Pool[D.below(Pool.size())]).to(Type);
 }
 
@@ -57,8 +63,11 @@ Term Generator::condition(NumType Type, unsigned Depth) {
     return {&G,
             G.input({.Name = "flag", .Type = NumType::Bool, .Range = {0, 1}})};
   Term A = operand(Type), B = operand(Type);
+  // A limit on such a value passes to its operand.
+  if (D.oneIn(3))
+    A = A.op(D.pick({Op::Abs, Op::Abs, Op::Neg}));
   // A threshold that the value reaches is where a branch flips.
-  if (D.oneIn(2)) {
+  if (D.oneIn(SharesEnds ? 6 : 2)) {
     std::vector<Sample> At = sample(G, A.Id, Rules, Dice(D.below(4)), 100);
     if (!At.empty())
       B = A.constant(At.back().Computed);
@@ -109,6 +118,8 @@ Term Generator::approximate(Term X, Fn F) {
 
 Term Generator::operation(NumType Type) {
   Term A = operand(Type), B = operand(Type);
+  if (SharesEnds && D.oneIn(4))
+    return select(condition(Type), A, B);
   switch (D.below(16)) {
   case 0:
     return A.op(D.pick({Op::Neg, Op::Abs, Op::Sqrt, Op::Sqrt}));
@@ -138,9 +149,11 @@ Term Generator::operation(NumType Type) {
     return A.op(D.pick({Op::Sub, Op::Div}), Top);
   }
   case 8: {
-    Term Step = A.constant(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo}));
+    Format F = Format::of(Type);
+    Term Step = A.constant(F.nearest(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo})));
     Term Phase = D.oneIn(2) ? A.op(Op::Fmod, Step) : A - A.op(Op::Floor);
-    return (Phase * D.pick({1.0, 2 * PiRange.Lo, 6.28}) + B).call(Fn::Sin);
+    return (Phase * F.nearest(D.pick({1.0, 2 * PiRange.Lo, 6.28})) + B)
+        .call(Fn::Sin);
   }
   case 9: {
     Term Weight = abs(operand(Type));
@@ -313,6 +326,30 @@ TEST(Soundness, Contracts) {
     EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
   }
   EXPECT_GT(Bounded, Count / 3);
+}
+
+TEST(Soundness, ExactValuesHoldThoseOfMpfr) {
+  unsigned Tight = 0, Count = scaled(1500);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Case(Seed + (uint64_t{3} << 32));
+    auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
+      std::vector<double> Inputs;
+      for (uint32_t I = 0; I < Case.G.inputs().size(); ++I) {
+        const Sample &In = At[Case.G.inputNode(I)];
+        if (!(In.Exact == In.Computed))
+          return "";
+        Inputs.push_back(In.Computed);
+      }
+      ExactValue Found = exactValue(Case.G, Case.Root, Inputs);
+      Tight += arb_rel_accuracy_bits(Found.Value) > 60;
+      Interval Range = Found.Value.range();
+      return Range == Interval() || At[Case.Root].exactIn(Range)
+                 ? ""
+                 : "outside " + printRange(Range);
+    };
+    EXPECT_TRUE(holds(Case, 2, Wrong)) << "seed " << Seed;
+  }
+  EXPECT_GT(Tight, Count / 2);
 }
 
 } // namespace

@@ -1,3 +1,4 @@
+#include "analysis/Format.h"
 #include "analysis/Interpreter.h"
 #include "analysis/Print.h"
 #include "utils/metalibm/PrintC.h"
@@ -163,7 +164,9 @@ TEST(PrintC, Names) {
 /// One result for each operation that can be printed.
 void addEveryOperation(Graph &G, NodeId X, std::vector<NodeId> &Roots) {
   NumType Type = G.type(X);
-  NodeId Third = G.constant(Type, -1.0 / 3), Y = G.op(Op::Mul, X, Third);
+  Format F = Format::of(Type);
+  NodeId Third = G.constant(Type, F.nearest(-1.0 / 3)),
+         Y = G.op(Op::Mul, X, Third);
   for (Op Kind : {Op::Neg, Op::Abs, Op::Sqrt, Op::Floor, Op::Ceil, Op::Trunc,
                   Op::Round, Op::Rint})
     Roots.push_back(G.op(Kind, X));
@@ -177,7 +180,8 @@ void addEveryOperation(Graph &G, NodeId X, std::vector<NodeId> &Roots) {
   for (NodeId Test : {G.op(Op::Not, Less), G.op(Op::Or, Less, Equal),
                       G.op(Op::And, Less, G.op(Op::LessEq, X, Y))})
     Roots.push_back(G.op(Op::Select, Test, Y, G.constant(Type, -Infinity)));
-  Roots.push_back(G.lookup(Y, {1, -0.1, 1e-30, 4e30}, 3));
+  Roots.push_back(
+      G.lookup(Y, {1, F.nearest(-0.1), F.nearest(1e-30), F.nearest(4e30)}, 3));
   for (Op Kind : {Op::Scale, Op::FlipSign})
     Roots.push_back(G.add(
         {.Kind = Kind, .Type = Type, .Shift = 2, .Args = {X, Y, NoNode}}));

@@ -4,9 +4,12 @@
 #include "analysis/Interpreter.h"
 #include "analysis/Print.h"
 #include "synthesis/Lower.h"
+#include "synthesis/metalibm/Composite.h"
 #include "synthesis/metalibm/Sollya.h"
 #include "test/unit/analysis/Oracle.h"
 
+#include <filesystem>
+#include <fstream>
 #include <gmock/gmock.h>
 #include <numbers>
 
@@ -122,6 +125,7 @@ TEST(Backend, RandomKernelsKeepTheirContracts) {
       ++Solved;
       expectContract(F, *C, M, D);
     }
+    EXPECT_EQ(B.Defect.value_or(Failure()).Message, "");
   }
   EXPECT_GT(Solved, Count / 2);
 }
@@ -177,6 +181,122 @@ TEST(Backend, PreservesAnchorsAndRanges) {
   EXPECT_EQ(Run(Fn::Log, {0.1, 50}, 1), 0);
   EXPECT_EQ(Run(Fn::Log10, {0.1, 50}, 10), 1);
   EXPECT_EQ(Run(Fn::Acos, {-1, 1}, 1), 0);
+  for (double Far : {Infinity, 1e9, 2000.0}) {
+    EXPECT_EQ(Run(Fn::Exp, {-Infinity, 0}, -Far), 0);
+    EXPECT_EQ(Run(Fn::Exp2, {-Far, 0}, -Far), 0);
+    EXPECT_EQ(Run(Fn::Expm1, {-Infinity, 0}, -Far), -1);
+    EXPECT_EQ(Run(Fn::Tanh, {-Infinity, Infinity}, Far), 1);
+    EXPECT_EQ(Run(Fn::Erfc, {-Infinity, Infinity}, Far), 0);
+  }
+}
+
+TEST(Backend, AnAnchorAtZeroCoversASteepSlopeUnderFlushing) {
+  Machine Flushing = Widest;
+  Flushing.FlushesSubnormals = true;
+  Backend B({.PreserveAnchors = true}, Flushing, NumType::Float);
+  // The slope of atan2(x, c) at zero is 1 / c.
+  constexpr double Tiny = 0x1p-120;
+  Problem P{makeFormula([](Term X) {
+              return Term{X.G, X.G->call(Fn::Atan2, X.Id, X.constant(Tiny).Id)};
+            }),
+            NumType::Float,
+            {{0, 0x1p-125}},
+            false,
+            0.1};
+  // This kernel is a constant, so that the anchor has something to mend.
+  auto Inner = std::make_shared<Candidate>();
+  Inner->K->Result = Inner->start(P).constant(0.015625).Id;
+  Inner->K->Promise = {{1e-9, Infinity, 0}, {0, 1}, {0, 1}};
+  Inner->State = Candidate::Proven;
+  CandidatePtr Anchored = preserving(B, P, Inner);
+  ASSERT_TRUE(Anchored);
+  EXPECT_GE(Anchored->Error.Absolute, std::atan2(0x1p-126, Tiny));
+}
+
+TEST(Backend, SaturationNeedsAValueOnAllOfItsTail) {
+  auto Saturates = [](double Gap) {
+    Backend B({}, Widest, NumType::Double);
+    // The root has no value where (x - 50)^2 < Gap, and it is otherwise unseen.
+    Problem P{makeFormula([&](Term X) {
+                return X.call(Fn::Tanh) +
+                       1e-30 * sqrt((X - 50) * (X - 50) - Gap);
+              }),
+              NumType::Double,
+              {{0, 1000}},
+              false,
+              1e-4};
+    P.Schemes = Polynomials | Saturation;
+    return proven(B, P) != nullptr;
+  };
+  EXPECT_TRUE(Saturates(-1e4));
+  EXPECT_FALSE(Saturates(1e-6));
+}
+
+TEST(Backend, Expm1DoesNotTrustTheCentreOfAWideBall) {
+  Backend B({}, Widest, NumType::Double);
+  // The two factors cancel to 1 + 2^-20, of which 256 bits keep little.
+  Problem P{makeFormula([](Term X) {
+              Term Huge = X.constant(0x1p240), Part = X.constant(1 + 0x1p-20);
+              return ((Huge + Part) * X - Huge * X).call(Fn::Expm1);
+            }),
+            NumType::Double,
+            {{-100, 10}},
+            true,
+            1e-9};
+  P.Schemes = Reductions;
+  EXPECT_EQ(proven(B, P), nullptr);
+}
+
+TEST(Backend, AFalseIdentityIsCaught) {
+  using Side = std::function<Term(Composite &, Term)>;
+  auto Defect = [](Fn F, Interval Domain, const Side &Build) {
+    Backend B({}, Widest, NumType::Double);
+    Problem P = problemOf(F, NumType::Double, {Domain}, false, 1e-3);
+    Contest C(B, P, [](Candidate &) { return false; });
+    Composite K(C, "test");
+    K.offer(Build(K, K.operand(0)));
+    EXPECT_TRUE(C.Best && B.prove(*C.Best) == !B.Defect);
+    return B.Defect.value_or(Failure()).Message;
+  };
+  auto Cosh = [](double Factor) -> Side {
+    return [=](Composite &K, Term X) {
+      Term E = K.site(X, Fn::Exp);
+      return 0.5 * E + Factor / E;
+    };
+  };
+  EXPECT_EQ(Defect(Fn::Cosh, {0, 3}, Cosh(0.5)), "");
+  EXPECT_THAT(Defect(Fn::Cosh, {0, 3}, Cosh(-0.5)),
+              testing::HasSubstr("'cosh(x)' is false at x ="));
+  // No run of the code could show so small a slip.
+  EXPECT_NE(Defect(Fn::Cosh, {0, 3}, Cosh(nextUp(0.5))), "");
+  // This one is false only at an end.
+  EXPECT_NE(Defect(Fn::Sin, {0, 1},
+                   [](Composite &K, Term X) {
+                     return select(X < 1, K.site(X, Fn::Sin),
+                                   X.constant(std::sin(1.0)));
+                   }),
+            "");
+}
+
+TEST(Backend, AReductionOfAnotherFunctionIsCaught) {
+  struct Case {
+    Fn Reduced, Other;
+    Interval Domain;
+  };
+  for (Case Each : {Case{Fn::Sin, Fn::Cos, {-1e4, 1e4}},
+                    {Fn::Exp, Fn::Exp2, {-600, 0}},
+                    {Fn::Expm1, Fn::Exp, {-600, 5}},
+                    {Fn::Log, Fn::Log2, {1e-9, 1e9}},
+                    {Fn::Atan, Fn::Tanh, {-Infinity, Infinity}}}) {
+    Backend B({}, Widest, NumType::Double);
+    CandidatePtr C = B.best(
+        problemOf(Each.Reduced, NumType::Double, {Each.Domain}, false, 1e-9));
+    ASSERT_TRUE(C);
+    C->Solves.F =
+        problemOf(Each.Other, NumType::Double, {Each.Domain}, false, 1).F;
+    EXPECT_FALSE(B.prove(*C));
+    EXPECT_TRUE(B.Defect) << C->Form;
+  }
 }
 
 TEST(Sollya, RoundsCoefficientsToTheFormat) {
@@ -188,6 +308,31 @@ TEST(Sollya, RoundsCoefficientsToTheFormat) {
   EXPECT_NEAR(Found[0], 0.6, 1e-7);
   EXPECT_NEAR(Found[1], 0.2, 1e-7);
   EXPECT_EQ(Found[1], static_cast<float>(Found[1]));
+}
+
+TEST(Sollya, OneThatNeverEndsIsStoppedAndNotRunAgain) {
+  namespace fs = std::filesystem;
+  std::string Folder = testing::TempDir() + "snug-sollya-XXXXXX",
+              Path = std::getenv("PATH");
+  ASSERT_NE(mkdtemp(Folder.data()), nullptr);
+  // It is never silent for long, so only a limit on the whole run can stop it.
+  std::ofstream(Folder + "/sollya")
+      << "#!/bin/sh\nwhile printf 1; do sleep 0.02; done\n";
+  fs::permissions(Folder + "/sollya", fs::perms::owner_all);
+  SollyaLimit Limit{.Patience = std::chrono::milliseconds(100)};
+  auto Run = [&] {
+    return fpminimax({{0.7L}}, std::array{0.4L}, false,
+                     Format::of(NumType::Float), Limit);
+  };
+  setenv("PATH", (Folder + ":" + Path).c_str(), 1);
+  EXPECT_TRUE(Run().empty());
+  setenv("PATH", Path.c_str(), 1);
+  fs::remove_all(Folder);
+  EXPECT_TRUE(Limit.Exceeded);
+  Limit.Patience = std::chrono::minutes(5);
+  EXPECT_TRUE(Run().empty());
+  Limit.Exceeded = false;
+  EXPECT_EQ(Run().size(), 1U);
 }
 
 } // namespace

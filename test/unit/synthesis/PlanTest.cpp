@@ -157,6 +157,8 @@ TEST_F(Planning, TheTargetThatIsSuggestedCanBeProven) {
   EXPECT_LT(Suggested, 1e-14);
   P.Targets.clear();
   EXPECT_EQ(run(Value, Suggested).State, Status::Approximated);
+  P.Targets.clear();
+  EXPECT_EQ(run(Value, 0.95 * Suggested).State, Status::Unproven);
 }
 
 TEST_F(Planning, NamesTheCauseOfAFailure) {

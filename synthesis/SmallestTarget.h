@@ -1,0 +1,28 @@
+// Finds the figure that a refusal suggests in the place of the user's target.
+#ifndef SNUG_SYNTHESIS_SMALLESTTARGET_H
+#define SNUG_SYNTHESIS_SMALLESTTARGET_H
+
+#include "analysis/Graph.h"
+
+namespace snug::synthesis {
+
+/// Whether the program, as written or rewritten, can be proven to meet a
+/// target. It gives nothing once it has done all the work that it may.
+using Prover = std::function<std::optional<bool>(const Target &)>;
+
+struct Suggestion {
+  /// It can be proven, and its figures have three digits.
+  Target Goal;
+  /// Whether the prover refused a target about 1% below it, and others further
+  /// down.
+  bool IsSmallest = false;
+};
+
+/// Refused is a target that could not be proven, and the code as written meets
+/// Excess times it. The prover may be empty.
+Suggestion smallestTarget(const Target &Refused, double Excess,
+                          const Prover &CanProve);
+
+} // namespace snug::synthesis
+
+#endif
