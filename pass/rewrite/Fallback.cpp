@@ -13,9 +13,9 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// The data flow of some instructions, in the form that Demand reads. A choice
-/// is an Op::Select, and the nodes that Demand adds keep their meaning too. An
-/// Op::Call stands for any other value, which is Values[Index].
+/// The data flow of some instructions, in the form that Demand reads. Choices
+/// and logic on flags are the graph's own operations. An Op::Call stands for
+/// any other value, which is Values[Index].
 struct Steps {
   Graph G;
   std::vector<Value *> Values;
@@ -78,6 +78,14 @@ NodeId addStep(Steps &S, Instruction &I, ArrayRef<NodeId> Operands,
     return Operands[0];
   if (isa<SelectInst>(I))
     return S.G.op(Op::Select, Operands[0], Operands[1], Operands[2]);
+  // Preparation makes these of && and ||, with the first operand first.
+  if (I.getType()->isIntegerTy(1) && I.isBitwiseLogicOp()) {
+    if (I.getOpcode() != Instruction::Xor)
+      return S.G.op(I.getOpcode() == Instruction::And ? Op::And : Op::Or,
+                    Operands[0], Operands[1]);
+    if (I.getOperand(1) == ConstantInt::getTrue(I.getType()))
+      return S.G.op(Op::Not, Operands[0]);
+  }
   auto Tree = T.Decisions.find(&I);
   if (Tree == T.Decisions.end())
     return S.add(&I, Operands);

@@ -195,7 +195,46 @@ private:
     return Frozen;
   }
 
+  bool mayBeUnset(Value *V) const {
+    while (Marks.markOf(V))
+      V = Markers::operandOf(V);
+    auto *Phi = dyn_cast<PHINode>(V);
+    return Phi && any_of(Phi->incoming_values(), IsaPred<UndefValue, PHINode>);
+  }
+
+  /// Moves V up to Point, if it only converts, compares and combines integers
+  /// that exist there. It then has the same value, and cannot be poison unless
+  /// an operand is.
+  bool hoist(Value *V, Instruction *Point, unsigned Depth) {
+    // A variable that some path has not set may be outside its range.
+    if (DT.dominates(V, Point))
+      return !mayBeUnset(V);
+    auto *I = cast<Instruction>(V);
+    bool IsPlain =
+        isa<ICmpInst, SExtInst, ZExtInst, TruncInst, SIToFPInst, UIToFPInst>(
+            I) ||
+        I->isBitwiseLogicOp();
+    if (Depth == 0 || !IsPlain || I->hasPoisonGeneratingFlags() ||
+        !DT.dominates(Point, I) ||
+        !all_of(I->operand_values(), [&](Value *Operand) {
+          return hoist(Operand, Point, Depth - 1);
+        }))
+      return false;
+    I->moveBefore(*Point->getParent(), Point->getIterator());
+    return true;
+  }
+
   Value *input(uint32_t Index, Instruction *Before) {
+    // A stand-in keeps the old branch, and the code that decides it, alive.
+    const InputSource &Source = T.Sources[Index];
+    if (!DT.dominates(Source.V, Before) && !Source.IsNarrowed &&
+        hoist(
+            Source.V,
+            DT.findNearestCommonDominator(
+                  cast<Instruction>(Source.V)->getParent(), Before->getParent())
+                ->getTerminator(),
+            /*Depth=*/4))
+      FrozenInputs.erase(Index);
     Value *V = frozen(Index);
     if (DT.dominates(V, Before))
       return V;

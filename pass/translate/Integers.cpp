@@ -153,11 +153,12 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
                                 NumType Type) {
   if (Integer->getType()->getIntegerBitWidth() > 64)
     return block(&Source, "the formula has an integer of more than 64 bits");
-  ConstantRange Patterns =
-      RangeFinder{FAM.getResult<ScalarEvolutionAnalysis>(F),
-                  FAM.getResult<LazyValueAnalysis>(F),
-                  dyn_cast<Instruction>(&Source), IsSigned}
-          .find(Integer, RangeDepth);
+  auto PatternsAt = [&](Instruction *At) {
+    return RangeFinder{FAM.getResult<ScalarEvolutionAnalysis>(F),
+                       FAM.getResult<LazyValueAnalysis>(F), At, IsSigned}
+        .find(Integer, RangeDepth);
+  };
+  ConstantRange Patterns = PatternsAt(dyn_cast<Instruction>(&Source));
   Interval Range = IsSigned ? hull(enclose(Patterns.getSignedMin(), true),
                                    enclose(Patterns.getSignedMax(), true))
                             : hull(enclose(Patterns.getUnsignedMin(), false),
@@ -174,7 +175,7 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
        .Declared = Range.mag() < UndeclaredMagnitude || Marks.rangeOf(Named),
        .Integer = true,
        .RelativeError = IsExact ? 0 : Of.unit()},
-      {&Source});
+      {.V = &Source, .IsNarrowed = Patterns != PatternsAt(nullptr)});
   Now.Traits |= IsExact ? 0 : Rounds;
   return Node;
 }

@@ -25,6 +25,9 @@ struct InputSource {
   const LoopSum *Sum = nullptr;
   /// Whether this function computes it, and a range has cut that off.
   bool IsComputed = false;
+  /// For an integer, whether its range owes something to the branches around
+  /// it.
+  bool IsNarrowed = false;
 };
 
 /// A place where a value must meet a target.

@@ -27,6 +27,10 @@ KERNEL nested(SNUG_RANGE(-1, 1) double x, SNUG_RANGE(-1, 1) double y) {
     return sin(y / x);
   return y < -0.25 ? cos(x / y) : 0;
 }
+// Nothing of the old branch stays for the sake of the conversion in its arm.
+KERNEL counted(SNUG_RANGE(-2, 2) double x, SNUG_RANGE(-2, 2) double y, SNUG_RANGE(0, 5) int n) {
+  return (y > 0.5 && 1 / y > -9 ? exp(y) : n + y) + sin(x);
+}
 // The guard has no need to test d.
 KERNEL unguarded(SNUG_RANGE(0, 1) double x, SNUG_RANGE(1, 2) double d) {
   return d > 0.5 ? exp(x) / d : 0;
@@ -80,6 +84,8 @@ int main(void) {
   EXPECT(nested(zero + 7, zero), 0);
   EXPECT(nested(zero, zero - 1), 1);
   EXPECT(nested(zero + 0.5, zero + 1), sinl(2));
+  EXPECT(counted(zero, zero, 3), 3);
+  EXPECT(counted(zero + 40, zero, 3), 3 + sinl(40));
   EXPECT(unguarded(zero + 0.5, zero), 0);
   EXPECT(unguarded(zero + 0.5, zero + 2), expl(0.5) / 2);
   in[1] = 0.5;
