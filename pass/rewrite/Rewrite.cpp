@@ -1,17 +1,12 @@
 #include "pass/rewrite/Rewrite.h"
-#include "analysis/Format.h"
 #include "pass/emit/Library.h"
 #include "pass/prepare/MathCalls.h"
 #include "pass/rewrite/Fallback.h"
+#include "pass/rewrite/InputFinder.h"
 
-#include "llvm/ADT/APSInt.h"
-#include "llvm/Analysis/ValueTracking.h"
-#include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
-#include "llvm/Transforms/Utils/BasicBlockUtils.h"
-#include "llvm/Transforms/Utils/SSAUpdater.h"
 
 using namespace llvm;
 
@@ -29,20 +24,6 @@ sumsOf(const Translation &T, ArrayRef<const Site *> Sites) {
           Loop && Seen.insert(Loop).second)
         Sums.emplace_back(Loop, *T.Formulas.inputs()[Index].Accumulates);
   return Sums;
-}
-
-/// A value in the input's range, for the paths on which it has none.
-Constant *standIn(const Input &In, Type *T) {
-  if (T->isIntegerTy(1))
-    return ConstantInt::getFalse(T);
-  Interval Inside = Format::of(In.Type).inward(In.Range);
-  double Near = std::min(std::max(1.0, Inside.Lo), Inside.Hi);
-  if (T->isFloatingPointTy())
-    return ConstantFP::get(T, Near);
-  APSInt Whole(T->getIntegerBitWidth(), /*isUnsigned=*/false);
-  bool IsExact = false;
-  APFloat(Near).convertToInteger(Whole, RoundingMode::TowardZero, &IsExact);
-  return ConstantInt::get(T, Whole);
 }
 
 /// The planner may keep a call that the source does not have, such as hypot for
@@ -67,8 +48,8 @@ class Rewriter {
 public:
   Rewriter(Function &Copy, const Translation &T, const Plan &Chosen,
            const Machine &M, OutOfRange Mode, Tune Goal, const Markers &Marks)
-      : T(T), Marks(Marks), Code(Chosen.Code), Model{Code, {}, M, Mode, Goal},
-        Cloner(T, Marks), DT(Copy) {
+      : T(T), Code(Chosen.Code), Model{Code, {}, M, Mode, Goal},
+        Cloner(T, Marks), Inputs(Copy, T, Marks) {
     for (const Output &Out : Chosen.Outputs)
       Outputs[Out.Original] = Out;
   }
@@ -118,7 +99,7 @@ private:
     const Node &N = T.Formulas[Original];
     if (Failed || N.Kind == Op::Const)
       return nullptr;
-    auto InputValue = [&](uint32_t Index) { return input(Index, Before); };
+    auto InputValue = [&](uint32_t Index) { return Inputs.at(Index, Before); };
     if (N.Kind == Op::Input) {
       Value *V = InputValue(N.Index);
       return V->getType()->isIntegerTy()
@@ -165,99 +146,12 @@ private:
     }
   }
 
-  /// The first place where V has its value. For an invoke that is past the
-  /// normal edge, since the unwind edge has none.
-  Instruction *pointOf(Value *V) {
-    auto *Invoke = dyn_cast<InvokeInst>(V);
-    if (!Invoke)
-      return pointAfter(V);
-    BasicBlock *Next = Invoke->getNormalDest();
-    if (!Next->getSinglePredecessor())
-      Next = SplitEdge(Invoke->getParent(), Next, &DT);
-    return &*Next->getFirstInsertionPt();
-  }
-
-  /// The new code may branch on a value that the source does not look at, such
-  /// as a load from before a branch. It must then not be poison or undefined.
-  Value *frozen(uint32_t Index) {
-    Value *V = T.Sources[Index].V, *Core = V;
-    while (Marks.markOf(Core) || isa<CastInst>(Core))
-      Core = cast<Instruction>(Core)->getOperand(0);
-    // A sum and a counter are the program's own values, and their loop must
-    // keep the form that the vectorizer knows.
-    bool IsCounted = T.Formulas.inputs()[Index].Integer && !isa<LoadInst>(Core);
-    if (!isa<InvokeInst>(V) && (T.Sources[Index].Sum || IsCounted ||
-                                isGuaranteedNotToBeUndefOrPoison(Core)))
-      return V;
-    Value *&Frozen = FrozenInputs[Index];
-    if (!Frozen)
-      Frozen = IRBuilder<>(pointOf(V)).CreateFreeze(V);
-    return Frozen;
-  }
-
-  bool mayBeUnset(Value *V) const {
-    while (Marks.markOf(V))
-      V = Markers::operandOf(V);
-    auto *Phi = dyn_cast<PHINode>(V);
-    return Phi && any_of(Phi->incoming_values(), IsaPred<UndefValue, PHINode>);
-  }
-
-  /// Moves V up to Point, if it only converts, compares and combines integers
-  /// that exist there. It then has the same value, and cannot be poison unless
-  /// an operand is.
-  bool hoist(Value *V, Instruction *Point, unsigned Depth) {
-    // A variable that some path has not set may be outside its range.
-    if (DT.dominates(V, Point))
-      return !mayBeUnset(V);
-    auto *I = cast<Instruction>(V);
-    bool IsPlain =
-        isa<ICmpInst, SExtInst, ZExtInst, TruncInst, SIToFPInst, UIToFPInst>(
-            I) ||
-        I->isBitwiseLogicOp();
-    if (Depth == 0 || !IsPlain || I->hasPoisonGeneratingFlags() ||
-        !DT.dominates(Point, I) ||
-        !all_of(I->operand_values(), [&](Value *Operand) {
-          return hoist(Operand, Point, Depth - 1);
-        }))
-      return false;
-    I->moveBefore(*Point->getParent(), Point->getIterator());
-    return true;
-  }
-
-  Value *input(uint32_t Index, Instruction *Before) {
-    // A stand-in keeps the old branch, and the code that decides it, alive.
-    const InputSource &Source = T.Sources[Index];
-    if (!DT.dominates(Source.V, Before) && !Source.IsNarrowed &&
-        hoist(
-            Source.V,
-            DT.findNearestCommonDominator(
-                  cast<Instruction>(Source.V)->getParent(), Before->getParent())
-                ->getTerminator(),
-            /*Depth=*/4))
-      FrozenInputs.erase(Index);
-    Value *V = frozen(Index);
-    if (DT.dominates(V, Before))
-      return V;
-    // The input exists in one arm of a branch. A value from an earlier
-    // iteration would serve the other arm too, but tie the iterations together.
-    BasicBlock *Arm = cast<Instruction>(V)->getParent();
-    SSAUpdater Paths;
-    Paths.Initialize(V->getType(), "");
-    Paths.AddAvailableValue(
-        DT.findNearestCommonDominator(Arm, Before->getParent()),
-        standIn(T.Formulas.inputs()[Index], V->getType()));
-    Paths.AddAvailableValue(Arm, V);
-    return Paths.GetValueAtEndOfBlock(Before->getParent());
-  }
-
   const Translation &T;
-  const Markers &Marks;
   Graph Code;
   OutputSource Model;
   FallbackCloner Cloner;
-  DominatorTree DT;
+  InputFinder Inputs;
   std::map<NodeId, Output> Outputs;
-  DenseMap<uint32_t, Value *> FrozenInputs;
   std::optional<Failure> Failed;
 };
 

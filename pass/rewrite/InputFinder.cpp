@@ -1,0 +1,111 @@
+#include "pass/rewrite/InputFinder.h"
+#include "analysis/Format.h"
+
+#include "llvm/ADT/APSInt.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/SSAUpdater.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+/// A value in the input's range, for the paths on which it has none.
+Constant *standIn(const Input &In, Type *T) {
+  if (T->isIntegerTy(1))
+    return ConstantInt::getFalse(T);
+  Interval Inside = Format::of(In.Type).inward(In.Range);
+  double Near = std::min(std::max(1.0, Inside.Lo), Inside.Hi);
+  if (T->isFloatingPointTy())
+    return ConstantFP::get(T, Near);
+  APSInt Whole(T->getIntegerBitWidth(), /*isUnsigned=*/false);
+  bool IsExact = false;
+  APFloat(Near).convertToInteger(Whole, RoundingMode::TowardZero, &IsExact);
+  return ConstantInt::get(T, Whole);
+}
+
+} // namespace
+
+/// The first place where V has its value. For an invoke that is past the
+/// normal edge, since the unwind edge has none.
+Instruction *InputFinder::pointOf(Value *V) {
+  auto *Invoke = dyn_cast<InvokeInst>(V);
+  if (!Invoke)
+    return pointAfter(V);
+  BasicBlock *Next = Invoke->getNormalDest();
+  if (!Next->getSinglePredecessor())
+    Next = SplitEdge(Invoke->getParent(), Next, &DT);
+  return &*Next->getFirstInsertionPt();
+}
+
+/// The new code may branch on a value that the source does not look at, such
+/// as a load from before a branch. It must then not be poison or undefined.
+Value *InputFinder::frozen(uint32_t Index) {
+  Value *V = T.Sources[Index].V, *Core = V;
+  while (Marks.markOf(Core) || isa<CastInst>(Core))
+    Core = cast<Instruction>(Core)->getOperand(0);
+  // A sum and a counter are the program's own values, and their loop must
+  // keep the form that the vectorizer knows.
+  bool IsCounted = T.Formulas.inputs()[Index].Integer && !isa<LoadInst>(Core);
+  if (!isa<InvokeInst>(V) && (T.Sources[Index].Sum || IsCounted ||
+                              isGuaranteedNotToBeUndefOrPoison(Core)))
+    return V;
+  Value *&Frozen = FrozenInputs[Index];
+  if (!Frozen)
+    Frozen = IRBuilder<>(pointOf(V)).CreateFreeze(V);
+  return Frozen;
+}
+
+bool InputFinder::mayBeUnset(Value *V) const {
+  while (Marks.markOf(V))
+    V = Markers::operandOf(V);
+  auto *Phi = dyn_cast<PHINode>(V);
+  return Phi && any_of(Phi->incoming_values(), IsaPred<UndefValue, PHINode>);
+}
+
+/// Moves V up to Point, if it only converts, compares and combines integers
+/// that exist there. It then has the same value, and cannot be poison unless
+/// an operand is.
+bool InputFinder::hoist(Value *V, Instruction *Point, unsigned Depth) {
+  // A variable that some path has not set may be outside its range.
+  if (DT.dominates(V, Point))
+    return !mayBeUnset(V);
+  auto *I = cast<Instruction>(V);
+  bool IsPlain =
+      isa<ICmpInst, SExtInst, ZExtInst, TruncInst, SIToFPInst, UIToFPInst>(I) ||
+      I->isBitwiseLogicOp();
+  if (Depth == 0 || !IsPlain || I->hasPoisonGeneratingFlags() ||
+      !DT.dominates(Point, I) ||
+      !all_of(I->operand_values(),
+              [&](Value *Operand) { return hoist(Operand, Point, Depth - 1); }))
+    return false;
+  I->moveBefore(*Point->getParent(), Point->getIterator());
+  return true;
+}
+
+Value *InputFinder::at(uint32_t Index, Instruction *Before) {
+  auto ForkOf = [&](Value *V) {
+    return DT.findNearestCommonDominator(cast<Instruction>(V)->getParent(),
+                                         Before->getParent());
+  };
+  // A stand-in would keep the old branch, and the code that decides it, alive.
+  const InputSource &Source = T.Sources[Index];
+  if (!DT.dominates(Source.V, Before) && !Source.IsNarrowed &&
+      hoist(Source.V, ForkOf(Source.V)->getTerminator(), /*Depth=*/4))
+    FrozenInputs.erase(Index);
+  Value *V = frozen(Index);
+  if (DT.dominates(V, Before))
+    return V;
+  // The input exists in one arm of a branch. A value from an earlier
+  // iteration would serve the other arm too, but tie the iterations together.
+  SSAUpdater Paths;
+  Paths.Initialize(V->getType(), "");
+  Paths.AddAvailableValue(ForkOf(V),
+                          standIn(T.Formulas.inputs()[Index], V->getType()));
+  Paths.AddAvailableValue(cast<Instruction>(V)->getParent(), V);
+  return Paths.GetValueAtEndOfBlock(Before->getParent());
+}
+
+} // namespace snug

@@ -1,0 +1,34 @@
+// Brings the inputs of the formulas to the places where new code reads them.
+#ifndef SNUG_PASS_REWRITE_INPUTFINDER_H
+#define SNUG_PASS_REWRITE_INPUTFINDER_H
+
+#include "pass/translate/Translation.h"
+
+#include "llvm/IR/Dominators.h"
+
+namespace snug {
+
+class InputFinder {
+public:
+  InputFinder(llvm::Function &Copy, const Translation &T, const Markers &Marks)
+      : T(T), Marks(Marks), DT(Copy) {}
+
+  /// The input's value at Before, in its own type. On the paths that do not
+  /// compute it, this is some value in its range.
+  llvm::Value *at(uint32_t Index, llvm::Instruction *Before);
+
+private:
+  llvm::Instruction *pointOf(llvm::Value *V);
+  llvm::Value *frozen(uint32_t Index);
+  bool mayBeUnset(llvm::Value *V) const;
+  bool hoist(llvm::Value *V, llvm::Instruction *Point, unsigned Depth);
+
+  const Translation &T;
+  const Markers &Marks;
+  llvm::DominatorTree DT;
+  llvm::DenseMap<uint32_t, llvm::Value *> FrozenInputs;
+};
+
+} // namespace snug
+
+#endif
