@@ -27,10 +27,14 @@ DiagnosticLocation locate(Module &M, const Place &Where) {
       DILocation::get(M.getContext(), Where.Line, Where.Column, Scope));
 }
 
-class PlainError : public DiagnosticInfo {
+class PlainDiagnostic : public DiagnosticInfo {
 public:
-  explicit PlainError(std::string Text)
-      : DiagnosticInfo(kind(), DS_Error), Text(std::move(Text)) {}
+  PlainDiagnostic(DiagnosticSeverity Severity, const Place &Where,
+                  const Twine &Message)
+      : DiagnosticInfo(kind(), Severity),
+        Text(((Where.File.empty() ? "" : Where.text() + ": ") +
+              "snug: " + Message)
+                 .str()) {}
   void print(DiagnosticPrinter &Out) const override { Out << Text; }
 
 private:
@@ -110,18 +114,19 @@ void Diagnostics::error(const Function *F, const Place &Where,
         DiagnosticInfoUnsupported(*F, "snug: " + Message, locate(M, Where)));
     return;
   }
-  std::string Prefix = Where.File.empty() ? "" : Where.text() + ": ";
-  M.getContext().diagnose(PlainError((Prefix + "snug: " + Message).str()));
+  M.getContext().diagnose(PlainDiagnostic(DS_Error, Where, Message));
 }
 
-void Diagnostics::warning(const Function &F, const Place &Where,
+void Diagnostics::warning(const Function *F, const Place &Where,
                           const Twine &Message) {
   if (!isNew(Where, Message))
     return;
   if (hostIsDeaf(M))
     return printDirectly(Where, "warning", Message);
+  if (!F)
+    return M.getContext().diagnose(PlainDiagnostic(DS_Warning, Where, Message));
   DiagnosticInfoOptimizationFailure Warning(
-      PassName, "Unproven", locate(M, Where), &F.getEntryBlock());
+      PassName, "Unproven", locate(M, Where), &F->getEntryBlock());
   Warning << ("snug: " + Message).str();
   M.getContext().diagnose(Warning);
 }

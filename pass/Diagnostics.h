@@ -34,7 +34,7 @@ public:
   /// F is the function concerned, if there is one.
   void error(const llvm::Function *F, const Place &Where,
              const llvm::Twine &Message);
-  void warning(const llvm::Function &F, const Place &Where,
+  void warning(const llvm::Function *F, const Place &Where,
                const llvm::Twine &Message);
 
   enum class Remark : uint8_t { Passed, Missed, Analysis };

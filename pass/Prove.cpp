@@ -1,8 +1,10 @@
 #include "pass/Prove.h"
 #include "analysis/Print.h"
 #include "pass/prepare/MathCalls.h"
+#include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
 #include "pass/report/Findings.h"
+#include "pass/rewrite/Invariants.h"
 #include "pass/rewrite/Rewrite.h"
 
 #include "llvm/ADT/Sequence.h"
@@ -45,18 +47,21 @@ class Prover {
 public:
   Prover(Function &F, const FunctionNotes &Own, const Options &Chosen,
          WorkingCopies &Copies, SourceNames &Names)
-      : F(F), Own(Own), Chosen(Chosen), Copies(Copies), Names(Names),
-        Found(F, Own, Chosen, Names) {}
+      : F(F), Own(Own), Declared(Chosen), Chosen(Chosen), Copies(Copies),
+        Names(Names), Found(F, Own, Chosen, Names) {}
 
   Proof run() {
-    // With traps, a load that the source skips must not be checked.
-    Outcome<Function *> Prepared = Copies.prepare(F, Own, !Chosen.Traps);
+    Outcome<Function *> Prepared = Copies.prepare(F, Own);
     if (!Prepared) {
-      for (auto [Note, IsResult] : declaredTargets(/*OnlyOwn=*/false))
-        Found.addUnproven(*Note, IsResult, Prepared.failure().Message);
-      return {Found.take()};
+      for (const DeclaredTarget &Target : declaredTargets(F))
+        Found.addUnproven(*Target.Note, Target.IsResult,
+                          Prepared.failure().Message);
+      return finish(nullptr);
     }
     Copy = *Prepared;
+    for (Instruction &I : instructions(Copy))
+      if (const Mark *With = Copies.markers().targetOf(&I))
+        tightenFor(Chosen, *With->Owner);
     T = translate(*Copy, Copies, Chosen, Found.argumentNames());
     Outcome<Machine> Described = describeMachine(
         *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
@@ -73,23 +78,24 @@ public:
     Plan Made = Chosen.Planner.AnalyzeOnly ? planSites(openSites(), true)
                                            : planRewrite();
     std::vector<const Site *> Proven = collect(Made);
-    reportUnreached();
+    reportGaps();
     if (Chosen.Planner.AnalyzeOnly || Proven.empty())
-      return {Found.take()};
+      return finish(nullptr);
     // Even with nothing approximated, the proof is about the copy. F may call a
     // helper that Snug or the linker replaces, or fold its constants otherwise.
-    if (std::optional<Failure> Why = apply(std::move(Made), Proven)) {
-      for (Site *S : openSites())
-        if (is_contained(Proven, S)) {
-          S->Blocked = {Why->Message};
-          Found.addBlocked(*S);
-        }
-      return {Found.take()};
-    }
-    return {Found.take(), Copy};
+    std::optional<Failure> Why = apply(std::move(Made), Proven);
+    if (std::optional<Failure> Invalid = verifyNewCode(*Copy); !Why)
+      Why = Invalid;
+    if (Why)
+      Found.withdraw(Why->Message);
+    return finish(Why ? nullptr : Copy);
   }
 
 private:
+  Proof finish(Function *Replacement) {
+    return {Found.take(), Found.notes(), Replacement};
+  }
+
   const TargetLibraryInfo &libraries() const {
     return Copies.analyses().getResult<TargetLibraryAnalysis>(*Copy);
   }
@@ -126,7 +132,8 @@ private:
   /// An approximation only adds work where the call stays for another use.
   Plan planRewrite() {
     std::vector<Site *> Sites = openSites();
-    SetVector<Instruction *> Needed = neededElsewhere(*Copy, T, Sites);
+    SetVector<Instruction *> Needed =
+        neededElsewhere(*Copy, T, Sites, Copies.markers());
     auto Stays = [&](NodeId Id) {
       return T.Formulas[Id].Kind == Op::Call &&
              Needed.contains(dyn_cast<Instruction>(T.Origins[Id]));
@@ -223,37 +230,44 @@ private:
     return Proven;
   }
 
-  /// The notes of the targets in F, and whether each is on its result. Those of
-  /// fields and globals are not its own: it may only read them.
-  std::vector<std::pair<const MDNode *, bool>>
-  declaredTargets(bool OnlyOwn) const {
-    std::vector<std::pair<const MDNode *, bool>> Notes;
-    if (Own.Result)
-      Notes.emplace_back(writeNote(F.getContext(), *Own.Result), true);
-    for (const ErrorNote &Note : make_second_range(Own.Outputs))
-      Notes.emplace_back(writeNote(F.getContext(), Note), false);
-    for (const Instruction &I : instructions(F))
-      if (const MDNode *Note = I.getMetadata(ErrorKind);
-          Note && (!OnlyOwn || isa<AllocaInst>(I)))
-        Notes.emplace_back(Note, false);
-    return Notes;
-  }
-
-  void reportUnreached() {
-    for (auto [Note, IsResult] : declaredTargets(/*OnlyOwn=*/true))
-      if (!IsResult && !Copies.markers().Stored.contains(Note))
-        Found.addUnproven(*Note, false,
+  void reportGaps() {
+    for (const Gap &Open : Copies.gaps())
+      Found.addGap(Open);
+    if (Own.Result && returnsFloatingBits())
+      Found.addGap({&Copies.markers().get(
+                        writeNote(F.getContext(), *Own.Result),
+                        Mark::IsTarget | Mark::IsResult, &Declared, "a member"),
+                    {},
+                    "it shares a register with an integer, where Snug cannot "
+                    "follow it; put the target on a local, and store that"});
+    // A region may merely read what it shares.
+    if (isParallelRegion(F))
+      return;
+    std::vector<const MDNode *> Reported = Found.notes();
+    for (const DeclaredTarget &Target : declaredTargets(F))
+      if (Target.IsScoped && !Target.IsResult &&
+          !is_contained(Reported, Target.Note) &&
+          !Copies.markers().Stored.contains(Target.Note))
+        Found.addUnproven(*Target.Note, false,
                           "this function stores no floating value there that "
                           "Snug can see; put the target where the value is "
                           "computed");
+  }
+
+  bool returnsFloatingBits() const {
+    return any_of(*Copy, [&](const BasicBlock &Block) {
+      const auto *Return = dyn_cast<ReturnInst>(Block.getTerminator());
+      return Return && Return->getReturnValue() &&
+             holdsFloatingBits(Return->getReturnValue(), Copies.markers());
+    });
   }
 
   std::optional<Failure> apply(Plan Made, ArrayRef<const Site *> Proven) {
     if (Made.Outputs.empty() && !isStable(Proven))
       Made = planAsWritten(T, Proven);
     if (Chosen.Traps)
-      addRangeChecks(*Copy, Own, Copies.markers(), Chosen,
-                     Found.argumentNames(), Names.definition(F));
+      addRangeChecks(*Copy, Own, Copies.markers(), Found.argumentNames(),
+                     Names.definition(F));
     OutOfRange Mode = Chosen.Traps             ? OutOfRange::Trap
                       : Chosen.Planner.Guarded ? OutOfRange::Fallback
                                                : OutOfRange::Assume;
@@ -264,7 +278,9 @@ private:
 
   Function &F;
   const FunctionNotes &Own;
-  const Options &Chosen;
+  const Options &Declared;
+  /// Those, tightened for the targets of inlined helpers.
+  Options Chosen;
   WorkingCopies &Copies;
   SourceNames &Names;
   Findings Found;

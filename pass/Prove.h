@@ -12,6 +12,8 @@ class SourceNames;
 
 struct Proof {
   std::vector<Finding> Findings;
+  /// The notes that those are for.
+  std::vector<const llvm::MDNode *> Notes;
   /// The working copy for which the findings hold; null if F is to stay.
   llvm::Function *Replacement = nullptr;
 };

@@ -7,7 +7,11 @@
 #include "pass/read/SourceNames.h"
 #include "pass/read/Spec.h"
 #include "pass/report/Report.h"
+#include "pass/report/Unused.h"
+#include "pass/rewrite/Linkage.h"
 
+#include "llvm/ADT/MapVector.h"
+#include "llvm/ADT/StringSet.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Support/CommandLine.h"
 
@@ -18,16 +22,6 @@ namespace {
 
 cl::list<std::string> CommandLine("snug-options", cl::desc("Options for Snug"),
                                   cl::value_desc("key=value;..."));
-
-bool isChosen(const Function &F, const Options &Chosen) {
-  if (Chosen.Only.empty())
-    return true;
-  FunctionName Name(F.getName());
-  return any_of(Chosen.Only, [&](StringRef Wanted) {
-    return Wanted == F.getName() || Wanted == Name.Plain ||
-           Wanted == Name.Qualified;
-  });
-}
 
 class ModuleRun {
 public:
@@ -42,6 +36,7 @@ public:
     std::optional<Spec> Given;
     if (!Common.Spec.empty())
       Given = applySpec(Common.Spec, M, Diags);
+    remarkOnNearMisses(M, Given, Common, Names, Diags);
     if (mayHaveNotes(M)) {
       for (const NoteProblem &Problem : checkNotes(M))
         Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
@@ -56,12 +51,6 @@ public:
   }
 
 private:
-  struct Job {
-    Function *F;
-    FunctionNotes Own;
-    Options Chosen;
-  };
-
   void readOptions(StringRef Parameters) {
     auto Apply = [&](StringRef Text, StringRef Source) {
       if (Outcome<Options> Parsed = parseOptions(Text, Common))
@@ -82,58 +71,59 @@ private:
     return F ? Names.definition(*F) : Place{M.getModuleIdentifier()};
   }
 
-  Options optionsFor(const Function &F, const FunctionNotes &Own) {
-    if (!Own.Options)
-      return Common;
-    Outcome<Options> Parsed = parseOptions(Own.Options->Text, Common);
-    if (Parsed && Parsed->Spec == Common.Spec)
-      return *Parsed;
-    Diags.error(&F, orDefinition(Own.Options->From.Where, &F),
-                Parsed ? "option 'spec' cannot be set for one function; set it "
-                         "in the environment variable SNUG_OPTIONS"
-                       : Parsed.failure().Message);
-    return Common;
-  }
-
-  std::vector<Job> findJobs() {
-    std::vector<Job> Jobs;
-    for (Function &F : M) {
-      if (F.isDeclaration() || isDone(F))
-        continue;
-      FunctionNotes Own = readNotes(F);
-      Options Chosen = optionsFor(F, Own);
-      if (hasErrorNotes(F) && isChosen(F, Chosen))
-        Jobs.push_back({&F, std::move(Own), std::move(Chosen)});
-    }
-    return Jobs;
-  }
-
   bool proveAll() {
-    WorkingCopies Copies(M, FAM);
-    // Such a target is not idle just because some functions never store to it.
     if (!Diags.failed())
-      for (const MDNode *Shared : shareNotesWithRegions(M))
-        Copies.markers().Stored.insert(Shared);
-    std::vector<Job> Jobs = findJobs();
+      shareNotesWithRegions(M);
+    FunctionOptions PerFunction(Common);
+    SmallVector<Function *> Defined;
+    for (Function &F : M) {
+      if (F.isDeclaration())
+        continue;
+      Defined.push_back(&F);
+      OptionsNote Own = readNotes(F).Options.value_or(OptionsNote());
+      if (std::optional<Failure> Problem = PerFunction.add(F, Own.Text))
+        Diags.error(&F, orDefinition(Own.From.Where, &F), Problem->Message);
+    }
     if (Diags.failed())
       return false;
-    SmallVector<std::pair<Function *, Function *>> Rewritten;
-    for (const Job &J : Jobs) {
-      Proof Done = prove(*J.F, J.Own, J.Chosen, Copies, Names);
-      for (Finding &Found : Done.Findings) {
-        announce(Found, *J.F, J.Chosen, Diags);
-        Findings.push_back(std::move(Found));
-      }
+    erase_if(Defined, [&](Function *F) {
+      return isDone(*F) || PerFunction.isLeftOut(*F);
+    });
+
+    WorkingCopies Copies(M, PerFunction, Names, FAM);
+    MapVector<Function *, Function *> Replacements;
+    SmallPtrSet<const MDNode *, 16> Reported;
+    StringSet<> WithTargets;
+    for (Function *F : Defined) {
+      if (!hasErrorNotes(*F) && Copies.accessorCalls(*F).empty())
+        continue;
+      WithTargets.insert(sourceSymbol(*F));
+      Proof Done = prove(*F, readNotes(*F), PerFunction.of(*F), Copies, Names);
+      for (Finding &Found : Done.Findings)
+        record(std::move(Found), F, PerFunction.of(*F));
+      Reported.insert(Done.Notes.begin(), Done.Notes.end());
       if (Done.Replacement)
-        Rewritten.emplace_back(J.F, Done.Replacement);
+        Replacements[F] = Done.Replacement;
     }
-    for (auto [F, Copy] : Rewritten) {
+    for (auto &[Found, In] : findUnusedTargets(M, PerFunction, Reported, Names))
+      record(std::move(Found), In, In ? PerFunction.of(*In) : Common);
+    for (Function *F : Defined)
+      if (!WithTargets.contains(sourceSymbol(*F)) && !Copies.wasInlined(*F))
+        remarkOnUnusedRanges(*F, Names, Diags);
+
+    for (auto [F, Copy] : Replacements) {
       Copies.adopt(*F, *Copy);
       // Unlike annotations, a spec is still there for a second run.
       if (!Common.Spec.empty())
         markDone(*F);
     }
-    return !Jobs.empty();
+    keepCopiesApart(to_vector(make_first_range(Replacements)), Common);
+    return !WithTargets.empty();
+  }
+
+  void record(Finding Found, const Function *F, const Options &Chosen) {
+    announce(Found, F, Chosen, Diags);
+    Findings.push_back(std::move(Found));
   }
 
   Module &M;

@@ -20,6 +20,9 @@
 
 namespace snug {
 
+struct Options;
+
+/// What a marker says of its operand.
 struct Mark {
   enum Flag : uint16_t {
     IsTarget = 1,
@@ -35,10 +38,24 @@ struct Mark {
     CheckedElsewhere = 32,
     /// The note is on the address of the value, and not on the value itself.
     ThroughPointer = 64,
+    /// The target is on a field or a global, so it outlasts the function.
+    Lasting = 128,
+    /// The range is on a pointer parameter that has a target too, and the value
+    /// is one that the caller left there.
+    FromCaller = 256,
+    /// A helper returns this pointer, and the target of its variable ends here.
+    EndsTarget = 512,
+    /// The pointer is the address of an integer field. The mark has no note.
+    IntegerField = 1024,
+    /// The integer is stored over a floating member of a union. The marker
+    /// keeps LLVM from making a floating constant of it, and has no note.
+    UnionBits = 2048,
   };
 
   const llvm::MDNode *Note = nullptr;
   unsigned Flags = 0;
+  /// For a target, the options of the function that declares or names it.
+  const Options *Owner = nullptr;
   /// The part of an aggregate, such as "member 1".
   std::string Part;
   unsigned Id = 0;
@@ -47,6 +64,7 @@ struct Mark {
   ErrorNote Error;
 
   bool has(Flag F) const { return Flags & F; }
+  bool isRange() const { return Note && !has(IsTarget) && !has(EndsTarget); }
 };
 
 class Markers {
@@ -66,47 +84,84 @@ public:
   }
   llvm::Value *skipTargets(llvm::Value *V) const;
 
+  /// The objects that Pointer may point into, except where it has the marker of
+  /// Target. With ThroughLoads, a loaded pointer counts as part of the object
+  /// that it is loaded from.
+  llvm::SmallVector<llvm::Value *, 2> objectsOf(llvm::Value *Pointer,
+                                                const llvm::MDNode *Target,
+                                                bool ThroughLoads) const;
+
   const Mark &get(const llvm::MDNode *Note, unsigned Flags,
-                  const std::string &Part = {});
+                  const Options *Owner = nullptr, const std::string &Part = {});
+  /// The same mark with other flags.
+  const Mark &with(const Mark &Old, unsigned Flags) {
+    return get(Old.Note, Flags, Old.Owner, Old.Part);
+  }
   llvm::CallInst *wrap(llvm::Value *V, const Mark &With,
                        llvm::Instruction *Before);
   /// Puts the marker right after the definition of V, and sends all uses there.
   llvm::CallInst *wrapUses(llvm::Value *V, const Mark &With);
+  /// Marks each floating member of V, and returns the aggregate rebuilt.
+  llvm::Value *wrapParts(llvm::Value *V, const Mark &With,
+                         llvm::Instruction *Before, const std::string &Path);
   static void unwrap(llvm::Instruction *Marker);
 
-  /// Turns the notes on the instructions of Copy, and Own, into markers.
-  void place(llvm::Function &Copy, const FunctionNotes &Own, bool AsHelper);
-  /// Moves markers from pointers to the loads and stores through them.
-  void propagate(llvm::Function &F);
-  /// Returns whether there were any.
-  bool strip(llvm::Function &F, bool PointersOnly);
+  enum class Kind : uint8_t { TargetPointers, Pointers, All };
+  /// Removes the markers of one kind, and returns whether there were any.
+  bool strip(llvm::Function &F, Kind Which);
 
-  /// The notes of the targets that have reached a store.
+  /// The notes of the targets that have reached a store, or a function that
+  /// has the same target.
   std::set<const llvm::MDNode *> Stored;
-  /// Those that strip() found on an address that some call may write through.
-  std::set<const llvm::MDNode *> Escaped;
-  /// For the range of a local that has a target too, that target.
+  /// For the range of a variable that has a target too, the loosest that the
+  /// options of any function make of that target.
   std::map<const llvm::MDNode *, ErrorNote> TargetBeside;
 
 private:
-  llvm::Value *wrapParts(llvm::Value *V, const Mark &With,
-                         llvm::Instruction *Before, const std::string &Path);
-  void placeOnResult(llvm::Function &Copy, const Mark &With);
-  void placeOnInstruction(llvm::Instruction &I, const llvm::MDNode *Note,
-                          unsigned Flags);
-  void placeOnGlobals(llvm::Instruction &I);
-  void propagate(const Mark &With, llvm::ArrayRef<llvm::Instruction *> Roots);
-  void reach(const Mark &With, llvm::Use &Address);
-
   llvm::Module &M;
   llvm::DenseMap<llvm::Type *, llvm::Function *> Declarations;
   std::deque<Mark> Marks;
-  std::map<std::tuple<const llvm::MDNode *, unsigned, std::string>, unsigned>
+  std::map<
+      std::tuple<const llvm::MDNode *, unsigned, const Options *, std::string>,
+      unsigned>
       Ids;
 };
 
+/// This metadata tags an integer load to which a range on its pointer applies.
+inline constexpr llvm::StringLiteral ElementTag = "snug.element";
+/// This tags an integer load that may read a field through its address.
+inline constexpr llvm::StringLiteral FieldTag = "snug.field";
+/// This lists on an allocation the targets that have taken it as their storage.
+inline constexpr llvm::StringLiteral OwnerTag = "snug.owner";
+
+/// Turns the notes on the instructions of Copy, and Own, into markers. Without
+/// an Owner, the function's options leave it as written, so its targets get
+/// none.
+void placeMarkers(llvm::Function &Copy, const FunctionNotes &Own,
+                  const Options *Owner, bool AsHelper, Markers &Marks);
+/// Puts Mark::UnionBits on the constants that have come into sight.
+void markUnionBits(llvm::Function &F, Markers &Marks);
+/// Moves markers from pointers to the loads and stores through them. A marker
+/// stops before a choice between its pointer and another. If IsLast, that of a
+/// target goes on, and applies where its pointer is the one chosen.
+void propagateMarkers(llvm::Function &F, Markers &Marks, bool IsLast = false);
+
 /// The first place where the value of V can be used.
 llvm::Instruction *pointAfter(llvm::Value *V);
+/// The last place where the value of a use can be computed.
+llvm::Instruction *pointOf(const llvm::Use &U);
+/// A phi that lists a block twice gets the new value in both places.
+void replaceUse(llvm::Use &U, llvm::Value *New);
+/// The values between which a phi or a select chooses.
+llvm::iterator_range<llvm::Use *> choicesOf(llvm::Instruction &Choice);
+
+bool isNumber(llvm::Type *T);
+bool holdsPointer(llvm::Type *T);
+uint64_t partCount(llvm::Type *T);
+std::string partName(const std::string &Path, unsigned Index);
+/// T, and each part within the last that holds the byte at Offset.
+llvm::SmallVector<llvm::Type *, 4> typesAt(llvm::Type *T, uint64_t Offset,
+                                           const llvm::DataLayout &DL);
 
 } // namespace snug
 

@@ -3,7 +3,9 @@
 #include "pass/prepare/MathCalls.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
+#include "llvm/Analysis/IteratedDominanceFrontier.h"
 #include "llvm/Analysis/LoopInfo.h"
+#include "llvm/Analysis/PostDominators.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/VectorUtils.h"
 #include "llvm/IR/Dominators.h"
@@ -235,6 +237,14 @@ bool joinMarkers(Function &F, Markers &Marks, const LoopInfo &LI) {
       Changed = true;
     }
 
+  // A store that two addresses of one target have reached needs one marker.
+  for (Instruction &I : make_early_inc_range(instructions(F)))
+    if (const Mark *With = Marks.targetOf(&I);
+        With && With == Marks.targetOf(Markers::operandOf(&I))) {
+      Markers::unwrap(&I);
+      Changed = true;
+    }
+
   SmallVector<Instruction *> Ranges;
   for (Instruction &I : instructions(F))
     if (Marks.rangeOf(&I))
@@ -247,7 +257,7 @@ bool joinMarkers(Function &F, Markers &Marks, const LoopInfo &LI) {
     if (Phi && With.has(Mark::Cuts) && !With.has(Mark::CheckedElsewhere) &&
         isAlwaysMarked(*Phi, With, Marks))
       Marks.wrapUses(Phi,
-                     Marks.get(With.Note, With.Flags | Mark::CheckedElsewhere));
+                     Marks.with(With, With.Flags | Mark::CheckedElsewhere));
     else if (!Earlier || Earlier->Note != With.Note)
       continue;
     Markers::unwrap(Marker);
@@ -268,27 +278,45 @@ void dropRangesOnSizes(Function &F, const Markers &Marks) {
       Markers::unwrap(&I);
 }
 
-void dropCoveredTargets(Function &F, const Markers &Marks) {
-  // The values that have an effect other than through a target.
+SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
+                                     function_ref<bool(Instruction &)> Hides) {
   SetVector<Instruction *> Exposed;
-  for (Instruction &I : instructions(F)) {
-    const Mark *With = Marks.rangeOf(&I);
-    if ((I.mayHaveSideEffects() && !findMathCall(&I)) || isa<ReturnInst>(I) ||
-        (I.isTerminator() && any_of(successors(&I),
-                                    [](BasicBlock *Arm) {
-                                      return any_of(*Arm, [](Instruction &J) {
-                                        return J.mayHaveSideEffects() &&
-                                               !findMathCall(&J);
-                                      });
-                                    })) ||
+  for (Instruction &I : instructions(F))
+    if (const Mark *With = Marks.rangeOf(&I);
+        (I.mayHaveSideEffects() && !findMathCall(&I)) ||
+        (I.isTerminator() && I.getNumSuccessors() == 0) ||
         (With && With->has(Mark::Cuts)))
       Exposed.insert(&I);
-  }
-  for (size_t Next = 0; Next < Exposed.size(); ++Next)
-    if (Instruction *I = Exposed[Next]; !Marks.targetOf(I))
+  PostDominatorTree PDT(F);
+  SmallPtrSet<BasicBlock *, 16> Blocks;
+  for (size_t Next = 0; Next < Exposed.size();) {
+    for (; Next < Exposed.size(); ++Next) {
+      Instruction *I = Exposed[Next];
+      Blocks.insert(I->getParent());
+      if (Hides(*I))
+        continue;
       for (Value *Operand : I->operand_values())
         if (auto *Source = dyn_cast<Instruction>(Operand))
           Exposed.insert(Source);
+      if (auto *Phi = dyn_cast<PHINode>(I))
+        for (BasicBlock *From : Phi->blocks())
+          Exposed.insert(From->getTerminator());
+    }
+    // The branches that decide whether a block runs are those in its iterated
+    // post-dominance frontier (Cytron et al., 1991).
+    ReverseIDFCalculator Frontier(PDT);
+    Frontier.setDefiningBlocks(Blocks);
+    SmallVector<BasicBlock *> Deciding;
+    Frontier.calculate(Deciding);
+    for (BasicBlock *Block : Deciding)
+      Exposed.insert(Block->getTerminator());
+  }
+  return Exposed;
+}
+
+void dropCoveredTargets(Function &F, const Markers &Marks) {
+  SetVector<Instruction *> Exposed =
+      findExposed(F, Marks, [&](Instruction &I) { return Marks.targetOf(&I); });
   for (Instruction &I : make_early_inc_range(instructions(F)))
     if (const Mark *With = Marks.targetOf(&I);
         With && With->has(Mark::OfHelper) && !Exposed.contains(&I))

@@ -49,6 +49,13 @@ bool joinMarkers(llvm::Function &F, Markers &Marks, const llvm::LoopInfo &LI);
 /// strides, so this drops it from the integers that it has reached.
 void dropRangesOnSizes(llvm::Function &F, const Markers &Marks);
 
+/// The instructions that an effect of F, or a range that starts the analysis,
+/// depends on through values or branches. The search does not look at the
+/// operands of an instruction that hides them.
+llvm::SetVector<llvm::Instruction *>
+findExposed(llvm::Function &F, const Markers &Marks,
+            llvm::function_ref<bool(llvm::Instruction &)> Hides);
+
 /// Drops the target on an inlined function's result where that result only
 /// feeds other targets, whose proofs then cover its formula.
 void dropCoveredTargets(llvm::Function &F, const Markers &Marks);

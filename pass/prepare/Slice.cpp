@@ -1,4 +1,5 @@
 #include "pass/prepare/Slice.h"
+#include "pass/prepare/Coverage.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -57,6 +58,20 @@ private:
       add(conditionOf(*Branching));
   }
 
+  /// Whether a store to a target may hand it floating values that have no
+  /// marker yet: behind a pointer, or packed in an integer.
+  bool hidesFloats(StoreInst &Store, Value *Target) const {
+    const Mark *With = Marks.markOf(Target);
+    if (!With || Store.getPointerOperand() != Target)
+      return false;
+    Value *V = Store.getValueOperand();
+    if (V->getType()->isPointerTy())
+      return !With->has(Mark::OneObject);
+    if (isa<ExtractValueInst>(V))
+      V = cast<Instruction>(V)->getOperand(0);
+    return mayReturnPackedStruct(V);
+  }
+
   /// Finds what may write through Root: calls and, if WantsValues, stores. It
   /// follows the pointer into the stack slots that hold it, such as a lambda's
   /// captures.
@@ -86,7 +101,8 @@ private:
           (WantsValues ? Found : Writers).insert(I);
         else if (Copy == nullptr && I->getType()->isPointerTy())
           Pending.push_back(I);
-        if (Copy && Copy->getRawDest() == Pointer)
+        if ((Copy && Copy->getRawDest() == Pointer) ||
+            (Store && !WantsValues && hidesFloats(*Store, Pointer)))
           Found.insert(I);
         if (isa<CallBase>(I) && I->getType()->isPointerTy())
           Pending.push_back(I);

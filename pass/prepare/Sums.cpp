@@ -145,6 +145,18 @@ void setInitial(LoopSum &Sum, PHINode &Phi, Loop &L) {
   Sum.Loops.push_back(&L);
 }
 
+/// Whether Member hands on a value from the middle of an inner iteration, as
+/// after a break. The bound on a sum is only for whole terms.
+bool takesPartialSum(const Instruction &Member, const LoopSum &Sum,
+                     const Markers &Marks) {
+  return !is_contained(Sum.Inner, &Member) &&
+         any_of(Member.operands(), [&](const Use &U) {
+           Value *Taken = Marks.skipTargets(U);
+           return is_contained(Sum.Inner, U.get()) &&
+                  Taken != Sum.Accumulator && Taken != Sum.Next;
+         });
+}
+
 /// Takes in the next loop out, if it does nothing to the sum but carry it.
 bool extend(LoopSum &Sum, const Markers &Marks) {
   Loop *Parent = Sum.Loops.back()->getParentLoop();
@@ -153,8 +165,12 @@ bool extend(LoopSum &Sum, const Markers &Marks) {
   for (PHINode &Phi : Parent->getHeader()->phis()) {
     std::optional<Cycle> Found = findCycle(Phi, *Parent, Marks);
     if (!Found || !Found->Members.contains(Sum.Accumulator) ||
-        any_of(Found->Adds, [&](const auto &Add) {
-          return !is_contained(Sum.Inner, Add.first);
+        any_of(Found->Adds,
+               [&](const auto &Add) {
+                 return !is_contained(Sum.Inner, Add.first);
+               }) ||
+        any_of(Found->Members, [&](Instruction *Member) {
+          return takesPartialSum(*Member, Sum, Marks);
         }))
       continue;
     Sum.Outer.clear();

@@ -1,13 +1,13 @@
 #include "pass/prepare/WorkingCopies.h"
-#include "pass/emit/Emit.h"
+#include "pass/Diagnostics.h"
 #include "pass/prepare/MathCalls.h"
 #include "pass/prepare/Reshape.h"
 #include "pass/prepare/Sums.h"
+#include "pass/prepare/TargetsBesideRanges.h"
+#include "pass/read/OpenMP.h"
 
-#include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
-#include "llvm/Analysis/InlineCost.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -37,35 +37,6 @@ using namespace llvm;
 
 namespace snug {
 namespace {
-
-/// It stops counting above MemberLimit.
-uint64_t countFloating(Type *T) {
-  uint64_t Count = T->isFloatingPointTy();
-  for (Type *Part : T->subtypes())
-    Count += countFloating(Part);
-  uint64_t Over = MemberLimit + 1;
-  if (T->isArrayTy())
-    Count *= std::min(T->getArrayNumElements(), Over);
-  return std::min(Count, Over);
-}
-
-/// What keeps a function from being copied and reshaped.
-std::optional<Failure> obstacleToCopying(const Function &F) {
-  if (F.isPresplitCoroutine())
-    return Failure{"it is a coroutine; move the formula to a plain function"};
-  if (F.hasMetadata(ErrorKind) && countFloating(resultType(F)) > MemberLimit)
-    return Failure{"its result passes the limit of " + utostr(MemberLimit) +
-                   " floating members; put the target on a local"};
-  for (const BasicBlock &Block : F) {
-    if (Block.hasAddressTaken() || isa<CallBrInst>(Block.getTerminator()) ||
-        (Block.isEHPad() && !Block.isLandingPad()))
-      return Failure{"it has a computed goto, asm goto or funclet; move the "
-                     "formula to a function of its own"};
-    if (Block.getTerminatingMustTailCall())
-      return Failure{"it has a musttail call, which Snug cannot replace"};
-  }
-  return std::nullopt;
-}
 
 /// Clang leaves a scope through shared cleanup code, and then switches on a
 /// number to go on. That ties together paths that have nothing in common.
@@ -114,8 +85,12 @@ bool gainsByUnrolling(Loop &L, unsigned Iterations, const Slice &Feeding,
 
 } // namespace
 
-WorkingCopies::WorkingCopies(Module &M, FunctionAnalysisManager &FAM)
-    : M(M), FAM(FAM), Marks(M) {}
+WorkingCopies::WorkingCopies(Module &M, const FunctionOptions &PerFunction,
+                             SourceNames &Names, FunctionAnalysisManager &FAM)
+    : M(M), PerFunction(PerFunction), Names(Names), FAM(FAM), Marks(M) {
+  findTargetsBesideRanges(M, PerFunction, Marks);
+  findAccessors();
+}
 
 WorkingCopies::~WorkingCopies() {
   for (Function *Copy : Copies) {
@@ -130,7 +105,7 @@ template <typename Pass> void WorkingCopies::run(Pass P, Function &F) {
 
 /// The copy shares the debug info of F, whose place it may take.
 Function *WorkingCopies::clone(Function &F, const FunctionNotes &Own,
-                               bool AsHelper) {
+                               const Options *Owner, bool AsHelper) {
   Function *Copy =
       Function::Create(F.getFunctionType(), GlobalValue::ExternalLinkage,
                        F.getAddressSpace(), "snug.copy." + F.getName(), &M);
@@ -156,18 +131,20 @@ Function *WorkingCopies::clone(Function &F, const FunctionNotes &Own,
   // With one return, the bound on the result covers the choice between them.
   run(UnifyFunctionExitNodesPass(), *Copy);
   run(LowerExpectIntrinsicPass(), *Copy);
-  Marks.place(*Copy, Own, AsHelper);
+  forwardSharedParameters(*Copy);
+  placeMarkers(*Copy, Own, Owner, AsHelper, Marks);
   return Copy;
 }
 
 void WorkingCopies::promote(Function &F) {
   // Promotion shows where pointers go, and that frees more slots.
   for (unsigned Round = 0; Round < 2; ++Round) {
-    Marks.propagate(F);
+    propagateMarkers(F, Marks);
+    markUnionBits(F, Marks);
     FAM.invalidate(F, PreservedAnalyses::none());
     run(SROAPass(SROAOptions::PreserveCFG), F);
   }
-  Marks.propagate(F);
+  propagateMarkers(F, Marks);
   FAM.invalidate(F, PreservedAnalyses::none());
 }
 
@@ -219,83 +196,6 @@ void WorkingCopies::simplifyLoops(Function &F) {
   run(LCSSAPass(), F);
 }
 
-bool WorkingCopies::isRecursive(Function &F) {
-  auto [Entry, IsNew] = Recursive.try_emplace(&F, false);
-  if (!IsNew)
-    return Entry->second;
-  SmallSetVector<Function *, 16> Reached;
-  Reached.insert(&F);
-  for (size_t Next = 0; Next < Reached.size(); ++Next)
-    for (Instruction &I : instructions(Reached[Next]))
-      if (auto *Call = dyn_cast<CallBase>(&I);
-          Call && Call->getCalledFunction()) {
-        if (Call->getCalledFunction() == &F)
-          return Entry->second = true;
-        Reached.insert(Call->getCalledFunction());
-      }
-  return false;
-}
-
-std::optional<Failure> WorkingCopies::obstacleToInlining(const CallBase &Call) {
-  Function *Callee = Call.getCalledFunction();
-  auto &Caller = const_cast<Function &>(*Call.getFunction());
-  if (!Callee)
-    return Failure{"it is not known which function runs"};
-  if (Callee->isDeclaration() || findMathCall(&Call))
-    return Failure{"it is neither a libm function that Snug knows nor defined "
-                   "in this file"};
-  if (isEmitted(*Callee))
-    return Failure{"Snug has rewritten it in an earlier run"};
-  if (Callee->isInterposable())
-    return Failure{"the linker may replace its definition"};
-  if (isRecursive(*Callee))
-    return Failure{"it is recursive"};
-  if (std::optional<Failure> Why = obstacleToCopying(*Callee))
-    return Why;
-  if (InlineResult Viable = isInlineViable(*Callee); !Viable.isSuccess())
-    return Failure{std::string("it cannot be inlined (") +
-                   Viable.getFailureReason() + ")"};
-  if (!AttributeFuncs::areInlineCompatible(Caller, *Callee) ||
-      !FAM.getResult<TargetIRAnalysis>(Caller).areInlineCompatible(&Caller,
-                                                                   Callee))
-    return Failure{"its target, sanitizer or floating-point attributes differ "
-                   "from the caller's"};
-  return std::nullopt;
-}
-
-std::string WorkingCopies::whyNotInlined(const CallBase &Call) {
-  if (std::optional<Failure> Why = obstacleToInlining(Call))
-    return Why->Message;
-  return "inlining it would pass the limit of " + utostr(GrowthLimit) +
-         " instructions or of " + utostr(NestingLimit) + " nested calls";
-}
-
-bool WorkingCopies::inlineCalls(ArrayRef<Instruction *> Feeding) {
-  SmallVector<CallBase *> Calls;
-  for (Instruction *I : Feeding)
-    if (auto *Call = dyn_cast<CallBase>(I); Call && !obstacleToInlining(*Call))
-      Calls.push_back(Call);
-  bool Changed = false;
-  for (CallBase *Call : Calls) {
-    Function *Callee = Call->getCalledFunction();
-    Function *Helper = Helpers.lookup(Callee);
-    if (!Helper) {
-      Helper = Helpers[Callee] = clone(*Callee, readNotes(*Callee), true);
-      promote(*Helper);
-    }
-    if (Growth + Helper->getInstructionCount() > GrowthLimit)
-      continue;
-    Growth += Helper->getInstructionCount();
-    Call->setCalledFunction(Helper);
-    InlineFunctionInfo Info;
-    if (InlineFunction(*Call, Info, /*MergeAttributes=*/true).isSuccess())
-      Changed = true;
-    else
-      Call->setCalledFunction(Callee);
-  }
-  return Changed;
-}
-
 bool WorkingCopies::unrollLoops(Function &F) {
   if (FAM.getResult<LoopAnalysis>(F).empty())
     return false;
@@ -312,9 +212,12 @@ bool WorkingCopies::unrollLoops(Function &F) {
     // A loop that tests first does so once more than it runs its body.
     unsigned Iterations = Tests - (L->isRotatedForm() ? 0 : 1);
     uint64_t Size = 0;
-    for (BasicBlock *Block : L->blocks())
+    bool CanCopy = true;
+    for (BasicBlock *Block : L->blocks()) {
       Size += Block->size();
-    if (!Tests || Iterations > UnrollLimit ||
+      CanCopy &= none_of(*Block, mustNotBeCopied);
+    }
+    if (!Tests || !CanCopy || Iterations > UnrollLimit ||
         Growth + Size * Tests > GrowthLimit ||
         (!Chosen.empty() && Chosen.back().first->contains(L)) ||
         !gainsByUnrolling(*L, Iterations, Feeding, Marks, LI))
@@ -335,15 +238,31 @@ bool WorkingCopies::unrollLoops(Function &F) {
   return Changed;
 }
 
+/// Takes the markers on the addresses of targets as far as they go, records the
+/// gaps, and removes those markers. Returns whether there were any.
+bool WorkingCopies::settleTargets(Function &F) {
+  if (none_of(instructions(F), [&](Instruction &I) {
+        const Mark *With = Marks.markOf(&I);
+        return With && With->has(Mark::IsTarget) && I.getType()->isPointerTy();
+      }))
+    return false;
+  propagateMarkers(F, Marks, /*IsLast=*/true);
+  findGaps(
+      F, Marks, CallersCover,
+      [&](const CallBase &Call) { return whyNotInlined(Call); }, Gaps);
+  Marks.strip(F, Markers::Kind::TargetPointers);
+  return true;
+}
+
 /// Takes the first step that applies. Any step makes the slice stale.
 bool WorkingCopies::reshape(Function &F, bool MayHoist) {
   const LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
   const DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   Slice Feeding = sliceTargets(F, Marks, DT, LI);
-  return inlineCalls(Feeding.getArrayRef()) ||
+  return inlineCalls(Feeding.getArrayRef()) || inlineCalls(accessorCalls(F)) ||
          splitSinCos(Feeding, FAM.getResult<TargetLibraryAnalysis>(F)) ||
          unfoldLoads(Feeding, LI) || splitAggregates(Feeding) ||
-         Marks.strip(F, /*PointersOnly=*/true) ||
+         settleTargets(F) || Marks.strip(F, Markers::Kind::Pointers) ||
          (MayHoist && hoistLoads(F, Feeding, Marks, DT, LI)) ||
          sinkTargetStores(F, Marks, LI, FAM.getResult<AAManager>(F)) ||
          tieZeroTests(F, Feeding, FAM.getResult<ScalarEvolutionAnalysis>(F), DT,
@@ -351,28 +270,39 @@ bool WorkingCopies::reshape(Function &F, bool MayHoist) {
          unrollLoops(F);
 }
 
-Outcome<Function *>
-WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
-  if (std::optional<Failure> Why = obstacleToCopying(F))
-    return Failure{"Snug cannot rewrite this function: " + Why->Message};
-  Marks.Escaped.clear();
-  Growth = 0;
-  Function &Copy = *clone(F, Own, false);
+Function &WorkingCopies::prepareOnce(Function &F, const FunctionNotes &Own) {
+  const Options &Chosen = PerFunction.of(F);
+  // With traps, a load that the source skips must not be checked.
+  bool MayHoist = !Chosen.Traps;
+  Marks.Stored.clear();
+  Gaps.clear();
+  Growth = AddedFrame = 0;
+  Function &Copy = *clone(F, Own, &Chosen, /*AsHelper=*/false);
   auto *Hidden = find_if(Copy.args(), std::mem_fn(&Argument::hasStructRetAttr));
   WeakVH Slot;
-  if (Own.Result && Hidden != Copy.arg_end())
+  if (Own.Result && Hidden != Copy.arg_end() &&
+      F.getDataLayout().getTypeAllocSize(resultType(F)) <= SlotLimit)
     Slot = buildResultLocally(Copy, *Hidden);
 
   simplify(Copy);
   for (unsigned Round = 0; Round < NestingLimit && reshape(Copy, MayHoist);
        ++Round)
     simplify(Copy);
+  settleTargets(Copy);
+  for (Instruction *I : accessorCalls(Copy)) {
+    auto *Call = cast<CallBase>(I);
+    for (const Mark *With : Accessors.lookup(Call->getCalledFunction()))
+      Gaps.push_back({With, placeOf(Call, {}),
+                      "a call returns its address, and Snug cannot see into "
+                      "that: " +
+                          whyNotInlined(*Call) + "; name the variable itself"});
+  }
   // A slot that was not promoted may have shown its address to someone.
   if (Slot) {
     Slot->replaceAllUsesWith(Hidden);
     cast<Instruction>(Slot)->eraseFromParent();
   }
-  Marks.strip(Copy, /*PointersOnly=*/true);
+  Marks.strip(Copy, Markers::Kind::Pointers);
   splitPairStores(Copy, Marks);
   dropRangesOnSizes(Copy, Marks);
   dropCoveredTargets(Copy, Marks);
@@ -383,11 +313,34 @@ WorkingCopies::prepare(Function &F, const FunctionNotes &Own, bool MayHoist) {
       pointAfter(Invoke);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   simplifyLoops(Copy);
-  return &Copy;
+  findValuesReadBack(Copy, Marks, FAM);
+  return Copy;
+}
+
+Outcome<Function *> WorkingCopies::prepare(Function &F,
+                                           const FunctionNotes &Own) {
+  if (std::optional<Failure> Why = obstacleToCopying(F))
+    return Failure{"Snug cannot rewrite this function: " + Why->Message};
+  const Options &Chosen = PerFunction.of(F);
+  IsAnalysis = Chosen.Planner.AnalyzeOnly;
+  CallersCover = Accessors.contains(&F) && F.isDiscardableIfUnused() &&
+                 !F.hasAddressTaken();
+  Barred.clear();
+  // Only a finished copy tells which targets of its helpers are left to prove.
+  for (;;) {
+    Function &Copy = prepareOnce(F, Own);
+    size_t Before = Barred.size();
+    for (Instruction &I : instructions(Copy))
+      if (const Mark *With = Marks.targetOf(&I);
+          With && conflicts(Chosen, *With->Owner))
+        Barred.insert(With->Owner);
+    if (Barred.size() == Before)
+      return &Copy;
+  }
 }
 
 void WorkingCopies::sweep(Function &Copy) {
-  Marks.strip(Copy, /*PointersOnly=*/false);
+  Marks.strip(Copy, Markers::Kind::All);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   run(ADCEPass(), Copy);
   run(SimplifyCFGPass(), Copy);

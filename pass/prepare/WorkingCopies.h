@@ -3,11 +3,15 @@
 #ifndef SNUG_PASS_PREPARE_WORKINGCOPIES_H
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
-#include "pass/prepare/Markers.h"
+#include "pass/prepare/Coverage.h"
+#include "pass/read/FunctionOptions.h"
 
+#include "llvm/ADT/SetVector.h"
 #include "llvm/IR/PassManager.h"
 
 namespace snug {
+
+class SourceNames;
 
 /// The most iterations that are unrolled; a sum is unrolled only if short.
 inline constexpr unsigned UnrollLimit = 256;
@@ -18,19 +22,40 @@ inline constexpr unsigned GrowthLimit = 200000;
 inline constexpr unsigned MemberLimit = 1024;
 /// How deeply calls and unrolled loops may nest.
 inline constexpr unsigned NestingLimit = 64;
+/// The most bytes of a result that is moved to the stack, and of a helper's
+/// locals that do not count toward FrameLimit.
+inline constexpr unsigned SlotLimit = 16 * 1024;
+/// The most bytes that inlining may add to the frame of one function.
+inline constexpr unsigned FrameLimit = 256 * 1024;
+
+/// What keeps a function from being copied and reshaped.
+std::optional<Failure> obstacleToCopying(const llvm::Function &F);
+/// Whether a second copy of the instruction could fail to assemble.
+bool mustNotBeCopied(const llvm::Instruction &I);
 
 class WorkingCopies {
 public:
-  WorkingCopies(llvm::Module &M, llvm::FunctionAnalysisManager &FAM);
+  WorkingCopies(llvm::Module &M, const FunctionOptions &PerFunction,
+                SourceNames &Names, llvm::FunctionAnalysisManager &FAM);
   WorkingCopies(const WorkingCopies &) = delete;
   WorkingCopies &operator=(const WorkingCopies &) = delete;
   ~WorkingCopies();
 
   /// A copy in which the targets' formulas are in SSA form as far as they can
   /// be, with markers on numbers alone and loops in simplified and LCSSA form.
-  /// Without MayHoist, no load runs that the source would not run.
-  Outcome<llvm::Function *> prepare(llvm::Function &F, const FunctionNotes &Own,
-                                    bool MayHoist);
+  Outcome<llvm::Function *> prepare(llvm::Function &F,
+                                    const FunctionNotes &Own);
+  /// The gaps in the targets of the last copy that was prepared.
+  llvm::ArrayRef<Gap> gaps() const { return Gaps; }
+
+  /// The calls in F of accessors: functions that may return the address of a
+  /// field or a global with a target. Their callers need a proof too.
+  llvm::SmallVector<llvm::Instruction *> accessorCalls(llvm::Function &F) const;
+
+  /// Whether some copy has F inlined.
+  bool wasInlined(const llvm::Function &F) const {
+    return Inlined.contains(&F);
+  }
 
   /// Why a call in a prepared copy was not inlined.
   std::string whyNotInlined(const llvm::CallBase &Call);
@@ -42,12 +67,18 @@ public:
   /// inlined as written, so do this after the last prepare().
   void adopt(llvm::Function &F, llvm::Function &Copy);
 
+  SourceNames &names() { return Names; }
   Markers &markers() { return Marks; }
   llvm::FunctionAnalysisManager &analyses() { return FAM; }
 
 private:
   llvm::Function *clone(llvm::Function &F, const FunctionNotes &Own,
-                        bool AsHelper);
+                        const Options *Owner, bool AsHelper);
+  llvm::Function &prepareOnce(llvm::Function &F, const FunctionNotes &Own);
+  bool settleTargets(llvm::Function &F);
+  llvm::Function &helperFor(llvm::Function &Callee);
+  void findAccessors();
+  llvm::SmallSetVector<const Mark *, 2> returnedTargets(llvm::Function &F);
   template <typename Pass> void run(Pass P, llvm::Function &F);
   void promote(llvm::Function &F);
   void simplify(llvm::Function &F);
@@ -55,17 +86,31 @@ private:
   bool reshape(llvm::Function &F, bool MayHoist);
   std::optional<Failure> obstacleToInlining(const llvm::CallBase &Call);
   bool isRecursive(llvm::Function &F);
-  bool inlineCalls(llvm::ArrayRef<llvm::Instruction *> Feeding);
+  bool inlineCalls(llvm::ArrayRef<llvm::Instruction *> Wanted);
   bool unrollLoops(llvm::Function &F);
 
   llvm::Module &M;
+  const FunctionOptions &PerFunction;
+  SourceNames &Names;
   llvm::FunctionAnalysisManager &FAM;
   Markers Marks;
   std::vector<llvm::Function *> Copies;
-  llvm::DenseMap<llvm::Function *, llvm::Function *> Helpers;
+  llvm::DenseMap<std::pair<llvm::Function *, const Options *>, llvm::Function *>
+      Helpers;
+  llvm::DenseMap<const llvm::Function *, llvm::SmallVector<const Mark *, 2>>
+      Accessors;
   llvm::DenseMap<llvm::Function *, bool> Recursive;
+  llvm::SmallPtrSet<const llvm::Function *, 8> Inlined;
   llvm::MDNode *ErrnoScope = nullptr;
+
+  // The rest is about the function that is being prepared.
+  bool IsAnalysis = false;
+  bool CallersCover = false;
+  /// The options of the helpers that must not be inlined if they have targets.
+  llvm::SmallPtrSet<const Options *, 2> Barred;
+  std::vector<Gap> Gaps;
   uint64_t Growth = 0;
+  uint64_t AddedFrame = 0;
 };
 
 } // namespace snug

@@ -5,6 +5,7 @@
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/InstIterator.h"
@@ -191,6 +192,25 @@ private:
     return dyn_cast<Function>(V);
   }
 
+  /// Clang annotates the locals of a line in the order of their names.
+  std::string localAmong(ArrayRef<std::string> Candidates,
+                         const AllocaInst &Slot, const Place &Where,
+                         const std::string &Key) {
+    auto &Earlier = LocalsOnLine[{Slot.getFunction(), Where.Line, Key}];
+    size_t Index = find(Earlier, &Slot) - Earlier.begin();
+    if (Index == Earlier.size())
+      Earlier.push_back(&Slot);
+    // The line may declare parameters too, which come before all locals.
+    ArrayRef<std::string> Locals = Candidates;
+    std::vector<std::string> Parameters =
+        Names.arguments(*Slot.getFunction(), Where);
+    while (Locals.size() > 1 && is_contained(Parameters, Locals[0]))
+      Locals = Locals.drop_front();
+    return Locals.size() > Index && Slot.getAllocatedType()->isSingleValueType()
+               ? Locals[Index]
+               : Key;
+  }
+
   std::string nameOf(const Value &Holder, const Place &Where, StringRef Macro,
                      ArrayRef<double> Numbers) {
     if (isa<Function>(Holder))
@@ -205,7 +225,11 @@ private:
     else
       Name = variableName(Holder);
     // LLVM numbers names that repeat, so the source has the better spelling.
-    std::string Written = Names.declared(Where, Macro, Numbers);
+    std::vector<std::string> Candidates = Names.declared(Where, Macro, Numbers);
+    std::string Written = join(Candidates, " or ");
+    if (Candidates.size() > 1 && isa<AllocaInst>(Holder))
+      Written =
+          localAmong(Candidates, cast<AllocaInst>(Holder), Where, Written);
     bool IsAmbiguous = Written.empty() || StringRef(Written).contains(' ');
     return !Name.empty() && (IsAmbiguous || isa<Argument>(Holder)) ? Name
                                                                    : Written;
@@ -342,6 +366,9 @@ private:
   Diagnostics &Diags;
   MapVector<Value *, Declared> Entities;
   SmallSetVector<GlobalValue *, 16> Leftovers;
+  std::map<std::tuple<const Function *, unsigned, std::string>,
+           SmallVector<const Value *, 2>>
+      LocalsOnLine;
   bool Changed = false;
 };
 

@@ -1,5 +1,6 @@
 // Finds the functions and globals that a spec names, and gives them its notes.
 #include "pass/Diagnostics.h"
+#include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
 #include "pass/read/Spec.h"
 
@@ -15,10 +16,14 @@ namespace {
 constexpr StringLiteral DoneAttribute = "snug-done";
 
 /// Each spelling under which an entry may name the symbol.
-SmallVector<std::string> spellings(StringRef Symbol) {
+SmallVector<std::string> spellings(const GlobalObject &Object) {
+  // A region has other arguments, and gets its notes from the function.
+  const auto *F = dyn_cast<Function>(&Object);
+  StringRef Symbol =
+      F && !isParallelRegion(*F) ? sourceSymbol(*F) : Object.getName();
   FunctionName Name(Symbol);
-  SmallVector<std::string> All{Symbol.str(), Name.Plain, Name.Qualified,
-                               Name.Full};
+  SmallVector<std::string> All{Object.getName().str(), Symbol.str(), Name.Plain,
+                               Name.Qualified, Name.Full};
   StringRef Qualified = Name.Qualified;
   if (Qualified.ends_with(">") && !Qualified.contains("operator"))
     All.push_back(
@@ -37,7 +42,7 @@ bool isBuiltInOrAddress(StringRef Type) {
 /// The IR argument for a position in the source. A wrong guess would attach a
 /// range to another value, so this fails wherever there is doubt.
 Outcome<unsigned> findArgument(const Function &F, const SpecArgument &Wanted) {
-  FunctionName Name(F.getName());
+  FunctionName Name(sourceSymbol(F));
   auto Missing = [&](size_t Count) {
     return Failure{"'" + Name.Qualified + "' has no argument " +
                    utostr(Wanted.Index) + ": it takes " + utostr(Count) +
@@ -137,7 +142,7 @@ std::optional<Spec> applySpec(StringRef File, Module &M, Diagnostics &Diags) {
   StringMap<SmallVector<GlobalObject *, 1>> Symbols;
   for (GlobalObject &Object : M.global_objects())
     if (isa<GlobalVariable>(Object) || !Object.isDeclaration())
-      for (const std::string &Spelling : spellings(Object.getName()))
+      for (const std::string &Spelling : spellings(Object))
         if (auto &Found = Symbols[Spelling];
             Found.empty() || Found.back() != &Object)
           Found.push_back(&Object);

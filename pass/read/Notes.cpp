@@ -1,6 +1,7 @@
 #include "pass/read/Notes.h"
 #include "analysis/Print.h"
 
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
@@ -291,6 +292,20 @@ void writeNotes(Function &F, const FunctionNotes &Notes) {
                             Notes.Options->From));
 }
 
+bool hasTarget(const Argument &Parameter, const MDNode &Note) {
+  FunctionNotes Notes = readNotes(*Parameter.getParent());
+  auto Found = Notes.Outputs.find(Parameter.getArgNo());
+  return Found != Notes.Outputs.end() &&
+         writeNote(Note.getContext(), Found->second) == &Note;
+}
+
+const GlobalVariable *globalAt(const Value &Address) {
+  if (!isa<Constant>(Address) || !Address.getType()->isPointerTy())
+    return nullptr;
+  const auto *Global = dyn_cast<GlobalVariable>(getUnderlyingObject(&Address));
+  return Global && Global->hasMetadata() ? Global : nullptr;
+}
+
 bool mayHaveNotes(const Module &M) {
   // Asking for a kind by name would register it, and that shows in bitcode.
   SmallVector<StringRef> Names;
@@ -298,20 +313,30 @@ bool mayHaveNotes(const Module &M) {
   return any_of(Kinds, [&](StringRef K) { return is_contained(Names, K); });
 }
 
-bool hasErrorNotes(const Function &F) {
-  unsigned Kind = F.getContext().getMDKindID(ErrorKind);
-  auto IsTargetGlobal = [&](const Value *V) {
-    if (!isa<Constant>(V))
-      return false;
-    const auto *Global = dyn_cast<GlobalVariable>(V->stripInBoundsOffsets());
-    return Global && Global->hasMetadata(Kind);
+std::vector<DeclaredTarget> declaredTargets(const Function &F) {
+  LLVMContext &C = F.getContext();
+  unsigned Kind = C.getMDKindID(ErrorKind);
+  std::vector<DeclaredTarget> All;
+  FunctionNotes Own = readNotes(F);
+  if (Own.Result)
+    All.push_back({writeNote(C, *Own.Result), true, true});
+  SmallPtrSet<const MDNode *, 4> Seen;
+  auto Add = [&](const MDNode *Note, bool IsScoped) {
+    if (Note && Seen.insert(Note).second)
+      All.push_back({Note, false, IsScoped});
   };
-  return F.hasMetadata(Kind) || F.hasMetadata(OutputsKind) ||
-         any_of(instructions(F), [&](const Instruction &I) {
-           return I.hasMetadata(Kind) ||
-                  any_of(I.operand_values(), IsTargetGlobal);
-         });
+  for (const ErrorNote &Note : make_second_range(Own.Outputs))
+    Add(writeNote(C, Note), true);
+  for (const Instruction &I : instructions(F)) {
+    Add(I.getMetadata(Kind), isa<AllocaInst>(I));
+    for (const Value *Operand : I.operand_values())
+      if (const GlobalVariable *Global = globalAt(*Operand))
+        Add(Global->getMetadata(Kind), false);
+  }
+  return All;
 }
+
+bool hasErrorNotes(const Function &F) { return !declaredTargets(F).empty(); }
 
 std::vector<NoteProblem> checkNotes(const Module &M) {
   std::vector<NoteProblem> Problems;

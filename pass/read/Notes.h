@@ -14,11 +14,14 @@
 #include <vector>
 
 namespace llvm {
+class Argument;
 class Function;
+class GlobalVariable;
 class LLVMContext;
 class MDNode;
 class Module;
 class Type;
+class Value;
 } // namespace llvm
 
 namespace snug {
@@ -81,6 +84,11 @@ FunctionNotes readNotes(const llvm::Function &F,
                         std::vector<NoteProblem> *Problems = nullptr);
 void writeNotes(llvm::Function &F, const FunctionNotes &Notes);
 
+/// Whether Note is the target on this parameter.
+bool hasTarget(const llvm::Argument &Parameter, const llvm::MDNode &Note);
+/// The global that a constant address points into, if it has metadata.
+const llvm::GlobalVariable *globalAt(const llvm::Value &Address);
+
 /// What F returns, in registers or through a hidden pointer.
 llvm::Type *resultType(const llvm::Function &F);
 /// Whether T is a floating type, or an aggregate with one.
@@ -91,6 +99,17 @@ bool mayHaveNotes(const llvm::Module &M);
 /// Whether F or one of its instructions has a target, or uses a global that
 /// has.
 bool hasErrorNotes(const llvm::Function &F);
+
+struct DeclaredTarget {
+  const llvm::MDNode *Note = nullptr;
+  bool IsResult = false;
+  /// Whether it is on the result, a parameter or a local. A function that names
+  /// a field or a global may merely read it.
+  bool IsScoped = false;
+};
+/// The targets that F declares or names, each once.
+std::vector<DeclaredTarget> declaredTargets(const llvm::Function &F);
+
 std::vector<NoteProblem> checkNotes(const llvm::Module &M);
 /// Returns whether there were any.
 bool eraseNotes(llvm::Module &M);

@@ -1,6 +1,7 @@
 #include "pass/read/OpenMP.h"
 #include "pass/read/Notes.h"
 
+#include "llvm/ADT/SetVector.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
@@ -27,16 +28,40 @@ Function *regionOf(const Instruction &I) {
   return Fits ? Region : nullptr;
 }
 
-/// The argument that a stack slot holds, if nothing else is stored there.
-const Argument *argumentIn(const Value &Slot) {
-  const Argument *Held = nullptr;
-  for (const User *U : Slot.users())
-    if (const auto *Store = dyn_cast<StoreInst>(U)) {
-      if (Held || !isa<Argument>(Store->getValueOperand()))
-        return nullptr;
-      Held = cast<Argument>(Store->getValueOperand());
+/// Whether no instruction but Except may write through Address. The IR is not
+/// yet promoted, so a callee keeps the address in a slot of its own.
+bool isOnlyRead(const Value &Address, const StoreInst *Except) {
+  SmallSetVector<const Value *, 8> Holders;
+  Holders.insert(&Address);
+  for (size_t Next = 0; Next < Holders.size(); ++Next)
+    for (const Use &U : Holders[Next]->uses()) {
+      const auto *I = cast<Instruction>(U.getUser());
+      if (I == Except || isa<LoadInst>(I) || I->isLifetimeStartOrEnd())
+        continue;
+      if (const Argument *Receiver = receiverOf(U)) {
+        Holders.insert(Receiver);
+        continue;
+      }
+      if (!isa<StoreInst>(I) || U.getOperandNo() != 0 ||
+          !isa<AllocaInst>(I->getOperand(1)))
+        return false;
+      for (const User *Reader : I->getOperand(1)->users())
+        if (isa<LoadInst>(Reader))
+          Holders.insert(Reader);
+        else if (Reader != I)
+          return false;
     }
-  return Held;
+  return true;
+}
+
+/// The argument that a stack slot holds, if nothing changes it there.
+Argument *argumentIn(const AllocaInst &Slot) {
+  for (const User *U : Slot.users())
+    if (const auto *Store = dyn_cast<StoreInst>(U);
+        Store && isa<Argument>(Store->getOperand(0)))
+      return isOnlyRead(Slot, Store) ? cast<Argument>(Store->getOperand(0))
+                                     : nullptr;
+  return nullptr;
 }
 
 /// Shared is the address of a variable, or the value of a reference.
@@ -52,16 +77,70 @@ void share(const Value *Shared, const FunctionNotes &Outer, unsigned Index,
     if (Outer.Outputs.contains(A->getArgNo()))
       Inner.Outputs[Index] = Outer.Outputs.at(A->getArgNo());
   }
-  if (const MDNode *Note = Slot ? Slot->getMetadata(RangeKind) : nullptr)
+  if (!Slot)
+    return;
+  // A parameter that has changed keeps only its name, for messages.
+  for (const User *U : Slot->users())
+    if (const auto *A =
+            isa<StoreInst>(U) ? dyn_cast<Argument>(U->getOperand(0)) : nullptr;
+        A && Outer.Inputs.contains(A->getArgNo()))
+      Inner.Inputs.try_emplace(
+          Index, RangeNote{.From = Outer.Inputs.at(A->getArgNo()).From});
+  if (const MDNode *Note = Slot->getMetadata(RangeKind))
     Inner.Inputs[Index] = *readRange(*Note);
-  if (const MDNode *Note = Slot ? Slot->getMetadata(ErrorKind) : nullptr)
+  if (const MDNode *Note = Slot->getMetadata(ErrorKind))
     Inner.Outputs[Index] = *readError(*Note);
 }
 
 } // namespace
 
-std::vector<const MDNode *> shareNotesWithRegions(Module &M) {
-  std::vector<const MDNode *> Targets;
+bool isParallelRegion(const Function &F) {
+  return F.getName().contains("omp_outlined");
+}
+
+const Argument *receiverOf(const Use &Operand) {
+  const auto *Call = dyn_cast<CallBase>(Operand.getUser());
+  if (!Call || !Call->isArgOperand(&Operand))
+    return nullptr;
+  unsigned Index = Call->getArgOperandNo(&Operand);
+  if (const Function *Region = regionOf(*Call))
+    return Index > RegionOperand ? Region->getArg(Index - 1) : nullptr;
+  const Function *Callee = Call->getCalledFunction();
+  if (!Callee || Callee->isDeclaration() || Callee->isInterposable() ||
+      Index >= Callee->arg_size())
+    return nullptr;
+  return Callee->getArg(Index);
+}
+
+bool isOnlySharedWithRegions(const Value &Slot, const MDNode &Target) {
+  return isa<AllocaInst>(Slot) && all_of(Slot.uses(), [&](const Use &U) {
+           const auto *I = cast<Instruction>(U.getUser());
+           const Argument *Receiver = receiverOf(U);
+           return (Receiver && hasTarget(*Receiver, Target)) ||
+                  I->isLifetimeStartOrEnd() ||
+                  (isa<StoreInst>(I) && U.getOperandNo() == 1);
+         });
+}
+
+void forwardSharedParameters(Function &F) {
+  for (Instruction &I : F.getEntryBlock()) {
+    auto *Slot = dyn_cast<AllocaInst>(&I);
+    if (!Slot || Slot->hasMetadataOtherThanDebugLoc() ||
+        none_of(Slot->users(),
+                [](User *U) { return regionOf(*cast<Instruction>(U)); }))
+      continue;
+    Argument *Held = argumentIn(*Slot);
+    for (User *U : make_early_inc_range(Slot->users()))
+      if (auto *Load = dyn_cast<LoadInst>(U);
+          Held && Load && Load->isSimple() &&
+          Load->getType() == Held->getType()) {
+        Load->replaceAllUsesWith(Held);
+        Load->eraseFromParent();
+      }
+  }
+}
+
+void shareNotesWithRegions(Module &M) {
   // A region comes after the function around it, so nested ones get their turn.
   for (Function &F : M)
     for (Instruction &I : instructions(F)) {
@@ -75,10 +154,7 @@ std::vector<const MDNode *> shareNotesWithRegions(Module &M) {
         if (A.getType()->isPointerTy())
           share(I.getOperand(A.getArgNo() + 1), Outer, A.getArgNo(), Inner);
       writeNotes(*Region, Inner);
-      for (const ErrorNote &Note : make_second_range(Inner.Outputs))
-        Targets.push_back(writeNote(M.getContext(), Note));
     }
-  return Targets;
 }
 
 } // namespace snug

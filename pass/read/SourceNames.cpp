@@ -9,90 +9,17 @@
 #include "llvm/IR/Module.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/MemoryBuffer.h"
+#include "llvm/Support/Path.h"
 
 using namespace llvm;
 
 namespace snug {
 namespace {
 
-using Token = SourceNames::Token;
-using Tokens = ArrayRef<Token>;
-
-/// No declaration is longer, and no function that is searched for feedback.
-constexpr size_t DeclarationTokens = 400;
+/// No function that is searched is longer.
 constexpr size_t BodyTokens = 20000;
-
-bool isWordChar(char C) { return isAlnum(C) || C == '_' || !isASCII(C); }
-bool isName(StringRef S) { return isWordChar(S[0]) && !isDigit(S[0]); }
-
-size_t tokenLength(StringRef S) {
-  if (S.starts_with("//"))
-    return S.find('\n');
-  if (S[0] == '#') {
-    size_t End = S.find('\n');
-    while (End != StringRef::npos &&
-           S.take_front(End).rtrim('\r').ends_with("\\"))
-      End = S.find('\n', End + 1);
-    return End;
-  }
-  if (S.starts_with("/*"))
-    return std::min(S.find("*/", 2), S.size()) + 2;
-  if (S[0] == '"' || S[0] == '\'') {
-    size_t End = 1;
-    while (End < S.size() && S[End] != S[0] && S[End] != '\n')
-      End += S[End] == '\\' ? 2 : 1;
-    return End + 1;
-  }
-  if (isWordChar(S[0]))
-    return S.find_if_not(isWordChar);
-  return S.starts_with("==") || S.starts_with("->") ? 2 : 1;
-}
-
-std::vector<Token> tokenize(StringRef Rest) {
-  std::vector<Token> All;
-  for (unsigned Line = 1; !Rest.empty();) {
-    StringRef Text = Rest.take_front(tokenLength(Rest));
-    if (!isSpace(Text[0]) && Text[0] != '#' && !Text.starts_with("//") &&
-        !Text.starts_with("/*"))
-      All.push_back({Text, Line});
-    Line += Text.count('\n');
-    Rest = Rest.drop_front(Text.size());
-  }
-  return All;
-}
-
-bool isOneOf(const Token &T, StringRef Signs) {
-  return T.Text.size() == 1 && Signs.contains(T.Text[0]);
-}
-
-/// The tokens before the first of Stops that is outside all brackets.
-Tokens until(Tokens All, StringRef Stops, bool Angles = false) {
-  int Depth = 0;
-  return All.take_until([&](const Token &T) {
-    if (Depth == 0 && isOneOf(T, Stops))
-      return true;
-    Depth += isOneOf(T, Angles ? "([{<" : "([{");
-    Depth -= isOneOf(T, Angles ? ")]}>" : ")]}");
-    return Depth < 0;
-  });
-}
-
-/// The name that the first declaration in All declares.
-const Token *declaredName(Tokens All) {
-  Tokens Rest = until(All.take_front(DeclarationTokens), ",;=[{", true);
-  const Token *Name = nullptr;
-  while (!Rest.empty()) {
-    if (Rest[0].Text.starts_with("SNUG_") && Rest.size() > 1) {
-      Rest = Rest.drop_front(2);
-      Rest = Rest.drop_front(until(Rest, ")").size());
-      continue;
-    }
-    if (isName(Rest[0].Text))
-      Name = Rest.data();
-    Rest = Rest.drop_front();
-  }
-  return Name;
-}
+/// The most files whose includes are followed.
+constexpr size_t IncludeLimit = 64;
 
 /// Whether the literal arguments of a macro, if they are such, are Numbers.
 bool mayEqual(Tokens Arguments, ArrayRef<double> Numbers) {
@@ -108,10 +35,6 @@ bool mayEqual(Tokens Arguments, ArrayRef<double> Numbers) {
         Arguments.drop_front(std::min(One.size() + 1, Arguments.size()));
   }
   return true;
-}
-
-const Token *firstOnLine(Tokens All, unsigned Line) {
-  return partition_point(All, [&](const Token &T) { return T.Line < Line; });
 }
 
 /// The tokens from the parameters on, if one function of that name has a body.
@@ -177,6 +100,20 @@ FunctionName::FunctionName(StringRef Symbol) : Full(demangle(Symbol)) {
   Plain = Scope == std::string::npos ? Full : Full.substr(Scope + 2);
 }
 
+StringRef sourceSymbol(const Function &F) {
+  auto [Base, Suffix] = F.getName().split('.');
+  if (Suffix.contains("omp_outlined"))
+    return Base;
+  // Clang writes wave.avx2.0 or wave._Msve, and picks one in wave.resolver.
+  // Rust's symbols spell "::" as two dots.
+  bool IsVersion = !Base.empty() && !Suffix.empty() && Suffix != "resolver" &&
+                   !F.getName().contains("..") &&
+                   (F.getParent()->getFunction((Base + ".resolver").str()) ||
+                    (!F.hasLocalLinkage() && !Suffix.contains('.') &&
+                     F.hasFnAttribute("target-features")));
+  return IsVersion ? Base : F.getName();
+}
+
 std::string variableName(const Value &V) {
   const auto *I = dyn_cast<Instruction>(&V);
   // The records that describe a phi come right after the phis of its block.
@@ -215,24 +152,42 @@ Tokens SourceNames::tokens(StringRef Path) {
   return Entry->All;
 }
 
-std::string SourceNames::declared(const Place &Where, StringRef Macro,
-                                  ArrayRef<double> Arguments) {
+std::vector<std::string> SourceNames::withIncludes(const std::string &Path) {
+  std::vector<std::string> All{Path};
+  for (size_t Next = 0; Next < std::min(All.size(), IncludeLimit); ++Next) {
+    std::ignore = tokens(All[Next]);
+    const File &Source = *Files[All[Next]];
+    StringRef Rest = Source.Text ? Source.Text->getBuffer() : "";
+    while (!(Rest = Rest.split("#include \"").second).empty()) {
+      SmallString<256> Header(sys::path::parent_path(All[Next]));
+      sys::path::append(Header, Rest.split('"').first);
+      if (!is_contained(All, Header.str()))
+        All.push_back(Header.str().str());
+    }
+  }
+  return All;
+}
+
+std::vector<std::string> SourceNames::declared(const Place &Where,
+                                               StringRef Macro,
+                                               ArrayRef<double> Arguments) {
   Tokens All = tokens(Where.File);
-  std::vector<StringRef> Names;
+  std::vector<std::string> Names;
   // Where is the line of the name; the macro may stand a little above it.
   const Token *At = firstOnLine(All, Where.Line - std::min(Where.Line, 3U));
   for (; All.end() - At > 2 && At->Line <= Where.Line; ++At) {
     if (At->Text != Macro ||
         !mayEqual(until(Tokens(At + 2, All.end()), ")"), Arguments))
       continue;
-    const Token *Name = declaredName(Tokens(At, All.end()));
-    if (!Name && At != All.begin() && isName(At[-1].Text))
-      Name = At - 1;
-    if (Name && Name->Line == Where.Line)
-      Names.push_back(Name->Text);
+    SmallVector<const Token *, 2> Found = declaredNames(Tokens(At, All.end()));
+    if (Found.empty() && At != All.begin() && isName(At[-1].Text))
+      Found.push_back(At - 1);
+    for (const Token *Name : Found)
+      if (Name->Line == Where.Line)
+        Names.push_back(Name->Text.str());
   }
   if (!Names.empty())
-    return join(Names, " or ");
+    return Names;
 
   // The macro is inside one of the user's. A line with one declaration is
   // clear.
@@ -241,8 +196,9 @@ std::string SourceNames::declared(const Place &Where, StringRef Macro,
       count_if(Line, [](const Token &T) { return isOneOf(T, ";"); }) != 1)
     return {};
   Tokens Head = until(Line, ",;=[{", true);
-  return Head.size() > 1 && isName(Head.back().Text) ? Head.back().Text.str()
-                                                     : "";
+  if (Head.size() > 1 && isName(Head.back().Text))
+    Names.push_back(Head.back().Text.str());
+  return Names;
 }
 
 Tokens SourceNames::declarator(const Function &F, const Place &Where) {

@@ -4,6 +4,7 @@
 #define SNUG_PASS_READ_SOURCENAMES_H
 
 #include "pass/Place.h"
+#include "pass/read/SourceTokens.h"
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/StringMap.h"
@@ -14,7 +15,10 @@
 
 namespace llvm {
 class Function;
+class GlobalVariable;
 class MemoryBuffer;
+class Module;
+class StructType;
 class Value;
 } // namespace llvm
 
@@ -32,6 +36,10 @@ struct FunctionName {
   bool HasQualifiers = false;
 };
 
+/// The symbol of the source function of which F is a version for one
+/// instruction set, or a parallel region; or else its own.
+llvm::StringRef sourceSymbol(const llvm::Function &F);
+
 /// The name of the variable that holds V, by debug info or the IR; or nothing.
 std::string variableName(const llvm::Value &V);
 
@@ -45,28 +53,30 @@ public:
   SourceNames &operator=(const SourceNames &) = delete;
   ~SourceNames();
 
-  /// The variable at Where that carries Macro with these arguments.
-  std::string declared(const Place &Where, llvm::StringRef Macro,
-                       llvm::ArrayRef<double> Arguments);
+  /// The variables at Where that carry Macro with these arguments, in order.
+  std::vector<std::string> declared(const Place &Where, llvm::StringRef Macro,
+                                    llvm::ArrayRef<double> Arguments);
   /// One name for each argument of F, which is declared at or before Where.
   std::vector<std::string> arguments(const llvm::Function &F,
                                      const Place &Where);
   /// The one floating variable of F that is assigned from itself other than
   /// by adding to it.
   Origin feedback(const llvm::Function &F, const Place &Where);
+  /// Such as "config.limits.top", for the part that holds the byte at Offset.
+  std::string partOf(const llvm::GlobalVariable &Global, uint64_t Offset);
+  /// A member of T. A struct with no name of its own is that of Variable.
+  std::string member(const llvm::StructType &T, unsigned Index,
+                     const llvm::Module &M, llvm::StringRef Variable);
   /// The place of a function, from its debug info or its textual IR.
   Place definition(const llvm::Function &F);
 
-  struct Token {
-    llvm::StringRef Text;
-    unsigned Line;
-  };
-
 private:
   struct File;
-  llvm::ArrayRef<Token> tokens(llvm::StringRef Path);
+  Tokens tokens(llvm::StringRef Path);
+  /// Path, and the headers beside it that it includes in quotes.
+  std::vector<std::string> withIncludes(const std::string &Path);
   /// The tokens from the parenthesis that opens F's parameters.
-  llvm::ArrayRef<Token> declarator(const llvm::Function &F, const Place &Where);
+  Tokens declarator(const llvm::Function &F, const Place &Where);
 
   llvm::StringMap<std::unique_ptr<File>> Files;
 };

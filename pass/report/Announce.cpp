@@ -42,22 +42,25 @@ std::string describe(const Approximation &A) {
 
 } // namespace
 
-void announce(const Finding &Found, const Function &F, const Options &Chosen,
+void announce(const Finding &Found, const Function *In, const Options &Chosen,
               Diagnostics &Diags) {
   using Remark = Diagnostics::Remark;
-  std::string Value = describeValue(Found);
+  std::string Value = In ? describeValue(Found) : "'" + Found.Value + "'";
   if (Found.State == Status::Unproven)
     for (const Reason &Why : Found.Reasons) {
       std::string Message = "cannot prove the target " + describeTarget(Found) +
                             " for " + Value + ": " + Why.Text;
-      if (Chosen.UnprovenIsError)
-        Diags.error(&F, Why.Where, Message);
+      if (Found.UnprovenIsError)
+        Diags.error(In, Why.Where, Message);
       else
-        Diags.warning(F, Why.Where, Message);
+        Diags.warning(In, Why.Where, Message);
     }
   for (const Reason &Why : Found.Reasons)
     if (Why.IsDefect && Found.State != Status::Unproven)
-      Diags.warning(F, Why.Where, Value + " stays as written: " + Why.Text);
+      Diags.warning(In, Why.Where, Value + " stays as written: " + Why.Text);
+  if (!In)
+    return;
+  const Function &F = *In;
   for (const auto &[Where, A] : Found.Approximations)
     Diags.remark(Remark::Passed, "Replaced", F, Where, describe(A));
   for (const auto &[Where, Call] : Found.KeptCalls)
@@ -71,6 +74,8 @@ void announce(const Finding &Found, const Function &F, const Options &Chosen,
                         " at most, for the target " + describeTarget(Found);
   for (const Reason &Why : Found.Reasons)
     Summary += "; " + Why.Text;
+  if (!Found.Caveat.empty())
+    Summary += "; " + Found.Caveat;
   if (Found.State == Status::Approximated)
     Diags.remark(Remark::Passed, "Approximated", F, Found.Where, Summary);
   else if (Chosen.Planner.AnalyzeOnly)

@@ -56,6 +56,10 @@ struct Finding {
   std::vector<std::pair<Place, KeptCall>> KeptCalls;
   std::vector<std::string> Assumptions;
 
+  /// What limits the meaning of the bound enough to be said with it.
+  std::string Caveat;
+  bool UnprovenIsError = false;
+
   /// Where the function's options ask for files.
   std::string Report;
   std::string CertificateFolder;

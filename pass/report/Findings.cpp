@@ -110,39 +110,61 @@ std::optional<Signature> Findings::signature() const {
   return Scalars;
 }
 
-Finding &Findings::find(const MDNode &Note, bool IsResult,
-                        const std::string &Part) {
-  auto [Entry, IsNew] =
-      Indices.try_emplace({&Note, IsResult, Part}, All.size());
-  if (!IsNew)
-    return All[Entry->second];
+Finding newFinding(StringRef Symbol, const MDNode &Note, bool IsResult,
+                   const Place &Home, const Options &Owner,
+                   const Options &Filing) {
   ErrorNote Error = *readError(Note);
-  Finding &Found = All.emplace_back();
-  Found.Symbol = F.getName();
+  Finding Found;
+  Found.Symbol = Symbol;
   Found.Where = Error.From.Where.File.empty() ? Home : Error.From.Where;
   Found.IsResult = IsResult;
   Found.Value = IsResult                   ? "the result"
                 : !Error.From.Name.empty() ? Error.From.Name
                                            : "(a value)";
+  Target Goal = retarget({NoNode, Error.Absolute, Error.Relative}, Owner);
+  Found.Absolute = Goal.Absolute;
+  Found.Relative = Goal.Relative;
+  Found.UnprovenIsError = Owner.UnprovenIsError;
+  Found.Report = Filing.Report;
+  Found.CertificateFolder = Filing.Certificate;
+  return Found;
+}
+
+void refuse(Finding &Found, Reason Why) {
+  addVerdict(Found, Status::Unproven, std::move(Why));
+  Found.Bound = Found.LibmBound = Infinity;
+}
+
+Finding &Findings::find(const MDNode &Note, bool IsResult, const Options &Owner,
+                        const std::string &Part) {
+  auto [Entry, IsNew] =
+      Indices.try_emplace({&Note, IsResult, &Owner, Part}, All.size());
+  if (!IsNew)
+    return All[Entry->second];
+  Finding &Found = All.emplace_back(
+      newFinding(F.getName(), Note, IsResult, Home, Owner, Chosen));
   if (!Part.empty())
     Found.Value = Part + " of " + Found.Value;
   else if (IsResult)
     Found.Scalars = signature();
-  Target Goal = retarget({NoNode, Error.Absolute, Error.Relative}, Chosen);
-  Found.Absolute = Goal.Absolute;
-  Found.Relative = Goal.Relative;
-  Found.Report = Chosen.Report;
-  Found.CertificateFolder = Chosen.Certificate;
   return Found;
 }
 
-static bool isOwnResult(const Mark &With) {
-  return With.has(Mark::IsResult) && !With.has(Mark::OfHelper);
+Finding &Findings::find(const Mark &With) {
+  return find(*With.Note, With.has(Mark::IsResult) && !With.has(Mark::OfHelper),
+              *With.Owner, With.Part);
+}
+
+std::vector<const MDNode *> Findings::notes() const {
+  std::vector<const MDNode *> Notes;
+  for (const auto &Key : make_first_range(Indices))
+    Notes.push_back(std::get<0>(Key));
+  return Notes;
 }
 
 void Findings::add(const Translation &T, const Site &S,
                    const TargetResult &Result) {
-  Finding &Found = find(*S.With->Note, isOwnResult(*S.With), S.With->Part);
+  Finding &Found = find(*S.With);
   auto PlaceOf = [&](NodeId Id) {
     return placeOf(Id == NoNode ? nullptr : T.Origins[Id], Found.Where);
   };
@@ -170,10 +192,16 @@ void Findings::add(const Translation &T, const Site &S,
   for (const std::string &Sentence :
        concat<const std::string>(Result.Assumptions, S.Assumptions))
     addOnce(Found.Assumptions, Sentence, std::equal_to());
+  if (!S.Reassigns.empty()) {
+    Found.Caveat = "the bound is for one assignment, which takes the earlier "
+                   "value of '" +
+                   S.Reassigns + "' as exact, and not for a chain of them";
+    addOnce(Found.Assumptions, Found.Caveat, std::equal_to());
+  }
 }
 
 void Findings::addBlocked(const Site &S) {
-  Finding &Found = find(*S.With->Note, isOwnResult(*S.With), S.With->Part);
+  Finding &Found = find(*S.With);
   const Obstacle &Why = *S.Blocked;
   Reason Said{placeOf(Why.At, Found.Where), Why.Message};
   if (Why.IsFeedback) {
@@ -185,15 +213,27 @@ void Findings::addBlocked(const Site &S) {
     if (Variable.Where.Line)
       Said.Where = Variable.Where;
   }
-  addVerdict(Found, Status::Unproven, std::move(Said));
-  Found.Bound = Found.LibmBound = Infinity;
+  refuse(Found, std::move(Said));
 }
 
 void Findings::addUnproven(const MDNode &Note, bool IsResult,
                            const std::string &Why) {
-  Finding &Found = find(Note, IsResult, "");
-  addVerdict(Found, Status::Unproven, {Found.Where, Why});
-  Found.Bound = Found.LibmBound = Infinity;
+  Finding &Found = find(Note, IsResult, Chosen, "");
+  refuse(Found, {Found.Where, Why});
+}
+
+void Findings::addGap(const Gap &Open) {
+  Finding &Found = find(*Open.With);
+  refuse(Found, {Open.Where.Line ? Open.Where : Found.Where, Open.Why});
+}
+
+void Findings::withdraw(const std::string &Why) {
+  for (Finding &Found : All) {
+    refuse(Found, {Found.Where, Why});
+    Found.Approximations.clear();
+    Found.KeptCalls.clear();
+    Found.Cost = Found.LibmCost;
+  }
 }
 
 } // namespace snug

@@ -10,6 +10,13 @@ namespace snug {
 
 class SourceNames;
 
+/// The finding of a target with nothing proven or refused yet. Owner holds
+/// where the target is declared, and Filing where the finding is reported.
+Finding newFinding(llvm::StringRef Symbol, const llvm::MDNode &Note,
+                   bool IsResult, const Place &Home, const Options &Owner,
+                   const Options &Filing);
+void refuse(Finding &Found, Reason Why);
+
 class Findings {
 public:
   Findings(const llvm::Function &F, const FunctionNotes &Own,
@@ -23,11 +30,17 @@ public:
   /// For a target that has no site.
   void addUnproven(const llvm::MDNode &Note, bool IsResult,
                    const std::string &Why);
+  void addGap(const Gap &Open);
+  /// Makes every target unproven, as the function stays as written.
+  void withdraw(const std::string &Why);
 
+  /// The notes that have a finding.
+  std::vector<const llvm::MDNode *> notes() const;
   std::vector<Finding> take() { return std::move(All); }
 
 private:
-  Finding &find(const llvm::MDNode &Note, bool IsResult,
+  Finding &find(const Mark &With);
+  Finding &find(const llvm::MDNode &Note, bool IsResult, const Options &Owner,
                 const std::string &Part);
   std::optional<Signature> signature() const;
 
@@ -39,7 +52,9 @@ private:
   Place Home;
   std::vector<std::string> ArgumentNames;
   std::vector<Finding> All;
-  std::map<std::tuple<const llvm::MDNode *, bool, std::string>, size_t> Indices;
+  std::map<std::tuple<const llvm::MDNode *, bool, const Options *, std::string>,
+           size_t>
+      Indices;
 };
 
 } // namespace snug

@@ -15,8 +15,9 @@ class raw_ostream;
 
 namespace snug {
 
-/// Gives the warnings and remarks.
-void announce(const Finding &Found, const llvm::Function &F,
+/// Gives the warnings and remarks. F is null for a global that no function
+/// stores to.
+void announce(const Finding &Found, const llvm::Function *F,
               const Options &Chosen, Diagnostics &Diags);
 
 /// The paths of each approximation's certificates.

@@ -37,8 +37,8 @@ void addCheck(Value *V, const Value &Used, const RangeNote &Note,
 } // namespace
 
 void addRangeChecks(Function &Copy, const FunctionNotes &Own,
-                    const Markers &Marks, const Options &Chosen,
-                    ArrayRef<std::string> ArgumentNames, const Place &Home) {
+                    const Markers &Marks, ArrayRef<std::string> ArgumentNames,
+                    const Place &Home) {
   SmallVector<Instruction *> Ranged;
   for (Instruction &I : instructions(Copy))
     if (Marks.rangeOf(&I))
@@ -56,8 +56,8 @@ void addRangeChecks(Function &Copy, const FunctionNotes &Own,
   for (Instruction *Marker : Ranged)
     if (const Mark &With = *Marks.rangeOf(Marker);
         !With.has(Mark::CheckedElsewhere))
-      addCheck(Marker, *Marker, promiseOf(*Marker, Marks, Chosen),
-               With.Range.From.Name, Home, Marker->getNextNode());
+      addCheck(Marker, *Marker, promiseOf(*Marker, Marks), With.Range.From.Name,
+               Home, Marker->getNextNode());
 }
 
 } // namespace snug

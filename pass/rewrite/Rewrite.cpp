@@ -3,6 +3,7 @@
 #include "pass/prepare/MathCalls.h"
 #include "pass/rewrite/Fallback.h"
 #include "pass/rewrite/InputFinder.h"
+#include "pass/rewrite/Invariants.h"
 
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
@@ -24,6 +25,33 @@ sumsOf(const Translation &T, ArrayRef<const Site *> Sites) {
           Loop && Seen.insert(Loop).second)
         Sums.emplace_back(Loop, *T.Formulas.inputs()[Index].Accumulates);
   return Sums;
+}
+
+/// Gives the written users of a sum, other than the sites, a copy of it that
+/// keeps the old terms.
+void copySumForOthers(const LoopSum &Loop, ArrayRef<const Site *> Sites,
+                      InstructionSet &Written) {
+  SmallSetVector<Instruction *, 8> Members(Loop.Inner.begin(),
+                                           Loop.Inner.end());
+  Members.insert(Loop.Outer.begin(), Loop.Outer.end());
+  // The phis that take the sum out of its loops are inputs of the new code.
+  for (size_t Next = 0; Next < Members.size(); ++Next)
+    for (User *U : Members[Next]->users())
+      if (auto *Phi = dyn_cast<PHINode>(U);
+          Phi && Written.contains(Phi) && Phi->hasConstantValue())
+        Members.insert(Phi);
+  SmallVector<Instruction *> Copies;
+  for (Instruction *Member : Members) {
+    Copies.push_back(Member->clone());
+    Copies.back()->insertInto(Member->getParent(), Member->getIterator());
+    Written.insert(Copies.back());
+  }
+  for (auto [Member, Copy] : zip(Members, Copies))
+    Member->replaceUsesWithIf(Copy, [&](Use &U) {
+      auto *User = cast<Instruction>(U.getUser());
+      return Written.contains(User) && !Members.contains(User) &&
+             none_of(Sites, [&](const Site *S) { return S->Marker == User; });
+    });
 }
 
 /// The planner may keep a call that the source does not have, such as hypot for
@@ -62,14 +90,14 @@ public:
       S.Marker->setArgOperand(0, New);
   }
 
-  void rewriteSums(ArrayRef<std::pair<const LoopSum *, Sum>> Sums) {
-    SmallVector<std::pair<Value *, Value *>> Replaced;
+  /// Emits the new terms, which switchSums() then puts to use.
+  void emitSums(ArrayRef<std::pair<const LoopSum *, Sum>> Sums) {
     for (const auto &[Loop, Parts] : Sums) {
       auto *Entry = cast<PHINode>(Loop->InitialUse->getUser());
       if (Value *Initial = output(
               Parts.Initial, Loop->Initial,
               Entry->getIncomingBlock(*Loop->InitialUse)->getTerminator()))
-        Loop->InitialUse->set(Initial);
+        Initials.emplace_back(Loop->InitialUse, Initial);
       Instruction *Point = pointAfter(Loop->Next);
       // Inputs that are phis of the same block have been frozen there.
       while (isa<FreezeInst>(Point))
@@ -87,7 +115,12 @@ public:
       }));
       Replaced.emplace_back(Loop->Next, Next);
     }
-    // Only now, since one sum may be an input of another.
+  }
+
+  /// This comes last, since one sum may be an input of another.
+  void switchSums() {
+    for (auto [Entry, Initial] : Initials)
+      Entry->set(Initial);
     for (auto [Old, New] : Replaced)
       Old->replaceAllUsesWith(New);
   }
@@ -152,6 +185,8 @@ private:
   FallbackCloner Cloner;
   InputFinder Inputs;
   std::map<NodeId, Output> Outputs;
+  SmallVector<std::pair<Use *, Value *>> Initials;
+  SmallVector<std::pair<Value *, Value *>> Replaced;
   std::optional<Failure> Failed;
 };
 
@@ -178,13 +213,16 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
 }
 
 SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
-                                         ArrayRef<const Site *> Sites) {
+                                         ArrayRef<const Site *> Sites,
+                                         const Markers &Marks) {
   SmallPtrSet<const Value *, 16> Replaced;
   for (const Site *S : Sites)
     Replaced.insert(S->Marker);
+  SetVector<Instruction *> Uncovered = findUncovered(Copy, Sites, Marks);
   for (const auto &[Loop, Parts] : sumsOf(T, Sites))
-    Replaced.insert(
-        {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
+    if (!Uncovered.contains(Loop->Next))
+      Replaced.insert(
+          {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
   SetVector<Instruction *> Needed;
   for (Instruction &I : instructions(Copy))
     if (isa<ReturnInst>(I) || (I.mayHaveSideEffects() && !findMathCall(&I)))
@@ -212,12 +250,24 @@ std::optional<Failure> rewrite(Function &Copy, const Translation &T,
                                const Machine &M, OutOfRange Mode, Tune Goal,
                                WorkingCopies &Copies) {
   SetVector<Instruction *> Old = instructionsOf(T, Sites);
+  InstructionSet Written;
+  for (Instruction &I : instructions(Copy))
+    Written.insert(&I);
+  SetVector<Instruction *> Uncovered =
+      findUncovered(Copy, Sites, Copies.markers());
   Rewriter Writer(Copy, T, Chosen, M, Mode, Goal, Copies.markers());
   for (const Site *S : Sites)
     Writer.rewriteSite(*S);
-  Writer.rewriteSums(sumsOf(T, Sites));
+  Writer.emitSums(sumsOf(T, Sites));
   if (Writer.failure())
     return Writer.failure();
+  for (const auto &[Loop, Parts] : sumsOf(T, Sites))
+    if (Uncovered.contains(Loop->Next))
+      copySumForOthers(*Loop, Sites, Written);
+  Writer.switchSums();
+  if (std::optional<Failure> Why =
+          checkUncovered(Copy, Sites, Copies.markers(), Written))
+    return Why;
 
   // A call that may set errno is never dead, so these pass for pure for a
   // while.

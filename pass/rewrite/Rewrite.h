@@ -17,7 +17,7 @@ instructionsOf(const Translation &T, llvm::ArrayRef<const Site *> Sites);
 /// that no target covers. It misses those that only a branch needs.
 llvm::SetVector<llvm::Instruction *>
 neededElsewhere(llvm::Function &Copy, const Translation &T,
-                llvm::ArrayRef<const Site *> Sites);
+                llvm::ArrayRef<const Site *> Sites, const Markers &Marks);
 
 /// A plan that computes the sites and their sums as written.
 Plan planAsWritten(const Translation &T, llvm::ArrayRef<const Site *> Sites);
@@ -33,7 +33,7 @@ rewrite(llvm::Function &Copy, const Translation &T,
 /// Checks the declared ranges, for out-of-range=trap. Home is where the
 /// function is, for notes that have no place.
 void addRangeChecks(llvm::Function &Copy, const FunctionNotes &Own,
-                    const Markers &Marks, const Options &Chosen,
+                    const Markers &Marks,
                     llvm::ArrayRef<std::string> ArgumentNames,
                     const Place &Home);
 

@@ -74,15 +74,14 @@ Interval rangeIn(const Type &T, Interval Declared) {
   return Declared;
 }
 
-RangeNote promiseOf(const Value &Marker, const Markers &Marks,
-                    const Options &Chosen) {
+RangeNote promiseOf(const Value &Marker, const Markers &Marks) {
   const Mark &With = *Marks.rangeOf(&Marker);
   RangeNote Note = With.Range;
   Note.Range = rangeIn(*Marker.getType(), Note.Range);
   if (auto Beside = Marks.TargetBeside.find(With.Note);
-      Beside != Marks.TargetBeside.end() && !Chosen.Planner.AnalyzeOnly) {
-    Target Goal = retarget(
-        {NoNode, Beside->second.Absolute, Beside->second.Relative}, Chosen);
+      Beside != Marks.TargetBeside.end() && !With.has(Mark::FromCaller) &&
+      Marker.getType()->isFloatingPointTy()) {
+    const ErrorNote &Goal = Beside->second;
     Note.Range =
         ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(Note.Range);
   }
@@ -111,15 +110,20 @@ NodeId Translator::leaf(Value *V) {
 
 NodeId Translator::ranged(CallInst &Marker) {
   const Mark &With = *Marks.rangeOf(&Marker);
-  RangeNote Note = promiseOf(Marker, Marks, Chosen);
+  RangeNote Note = promiseOf(Marker, Marks);
   // Ranges on a pointer and on a field, say, both hold for the value loaded.
   Value *Core = Markers::operandOf(&Marker);
   bool IsShared = false;
+  bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
   for (; const Mark *Inner = Marks.rangeOf(Core);
        Core = Markers::operandOf(Core)) {
-    Note.Range = intersect(Note.Range, promiseOf(*Core, Marks, Chosen).Range);
+    Note.Range = intersect(Note.Range, promiseOf(*Core, Marks).Range);
     Note.InputError = std::max(Note.InputError, Inner->Range.InputError);
     IsShared |= !Core->hasOneUse() || Inner->has(Mark::Cuts);
+    // The range of a local struct starts the analysis at each of its fields,
+    // whose own ranges must not be lost there.
+    MustCut |= Inner->has(Mark::Cuts) && Inner->has(Mark::ThroughPointer) &&
+               !With.has(Mark::OfHelper);
   }
   if (Note.Range.isEmpty())
     return block(&Marker, "the ranges declared for '" + nameOf(&Marker) +
@@ -130,7 +134,6 @@ NodeId Translator::ranged(CallInst &Marker) {
   // A range on memory or on a helper's parameter is for values that come from
   // outside. Where the formula before it is known, the bound covers that too.
   auto *Load = dyn_cast<LoadInst>(Core);
-  bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
   if (!MustCut && Load && isInexact(Load->getPointerOperand()))
     return load(*Load);
   if (!MustCut && (IsShared || !isa<LoadInst, Argument>(Core))) {

@@ -53,6 +53,11 @@ std::string Translator::nameOfLoad(LoadInst &Load) const {
       isa<Argument>(Object) ? nameOf(Object) : variableName(*Object);
   if (Name.empty())
     return "(a value in memory)";
+  APInt Offset(F.getDataLayout().getIndexTypeSizeInBits(Address->getType()), 0);
+  if (auto *Global =
+          dyn_cast<GlobalVariable>(Address->stripAndAccumulateConstantOffsets(
+              F.getDataLayout(), Offset, true)))
+    return Copies.names().partOf(*Global, Offset.getZExtValue());
   if (Address == Object)
     return isa<Argument>(Object) ? "*" + Name : Name;
   auto *Step = dyn_cast<GEPOperator>(Address);
@@ -61,9 +66,10 @@ std::string Translator::nameOfLoad(LoadInst &Load) const {
     return Name + "[]";
   std::string Field = variableName(*Step);
   if (Field.empty())
-    Field = "(field " +
-            utostr(cast<ConstantInt>(Step->getOperand(2))->getZExtValue()) +
-            ")";
+    Field = Copies.names().member(
+        cast<StructType>(*Step->getSourceElementType()),
+        cast<ConstantInt>(Step->getOperand(2))->getZExtValue(), *F.getParent(),
+        Name);
   return Name + (isa<Argument>(Object) ? "->" : ".") + Field;
 }
 

@@ -18,6 +18,30 @@ constexpr unsigned DominatorLimit = 64;
 /// The most integers of a site that are compared with each other.
 constexpr size_t IntegerLimit = 6;
 
+/// Whether one of the values that Root chooses between is an integer that LLVM
+/// has given a floating type, as it does for the members of a union. A small
+/// integer reads as a subnormal number or as a NaN with a payload.
+bool choosesIntegerBits(Value *Root, const Markers &Marks) {
+  SmallSetVector<Value *, 8> Web;
+  Web.insert(Marks.skipTargets(Root));
+  for (size_t Next = 0; Next < Web.size(); ++Next) {
+    Value *V = Web[Next];
+    if (isa<PHINode, SelectInst>(V))
+      for (Value *Way : choicesOf(cast<Instruction>(*V)))
+        Web.insert(Marks.skipTargets(Way));
+    if (isa<BitCastInst>(V) && cast<CastInst>(V)->getSrcTy()->isIntegerTy())
+      return true;
+    const auto *Number = dyn_cast<ConstantFP>(V);
+    if (Number && Next > 0 &&
+        (Number->getValue().isDenormal() ||
+         (Number->isNaN() && !abs(Number->getValue())
+                                  .bitwiseIsEqual(APFloat::getQNaN(
+                                      Number->getValue().getSemantics())))))
+      return true;
+  }
+  return false;
+}
+
 } // namespace
 
 /// Lists the inputs, and checks those that exist only on some paths.
@@ -157,21 +181,33 @@ Site Translator::site(CallInst &Marker) {
                  "without -frounding-math, -ffp-model=strict and FENV_ACCESS"};
     return S;
   }
+  if (choosesIntegerBits(&Marker, Marks)) {
+    S.Blocked = {"it may hold the bits of an integer, as a member of a union "
+                 "does; put the target on a local, and store that"};
+    return S;
+  }
   const Formula &Value = translate(&Marker);
-  S.Goal = retarget(
-      {Value.Node, S.With->Error.Absolute, S.With->Error.Relative}, Chosen);
+  S.Goal =
+      retarget({Value.Node, S.With->Error.Absolute, S.With->Error.Relative},
+               *S.With->Owner);
   if (Value.Node == NoNode)
     S.Blocked = Obstacles[Value.Blocker];
   else
     findInputs(S);
-  for (uint32_t Index : S.Inputs)
-    if (Result.Sources[Index].IsComputed)
+  for (uint32_t Index : S.Inputs) {
+    const InputSource &Source = Result.Sources[Index];
+    const std::string &Name = G.inputs()[Index].Name;
+    if (Source.IsComputed)
       S.Assumptions.push_back(
-          "the computed value of '" + G.inputs()[Index].Name +
+          "the computed value of '" + Name +
           "' is an input, so errors before it do not count");
-  if (Marks.Escaped.contains(S.With->Note))
-    S.Assumptions.emplace_back("what memcpy or a function that Snug cannot see "
-                               "into stores there is not covered");
+    const Mark *Read = Marks.rangeOf(Source.V);
+    if (Read && !Read->has(Mark::FromCaller) && !S.With->has(Mark::IsResult) &&
+        Marks.TargetBeside.contains(Read->Note) &&
+        Read->Range.From.Where.text() == S.With->Error.From.Where.text() &&
+        Read->Range.From.Name == S.With->Error.From.Name)
+      S.Reassigns = Name;
+  }
   return S;
 }
 

@@ -44,6 +44,8 @@ struct Site {
   bool MayDisagree = false;
   /// Whether it uses a sum with LoopSum::IsRegrouped.
   bool IsRegrouped = false;
+  /// The name of the target's own variable, if the formula reads it anew.
+  std::string Reassigns{};
   /// The condition of Goal.When, and the others around the site that it uses.
   std::vector<llvm::Value *> Conditions{};
   std::vector<std::string> Assumptions{};
@@ -86,10 +88,10 @@ std::optional<bool> usedAsSigned(const llvm::Value &Integer);
 /// float nearest to each end: whoever writes 0.1 expects 0.1f to be inside.
 Interval rangeIn(const llvm::Type &T, Interval Declared);
 
-/// The note of a range marker, with the range that its values keep to. A local
-/// that has a target too may leave its range by as much as that allows.
-RangeNote promiseOf(const llvm::Value &Marker, const Markers &Marks,
-                    const Options &Chosen);
+/// The note of a range marker, with the range that its values keep to. A
+/// variable that has a target too may leave its range by as much as that
+/// allows.
+RangeNote promiseOf(const llvm::Value &Marker, const Markers &Marks);
 
 } // namespace snug
 

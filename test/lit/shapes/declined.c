@@ -56,8 +56,11 @@ GOAL double memory(UNIT const double *x, double *scratch, int n) {
   return tanh(scratch[0]);
 }
 
-// CHECK: declined.c:[[@LINE+1]]:{{.*}} stores no floating value there
+// CHECK: declined.c:[[@LINE+1]]:{{.*}} gets its address and may store to it
 void elsewhere(GOAL double *out, void (*fill)(double *)) { fill(out); }
+
+// CHECK: declined.c:[[@LINE+1]]:{{.*}} stores no floating value there
+double reader(GOAL double *out) { return *out; }
 
 // CHECK: declined.c:[[@LINE+1]]:{{.*}} computed goto
 GOAL double jumpy(UNIT double x, int way) {

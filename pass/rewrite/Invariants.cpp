@@ -1,0 +1,55 @@
+#include "pass/rewrite/Invariants.h"
+#include "pass/emit/Emit.h"
+#include "pass/prepare/Reshape.h"
+
+#include "llvm/IR/Module.h"
+#include "llvm/IR/Verifier.h"
+
+using namespace llvm;
+
+namespace snug {
+
+static Failure fault(const Twine &What) {
+  return {(What + "; this is a fault in Snug, so please report it").str()};
+}
+
+SetVector<Instruction *> findUncovered(Function &Copy,
+                                       ArrayRef<const Site *> Sites,
+                                       const Markers &Marks) {
+  InstructionSet Covering;
+  for (const Site *S : Sites)
+    Covering.insert(S->Marker);
+  return findExposed(Copy, Marks,
+                     [&](Instruction &I) { return Covering.contains(&I); });
+}
+
+std::optional<Failure> checkUncovered(Function &Copy,
+                                      ArrayRef<const Site *> Sites,
+                                      const Markers &Marks,
+                                      const InstructionSet &Written) {
+  for (Instruction *I : findUncovered(Copy, Sites, Marks))
+    if (!I->isTerminator() && !Written.contains(I))
+      return fault("the new code would change a value that no target covers");
+  return std::nullopt;
+}
+
+std::optional<Failure> verifyNewCode(Function &Copy) {
+  std::string Complaint;
+  raw_string_ostream Out(Complaint);
+  for (Function &F : make_range(Copy.getIterator(), Copy.getParent()->end())) {
+    if (F.isDeclaration() || (&F != &Copy && !isEmitted(F)) ||
+        !verifyFunction(F, &Out) || &F == &Copy)
+      continue;
+    GlobalValue::LinkageTypes Linkage = F.getLinkage();
+    F.deleteBody();
+    F.setLinkage(Linkage);
+    new UnreachableInst(F.getContext(),
+                        BasicBlock::Create(F.getContext(), "", &F));
+  }
+  if (Complaint.empty())
+    return std::nullopt;
+  return fault("the new code fails LLVM's verifier (" +
+               StringRef(Complaint).split('\n').first + ")");
+}
+
+} // namespace snug
