@@ -10,6 +10,8 @@
 #include "llvm/IR/Module.h"
 #include "llvm/TargetParser/Triple.h"
 
+#include <map>
+
 using namespace llvm;
 
 namespace snug {
