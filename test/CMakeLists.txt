@@ -35,5 +35,5 @@ endfunction()
 snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/metalibm fuzz)
 if(NOT SNUG_SANITIZE)
   snug_add_parts(lit emit soundness certificates generated command integration
-    compatibility)
+    compatibility programs)
 endif()

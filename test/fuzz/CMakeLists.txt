@@ -1,6 +1,3 @@
-if(NOT SNUG_SANITIZE)
-  snug_add_python_tests()
-endif()
 if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   return()
 endif()
