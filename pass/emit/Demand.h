@@ -32,6 +32,10 @@ public:
   using Region = unsigned;
   static constexpr Region Always = 0;
   Region regionOf(NodeId Id) const { return Regions[Positions.lookup(Id)]; }
+  /// Id may be a node that no root uses.
+  bool isAlwaysNeeded(NodeId Id) const {
+    return Positions.contains(Id) && regionOf(Id) == Always;
+  }
 
   /// Adds to G, which is the graph analysed, a predicate for each chosen node
   /// that is not always needed. No predicate depends on its own node.

@@ -85,7 +85,7 @@ bool InputFinder::hoist(Value *V, Instruction *Point, unsigned Depth) {
   return true;
 }
 
-Value *InputFinder::at(uint32_t Index, Instruction *Before) {
+Value *InputFinder::at(uint32_t Index, Instruction *Before, bool IsAlwaysRead) {
   auto ForkOf = [&](Value *V) {
     return DT.findNearestCommonDominator(cast<Instruction>(V)->getParent(),
                                          Before->getParent());
@@ -95,7 +95,10 @@ Value *InputFinder::at(uint32_t Index, Instruction *Before) {
   if (!DT.dominates(Source.V, Before) && !Source.IsNarrowed &&
       hoist(Source.V, ForkOf(Source.V)->getTerminator(), /*Depth=*/4))
     FrozenInputs.erase(Index);
-  Value *V = frozen(Index);
+  // A freeze keeps the back end from folding a load, so it is spared where the
+  // source itself needs the value to be set.
+  Value *V =
+      IsAlwaysRead && !isa<InvokeInst>(Source.V) ? Source.V : frozen(Index);
   if (DT.dominates(V, Before))
     return V;
   // The input exists in one arm of a branch. A value from an earlier

@@ -14,8 +14,9 @@ public:
       : T(T), Marks(Marks), DT(Copy) {}
 
   /// The input's value at Before, in its own type. On the paths that do not
-  /// compute it, this is some value in its range.
-  llvm::Value *at(uint32_t Index, llvm::Instruction *Before);
+  /// compute it, this is some value in its range. IsAlwaysRead says that the
+  /// source reads it whichever way its branches go.
+  llvm::Value *at(uint32_t Index, llvm::Instruction *Before, bool IsAlwaysRead);
 
 private:
   llvm::Instruction *pointOf(llvm::Value *V);

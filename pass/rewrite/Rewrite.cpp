@@ -1,4 +1,5 @@
 #include "pass/rewrite/Rewrite.h"
+#include "pass/emit/Demand.h"
 #include "pass/emit/Library.h"
 #include "pass/prepare/MathCalls.h"
 #include "pass/rewrite/Fallback.h"
@@ -132,7 +133,11 @@ private:
     const Node &N = T.Formulas[Original];
     if (Failed || N.Kind == Op::Const)
       return nullptr;
-    auto InputValue = [&](uint32_t Index) { return Inputs.at(Index, Before); };
+    Demand Needs(T.Formulas, Original);
+    auto InputValue = [&](uint32_t Index) {
+      return Inputs.at(Index, Before,
+                       Needs.isAlwaysNeeded(T.Formulas.inputNode(Index)));
+    };
     if (N.Kind == Op::Input) {
       Value *V = InputValue(N.Index);
       return V->getType()->isIntegerTy()
