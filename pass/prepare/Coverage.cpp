@@ -1,5 +1,6 @@
 #include "pass/prepare/Coverage.h"
 #include "pass/Diagnostics.h"
+#include "pass/prepare/LibraryCalls.h"
 #include "pass/prepare/MathCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
@@ -21,44 +22,6 @@ constexpr uint64_t AlignmentLimit = 4096;
 
 constexpr StringLiteral LocalRemedy =
     "; put the target on a local, and store that";
-
-StringRef libraryName(const CallBase &Call) {
-  const Function *Callee = Call.getCalledFunction();
-  return Callee && !Callee->hasExactDefinition() ? Callee->getName() : "";
-}
-
-/// Whether the call copies bytes from its second operand to its first.
-bool isCopy(const CallBase &Call) {
-  return isa<MemTransferInst>(Call) ||
-         is_contained({"memcpy", "memmove", "__memcpy_chk", "__memmove_chk"},
-                      libraryName(Call));
-}
-
-/// Whether the call stores no computed floating value through any operand.
-bool storesNoFloats(const CallBase &Call) {
-  if (Call.onlyReadsMemory() || Call.onlyAccessesInaccessibleMemory() ||
-      isa<MemSetInst>(Call) || Call.hasMetadata(LLVMContext::MD_nosanitize))
-    return true;
-  if (const auto *Intrinsic = dyn_cast<IntrinsicInst>(&Call))
-    return Intrinsic->isAssumeLikeIntrinsic() ||
-           Intrinsic->getIntrinsicID() == Intrinsic::prefetch;
-  if (std::optional<MathCall> Math = findMathCall(&Call))
-    return none_of(Call.args(),
-                   [](Value *V) { return V->getType()->isPointerTy(); });
-  StringRef Name = libraryName(Call);
-  // These are operator delete and the members of std::string.
-  for (StringRef Prefix :
-       {"_ZdlPv", "_ZdaPv", "_ZNSt7__cxx1112basic_stringIc",
-        "_ZNKSt7__cxx1112basic_stringIc", "_ZNSt3__112basic_stringIc"})
-    if (Name.starts_with(Prefix))
-      return true;
-  return is_contained({"free", "realloc", "memset", "__memset_chk", "memcmp",
-                       "strlen", "strcmp", "strcpy", "strncpy", "fwrite",
-                       "write", "puts", "fputs", "printf", "fprintf",
-                       "snprintf", "__printf_chk", "__fprintf_chk",
-                       "__snprintf_chk"},
-                      Name);
-}
 
 bool mayStoreThrough(const CallBase &Call, const Use &U) {
   if (!Call.isArgOperand(&U) || storesNoFloats(Call))
@@ -109,7 +72,8 @@ SmallVector<Value *> sourcesOfBits(Value *V, const Markers &Marks) {
     if (isa<PHINode, SelectInst>(I)) {
       for (Value *Way : choicesOf(*I))
         Seen.insert(Way);
-    } else if (I->isBitwiseLogicOp() ||
+    } else if (I->isBitwiseLogicOp() || I->getOpcode() == Instruction::Add ||
+               I->getOpcode() == Instruction::Sub ||
                isa<InsertValueInst, InsertElementInst>(I)) {
       Seen.insert(I->value_op_begin(), I->value_op_end());
     } else if (I->isLogicalShift() || Marks.markOf(I) ||
@@ -176,12 +140,20 @@ private:
     return Call && !Marks.markOf(Call) && !Call->onlyReadsMemory();
   }
 
+  /// Whether F is a const member function and Address lies in its own object,
+  /// so that callers get it as a pointer to const.
+  bool isConstMember(Value *Address) const {
+    return F.getName().contains("._ZNK") &&
+           all_of(Marks.objectsOf(Address, nullptr, false),
+                  [&](Value *Object) { return Object == F.getArg(0); });
+  }
+
   /// Why a use of the target's address is a gap, if it is one.
   std::optional<Failure> judge(Use &U) {
     auto *I = cast<Instruction>(U.getUser());
     if (auto *Store = dyn_cast<StoreInst>(I))
       return U.getOperandNo() == StoreInst::getPointerOperandIndex()
-                 ? judgeStored(Store->getValueOperand())
+                 ? judgeStored(*Store)
                  : judgeKept(*Store, Store->getPointerOperand());
     if (auto *Call = dyn_cast<CallBase>(I))
       return judgeCall(*Call, U);
@@ -191,7 +163,8 @@ private:
         return std::nullopt;
       return Failure{"an atomic operation changes it" + LocalRemedy.str()};
     }
-    if (isa<ReturnInst>(I) && With->has(Mark::Lasting) && !CallersCover)
+    if (isa<ReturnInst>(I) && With->has(Mark::Lasting) && !CallersCover &&
+        !isConstMember(U))
       return Failure{"this function returns its address to callers that Snug "
                      "cannot see; make the function static or inline, or "
                      "return the value"};
@@ -203,8 +176,9 @@ private:
     return std::nullopt;
   }
 
-  /// Judges a value that is stored to the target and has no marker.
-  std::optional<Failure> judgeStored(Value *V) {
+  /// Judges a store to the target whose value has no marker.
+  std::optional<Failure> judgeStored(StoreInst &Store) {
+    Value *V = Store.getValueOperand();
     if (isa<Constant>(V))
       return std::nullopt;
     if (holdsFloatingPoint(V->getType()))
@@ -218,8 +192,10 @@ private:
                      "elsewhere; put the target where they are stored"};
     }
     if (!holdsFloatingBits(V, Marks) &&
-        none_of(sourcesOfBits(V, Marks),
-                [&](Value *Source) { return loadsFloatingBits(Source); }))
+        none_of(sourcesOfBits(V, Marks), [&](Value *Source) {
+          return loadsFloatingBits(Source) || (mayReturnPackedStruct(Source) &&
+                                               !Store.hasMetadata(ElementTag));
+        }))
       return std::nullopt;
     return Failure{"a floating value is stored there as part of an integer, as "
                    "by an atomic store or the copy of a small struct" +
@@ -281,7 +257,8 @@ private:
       return Global && holdsPointer(Global->getValueType());
     };
     Value *To = Call.getArgOperand(0);
-    if (none_of(Marks.objectsOf(To, With->Note, false), TakesPointers))
+    if (none_of(Marks.objectsOf(To, With->Note, false), TakesPointers) &&
+        !storesThroughPointerIn(To))
       return std::nullopt;
     return judgeKept(Call, To);
   }
@@ -303,6 +280,20 @@ private:
       else if (isComputed(V))
         return true;
     }
+    return false;
+  }
+
+  /// Whether the function loads a pointer from the objects at Address, and
+  /// stores a computed floating value that lacks the marker through it.
+  bool storesThroughPointerIn(Value *Address) {
+    if (!Writers)
+      findWriters();
+    for (Value *Object : Marks.objectsOf(Address, With->Note, true))
+      for (Use *U : Writers->lookup(Object))
+        if (auto *Store = dyn_cast<StoreInst>(U->getUser());
+            Store && storesUnmarked(*Store) &&
+            any_of(Marks.objectsOf(*U, nullptr, false), IsaPred<LoadInst>))
+          return true;
     return false;
   }
 
@@ -336,7 +327,9 @@ private:
     SmallSetVector<Value *, 4> Objects;
     auto Add = [&](Value *Address) {
       for (Value *Object : Marks.objectsOf(Address, With->Note, true))
-        Objects.insert(Object);
+        if (auto *Slot = dyn_cast<AllocaInst>(Object);
+            !Slot || !isString(Slot->getAllocatedType()))
+          Objects.insert(Object);
     };
     Add(Pointer);
     for (size_t Next = 0; Next < Objects.size(); ++Next)
@@ -377,7 +370,8 @@ private:
     while (Marks.markOf(Address))
       Address = Markers::operandOf(Address);
     if (auto *Step = dyn_cast<GEPOperator>(Address);
-        Step && Step->getResultElementType() == Load->getType())
+        Step && Step->getResultElementType() == Load->getType() &&
+        !Step->getSourceElementType()->isIntegerTy(8))
       return false;
     APInt Offset(DL.getIndexTypeSizeInBits(Address->getType()), 0);
     auto *Slot = dyn_cast<AllocaInst>(
@@ -415,13 +409,9 @@ bool mayReturnPackedStruct(const Value *V) {
 
 bool holdsFloatingBits(Value *V, const Markers &Marks) {
   return any_of(sourcesOfBits(V, Marks), [](Value *Source) {
-    if (auto *Cast = dyn_cast<BitCastInst>(Source))
-      return Cast->getSrcTy()->isFPOrFPVectorTy() &&
-             isComputed(Cast->getOperand(0));
-    return mayReturnPackedStruct(Source) &&
-           any_of(cast<CallBase>(Source)->args(), [](Value *Operand) {
-             return holdsFloatingPoint(Operand->getType());
-           });
+    auto *Cast = dyn_cast<BitCastInst>(Source);
+    return Cast && Cast->getSrcTy()->isFPOrFPVectorTy() &&
+           isComputed(Cast->getOperand(0));
   });
 }
 

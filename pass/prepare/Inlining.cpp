@@ -2,6 +2,7 @@
 #include "pass/emit/Emit.h"
 #include "pass/prepare/MathCalls.h"
 #include "pass/prepare/WorkingCopies.h"
+#include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -124,6 +125,8 @@ std::optional<Failure> WorkingCopies::obstacleToInlining(const CallBase &Call) {
                    "in this file"};
   if (isEmitted(*Callee))
     return Failure{"Snug has rewritten it in an earlier run"};
+  if (isParallelRegion(*Callee) && !isParallelRegion(Caller))
+    return Failure{"it is a parallel region"};
   if (Callee->isInterposable())
     return Failure{"the linker may replace its definition"};
   if (isRecursive(*Callee))

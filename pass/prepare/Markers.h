@@ -127,11 +127,14 @@ private:
       Ids;
 };
 
-/// This metadata tags an integer load to which a range on its pointer applies.
+/// This metadata tags an access to an integer that is an element of an array. A
+/// range on its pointer applies to such a load.
 inline constexpr llvm::StringLiteral ElementTag = "snug.element";
-/// This tags an integer load that may read a field through its address.
+/// This tags an integer load that may read a field through its address, and a
+/// store that names an integer field.
 inline constexpr llvm::StringLiteral FieldTag = "snug.field";
-/// This lists on an allocation the targets that have taken it as their storage.
+/// This lists on an allocation the targets that have taken it as their storage,
+/// and on a floating load the target that it reads.
 inline constexpr llvm::StringLiteral OwnerTag = "snug.owner";
 
 /// Turns the notes on the instructions of Copy, and Own, into markers. Without

@@ -120,6 +120,9 @@ public:
       if (auto *Load = dyn_cast<LoadInst>(I))
         if (Load->getType()->isIntegerTy() && loadsElement(*Load))
           Load->setMetadata(ElementTag, MDNode::get(C, {}));
+    for (Instruction *I : All)
+      if (auto *Store = dyn_cast<StoreInst>(I))
+        tagIntegerStore(*Store);
     for (Instruction *I : All) {
       // The marker made last comes first, so a target is on the value before
       // the range cuts it off.
@@ -146,6 +149,20 @@ private:
     if (!(Flags & Mark::Lasting))
       Scoped.insert(Note);
     return Marks.get(Note, Flags, Owner);
+  }
+
+  /// A struct that travels in an integer is stored with another type than that
+  /// of its address.
+  void tagIntegerStore(StoreInst &Store) {
+    auto *Step = dyn_cast<GetElementPtrInst>(Store.getPointerOperand());
+    Type *T = Store.getValueOperand()->getType();
+    if (!Step || !T->isIntegerTy() || Step->getResultElementType() != T)
+      return;
+    auto *Struct = dyn_cast<StructType>(Step->getSourceElementType());
+    if (!Struct)
+      Store.setMetadata(ElementTag, MDNode::get(C, {}));
+    else if (Struct->hasName() && !isUnion(Struct))
+      Store.setMetadata(FieldTag, MDNode::get(C, {}));
   }
 
   void placeOnInstruction(Instruction &I, const MDNode *Note, unsigned Flags) {

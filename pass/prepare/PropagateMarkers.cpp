@@ -1,11 +1,11 @@
 // Moves markers from pointers to the loads and stores through them. Where a
 // pointer goes out of sight, a marker stays on it: inlining or promotion may
 // bring it back, and findGaps() reports those of targets that stay to the end.
+#include "pass/prepare/LibraryCalls.h"
 #include "pass/prepare/Markers.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
-#include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 
@@ -38,15 +38,6 @@ bool isAlwaysTarget(Instruction &Choice, const Markers &Marks) {
       return false;
   }
   return true;
-}
-
-bool isAllocation(const Value *V) {
-  const auto *Call = dyn_cast<CallBase>(V);
-  const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
-  return isNoAliasCall(V) ||
-         (Callee && is_contained({"malloc", "calloc", "realloc",
-                                  "aligned_alloc", "_Znwm", "_Znam"},
-                                 Callee->getName()));
 }
 
 /// Moves all the markers of one mark.
@@ -88,8 +79,12 @@ private:
     if (isa<LoadInst>(User))
       return !With.has(Mark::Cuts) && !With.has(Mark::OneObject);
     if (const auto *Step = dyn_cast<GetElementPtrInst>(User))
-      return !With.has(Mark::OneObject) ||
-             (Step->hasAllZeroIndices() && Step->getNumIndices() <= 1);
+      return With.has(Mark::OneObject)
+                 ? Step->hasAllZeroIndices() && Step->getNumIndices() <= 1
+                 : !IsTarget || !isString(Step->getResultElementType());
+    if (const auto *Call = dyn_cast<CallBase>(User);
+        Call && returnsIntoOperand(*Call))
+      return IsTarget && !With.has(Mark::OneObject);
     return (Marks.markOf(User) && !endsAt(User)) || isChoice(User);
   }
 
@@ -182,20 +177,22 @@ private:
                                     Address, Point));
   }
 
+  MDNode *ownerList() const {
+    return MDNode::get(With.Note->getContext(),
+                       {const_cast<MDNode *>(With.Note)});
+  }
+
   /// Memory that is allocated and then linked into a target is the target's, as
   /// when a vector grows. Its elements are stored before the link is.
   void adopt(Value *Pointer) {
-    LLVMContext &C = Pointer->getContext();
-    Metadata *Note = const_cast<MDNode *>(With.Note);
     for (Value *Object : Marks.objectsOf(Pointer, With.Note, false)) {
       if (!isAllocation(Object))
         continue;
       auto *Call = cast<Instruction>(Object);
       MDNode *Owners = Call->getMetadata(OwnerTag);
-      if (Owners && is_contained(Owners->operands(), Note))
+      if (Owners && is_contained(Owners->operands(), With.Note))
         continue;
-      Call->setMetadata(OwnerTag,
-                        MDNode::concatenate(Owners, MDNode::get(C, {Note})));
+      Call->setMetadata(OwnerTag, MDNode::concatenate(Owners, ownerList()));
       Marks.wrapUses(Call, With);
       Adopted = true;
     }
@@ -218,8 +215,9 @@ private:
       return;
     }
     // Setting a local pointer variable stores nothing through it.
-    if (isa<Constant>(V) || (T->isPointerTy() && With.has(Mark::OneObject) &&
-                             !With.has(Mark::Lasting)))
+    if (isa<Constant>(V) || Store.hasMetadata(FieldTag) ||
+        (T->isPointerTy() && With.has(Mark::OneObject) &&
+         !With.has(Mark::Lasting)))
       return;
     if (T->isPointerTy() && !With.has(Mark::OneObject))
       adopt(V);
@@ -230,6 +228,8 @@ private:
     bool IsInteger = Load.getType()->isIntegerTy();
     if (With.has(Mark::IntegerField) && IsInteger)
       Load.setMetadata(FieldTag, MDNode::get(Load.getContext(), {}));
+    if (IsTarget && !IsInteger && !Covered)
+      Load.setMetadata(OwnerTag, ownerList());
     if (!With.isRange() || (IsInteger && !Load.hasMetadata(ElementTag)))
       return;
     if (With.has(Mark::OneObject))
@@ -255,6 +255,8 @@ private:
       return;
     }
     if (auto *Step = dyn_cast<GetElementPtrInst>(User)) {
+      if (IsTarget && isString(Step->getResultElementType()))
+        return;
       // Indexing a member stays inside the object; (&p->x)[1] leaves it, and
       // (&p->x)[i] may.
       auto *First = dyn_cast<Constant>(*Step->idx_begin());
@@ -264,6 +266,11 @@ private:
         keep(Address);
       return;
     }
+    if (auto *Call = dyn_cast<CallBase>(User);
+        Call && IsTarget && linksOperands(*Call))
+      for (Value *Node : Call->args())
+        if (Node->getType()->isPointerTy())
+          adopt(Node);
     if (!isa<ICmpInst>(User) && !User->isLifetimeStartOrEnd() &&
         !endsAt(User) && (IsTarget || !isa<PtrToIntInst>(User)))
       keep(Address);

@@ -1,5 +1,6 @@
 #include "pass/prepare/Slice.h"
 #include "pass/prepare/Coverage.h"
+#include "pass/prepare/LibraryCalls.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -58,6 +59,12 @@ private:
       add(conditionOf(*Branching));
   }
 
+  /// The allocation of a node that joins a target must come into sight.
+  void addNodes(CallBase &Call) {
+    if (linksOperands(Call))
+      Found.insert(&Call);
+  }
+
   /// Whether a store to a target may hand it floating values that have no
   /// marker yet: behind a pointer, or packed in an integer.
   bool hidesFloats(StoreInst &Store, Value *Target) const {
@@ -97,6 +104,10 @@ private:
           FollowSlot(Store->getPointerOperand());
         else if (Copy && Copy->getRawSource() == Pointer)
           FollowSlot(Copy->getRawDest());
+        else if (auto *Call = dyn_cast<CallBase>(I);
+                 Call && !WantsValues && !Call->getType()->isPointerTy() &&
+                 !Call->onlyReadsMemory() && storesNoFloats(*Call))
+          addNodes(*Call);
         else if ((Store || isa<CallBase>(I)) && !Marks.markOf(I))
           (WantsValues ? Found : Writers).insert(I);
         else if (Copy == nullptr && I->getType()->isPointerTy())

@@ -1,11 +1,14 @@
 #include "pass/prepare/TargetsBesideRanges.h"
+#include "pass/prepare/LibraryCalls.h"
 #include "pass/read/FunctionOptions.h"
+#include "pass/read/OpenMP.h"
 
 #include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolutionExpressions.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 
 using namespace llvm;
@@ -25,16 +28,52 @@ void widen(Markers &Marks, const MDNode *Range, const MDNode *Error,
   Loosest.Relative = std::max(Loosest.Relative, Goal.Relative);
 }
 
-/// Whether the load may give what the store has written. Both are of elements
-/// of one array or container.
-bool mayReadBack(LoadInst &Load, StoreInst &Store,
+/// The addresses through which I may put a floating value in memory.
+SmallVector<Value *, 2> writtenAddresses(Instruction &I) {
+  if (auto *Store = dyn_cast<StoreInst>(&I)) {
+    // A small struct is copied as an integer.
+    Value *V = Store->getValueOperand();
+    bool MayBeFloating =
+        holdsFloatingPoint(V->getType())
+            ? !isa<Constant>(V)
+            : isa<LoadInst, BitCastInst>(V) && !V->getType()->isPointerTy();
+    if (MayBeFloating)
+      return {Store->getPointerOperand()};
+    return {};
+  }
+  if (!I.mayWriteToMemory() || isa<LoadInst, MemSetInst>(I) ||
+      I.isLifetimeStartOrEnd())
+    return {};
+  if (auto *Call = dyn_cast<CallBase>(&I); Call && isCopy(*Call))
+    return {Call->getArgOperand(0)};
+  SmallVector<Value *, 2> Addresses;
+  for (Use &U : I.operands()) {
+    if (!U->getType()->isPointerTy())
+      continue;
+    Addresses.push_back(U);
+    // A region gets the slot that holds the pointer.
+    if (isa<AllocaInst>(U) && receiverOf(U))
+      for (User *Other : U->users())
+        if (isa<StoreInst>(Other) &&
+            Other->getOperand(0)->getType()->isPointerTy())
+          Addresses.push_back(Other->getOperand(0));
+  }
+  return Addresses;
+}
+
+/// Whether the load may give what Writer has put in the same array or
+/// container.
+bool mayReadBack(LoadInst &Load, Instruction &Writer,
                  FunctionAnalysisManager &FAM) {
   Function &F = *Load.getFunction();
   auto &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   auto &LI = FAM.getResult<LoopAnalysis>(F);
   auto &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
-  if (!isPotentiallyReachable(&Store, &Load, nullptr, &DT, &LI))
+  if (!isPotentiallyReachable(&Writer, &Load, nullptr, &DT, &LI))
     return false;
+  if (!isa<StoreInst>(Writer))
+    return true;
+  auto &Store = cast<StoreInst>(Writer);
   const SCEV *From = SE.getSCEV(Load.getPointerOperand());
   const auto *Ahead = dyn_cast<SCEVConstant>(
       SE.getMinusSCEV(SE.getSCEV(Store.getPointerOperand()), From));
@@ -96,14 +135,11 @@ void findValuesReadBack(Function &F, Markers &Marks,
       Ranges.push_back(cast<CallInst>(&I));
   if (Ranges.empty())
     return;
-  DenseMap<Value *, SmallVector<StoreInst *, 2>> Stores;
+  DenseMap<Value *, SmallVector<Instruction *, 2>> Writers;
   for (Instruction &I : instructions(F))
-    if (auto *Store = dyn_cast<StoreInst>(&I);
-        Store && holdsFloatingPoint(Store->getValueOperand()->getType()) &&
-        !isa<Constant>(Store->getValueOperand()))
-      for (Value *Object :
-           Marks.objectsOf(Store->getPointerOperand(), nullptr, true))
-        Stores[Object].push_back(Store);
+    for (Value *Address : writtenAddresses(I))
+      for (Value *Object : Marks.objectsOf(Address, nullptr, true))
+        Writers[Object].push_back(&I);
   for (CallInst *Marker : Ranges) {
     Value *Core = Marker;
     while (Marks.rangeOf(Core))
@@ -111,8 +147,8 @@ void findValuesReadBack(Function &F, Markers &Marks,
     // In the place of the load, LLVM may have put the value that was stored.
     auto *Load = dyn_cast<LoadInst>(Core);
     auto Feeds = [&](Value *Object) {
-      return any_of(Stores.lookup(Object), [&](StoreInst *Store) {
-        return mayReadBack(*Load, *Store, FAM);
+      return any_of(Writers.lookup(Object), [&](Instruction *Writer) {
+        return mayReadBack(*Load, *Writer, FAM);
       });
     };
     if (Load &&

@@ -14,6 +14,9 @@ namespace {
 /// fork(place, count, region, shared...) runs region(thread, bound, shared...).
 constexpr unsigned RegionOperand = 2;
 constexpr unsigned FirstSharedArgument = 2;
+/// This marks the argument of a region that is a parameter of the function
+/// around it.
+constexpr StringLiteral InputAttribute = "snug-input";
 
 Function *regionOf(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
@@ -65,13 +68,16 @@ Argument *argumentIn(const AllocaInst &Slot) {
 }
 
 /// Shared is the address of a variable, or the value of a reference.
-void share(const Value *Shared, const FunctionNotes &Outer, unsigned Index,
+void share(const Value *Shared, const FunctionNotes &Outer, Argument &Receiver,
            FunctionNotes &Inner) {
+  unsigned Index = Receiver.getArgNo();
   if (const auto *Load = dyn_cast<LoadInst>(Shared))
     Shared = Load->getPointerOperand();
   const auto *Slot = dyn_cast<AllocaInst>(Shared);
   if (const Argument *A =
           Slot ? argumentIn(*Slot) : dyn_cast<Argument>(Shared)) {
+    if (!mayBeComputedOutside(*A))
+      Receiver.addAttr(Attribute::get(A->getContext(), InputAttribute));
     if (Outer.Inputs.contains(A->getArgNo()))
       Inner.Inputs[Index] = Outer.Inputs.at(A->getArgNo());
     if (Outer.Outputs.contains(A->getArgNo()))
@@ -79,13 +85,6 @@ void share(const Value *Shared, const FunctionNotes &Outer, unsigned Index,
   }
   if (!Slot)
     return;
-  // A parameter that has changed keeps only its name, for messages.
-  for (const User *U : Slot->users())
-    if (const auto *A =
-            isa<StoreInst>(U) ? dyn_cast<Argument>(U->getOperand(0)) : nullptr;
-        A && Outer.Inputs.contains(A->getArgNo()))
-      Inner.Inputs.try_emplace(
-          Index, RangeNote{.From = Outer.Inputs.at(A->getArgNo()).From});
   if (const MDNode *Note = Slot->getMetadata(RangeKind))
     Inner.Inputs[Index] = *readRange(*Note);
   if (const MDNode *Note = Slot->getMetadata(ErrorKind))
@@ -96,6 +95,12 @@ void share(const Value *Shared, const FunctionNotes &Outer, unsigned Index,
 
 bool isParallelRegion(const Function &F) {
   return F.getName().contains("omp_outlined");
+}
+
+bool mayBeComputedOutside(const Argument &A) {
+  return isParallelRegion(*A.getParent()) &&
+         !A.getParent()->getAttributes().hasParamAttr(A.getArgNo(),
+                                                      InputAttribute);
 }
 
 const Argument *receiverOf(const Use &Operand) {
@@ -150,9 +155,9 @@ void shareNotesWithRegions(Module &M) {
       FunctionNotes Outer = readNotes(F);
       FunctionNotes Inner = readNotes(*Region);
       Inner.Options = Outer.Options;
-      for (const Argument &A : drop_begin(Region->args(), FirstSharedArgument))
+      for (Argument &A : drop_begin(Region->args(), FirstSharedArgument))
         if (A.getType()->isPointerTy())
-          share(I.getOperand(A.getArgNo() + 1), Outer, A.getArgNo(), Inner);
+          share(I.getOperand(A.getArgNo() + 1), Outer, A, Inner);
       writeNotes(*Region, Inner);
     }
 }

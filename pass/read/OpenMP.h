@@ -20,6 +20,10 @@ bool isParallelRegion(const llvm::Function &F);
 /// of the function around it.
 void shareNotesWithRegions(llvm::Module &M);
 
+/// Whether A is a variable that a region shares, and that the function around
+/// the region may have computed. Such a value is not an exact input.
+bool mayBeComputedOutside(const llvm::Argument &A);
+
 /// The parameter that gets this operand of a call, or of a fork; or null.
 const llvm::Argument *receiverOf(const llvm::Use &Operand);
 

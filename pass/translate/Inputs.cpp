@@ -2,6 +2,7 @@
 // and sums.
 #include "analysis/Format.h"
 #include "pass/prepare/Slice.h"
+#include "pass/read/OpenMP.h"
 #include "pass/read/SourceNames.h"
 #include "pass/translate/Translator.h"
 
@@ -174,6 +175,14 @@ NodeId Translator::load(LoadInst &Load) {
 
   // An input is taken as exact, which a value that this function has computed
   // is not. Only a range may ask for that.
+  if (any_of(Marks.objectsOf(Address, nullptr, true), [](Value *Root) {
+        return isa<Argument>(Root) &&
+               mayBeComputedOutside(cast<Argument>(*Root));
+      }))
+    return block(&Load,
+                 "the region reads a variable that is computed or changed "
+                 "outside it; compute the value in the region, or keep it "
+                 "in a local with SNUG_RANGE");
   AAResults &AA = FAM.getResult<AAManager>(F);
   auto MayFeed = [&](StoreInst *Store) {
     // Moving an element within the object computes nothing.

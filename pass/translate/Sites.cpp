@@ -18,6 +18,15 @@ constexpr unsigned DominatorLimit = 64;
 /// The most integers of a site that are compared with each other.
 constexpr size_t IntegerLimit = 6;
 
+/// Whether the marked value has just been loaded from the same target. It is
+/// then an input, or has met the target when it was first stored.
+bool movesWithinTarget(Instruction &Marker, const Markers &Marks) {
+  auto *Load = dyn_cast<LoadInst>(Markers::operandOf(&Marker));
+  const MDNode *Owners = Load ? Load->getMetadata(OwnerTag) : nullptr;
+  return Owners &&
+         is_contained(Owners->operands(), Marks.targetOf(&Marker)->Note);
+}
+
 /// Whether one of the values that Root chooses between is an integer that LLVM
 /// has given a floating type, as it does for the members of a union. A small
 /// integer reads as a subnormal number or as a NaN with a payload.
@@ -226,6 +235,7 @@ Translation Translator::run() {
     // Storing a constant is no computation.
     if (const Mark *With = Marks.targetOf(&I);
         With && !isa<UndefValue>(I.getOperand(0)) &&
+        !movesWithinTarget(I, Marks) &&
         (With->has(Mark::IsResult) || !isa<Constant>(I.getOperand(0))))
       Targets.push_back(cast<CallInst>(&I));
     if (auto *Store = dyn_cast<StoreInst>(&I);

@@ -1,7 +1,8 @@
 // Every way of storing to a container meets its target, also into storage that
 // the store itself allocates. As written, the formula is off by 0.023.
-// RUN: %snug-run -std=c++20 | FileCheck %s --implicit-check-not=warning
-#include <span>
+// RUN: %snug-run | FileCheck %s --implicit-check-not=warning
+#include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,16 @@ void swapped(SNUG_ERROR(1e-4) std::vector<float> &Out, SMALL) {
   Out.swap(Fresh);
 }
 
+// CHECK-DAG: resized: Out: approximated
+void resized(SNUG_ERROR(1e-4) std::vector<float> &Out, SMALL) {
+  Out.resize(Out.size() + 2);
+  Out.back() = RATIO;
+  std::sort(Out.begin(), Out.end());
+}
+
+// CHECK-DAG: keyed: Out: approximated
+void keyed(SNUG_ERROR(1e-4) std::map<int, float> &Out, int Key, SMALL) { Out[Key] = RATIO; }
+
 // CHECK-DAG: allocated: Out: approximated
 void allocated(SNUG_ERROR(1e-4) float **Out, SMALL) {
   float *Fresh = (float *)malloc(sizeof(float));
@@ -49,7 +60,7 @@ void getters(Log &L, SMALL) { L.last() = RATIO, L.at(0) = -RATIO; }
 struct Named { std::string Name; int Count; float Value; };
 // CHECK-DAG: named: Out: approximated
 void named(SNUG_ERROR(1e-4) Named &Out, SMALL) {
-  Out.Name = "a name that is too long for the string itself";
+  Out.Name = Out.Name + "a name that is too long for the string itself";
   ++Out.Count;
   Out.Value = RATIO;
 }
@@ -58,12 +69,15 @@ int main() {
   std::vector<float> Grown, Other;
   Log L{{0}, 0};
   Named N{};
+  std::map<int, float> Keyed;
   REPEAT(40) {
     float X = draw(0.001f, 0.01f), *Fresh = nullptr;
     append(Grown, X), swapped(Other, X), allocated(&Fresh, X), getters(L, X), named(N, X);
+    resized(Other, X), keyed(Keyed, Run % 7, X);
+    EXPECT(Keyed[Run % 7], 1e-4);
     for (float Value : local(X, 5))
       EXPECT(Value, 1e-4);
-    for (float Value : {Grown.back(), Other[2], *Fresh, L.last(), L.at(0), N.Value})
+    for (float Value : {Grown.back(), Other[3], Other[4], *Fresh, L.last(), L.at(0), N.Value})
       EXPECT(Value, 1e-4);
     free(Fresh);
   }

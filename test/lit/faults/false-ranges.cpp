@@ -33,19 +33,26 @@ BRIGHTNESS(global, Global.size())
 BRIGHTNESS(element, R->Pixels[0])
 
 static void toRadians(double *Turns) { *Turns *= 6.28; }
-// CHECK-DAG: warning: {{.*}} in '{{.*}}changed{{.*}}': 'A' has no range
+// CHECK-DAG: warning: {{.*}} in '{{.*}}changed{{.*}}': the region reads a variable
 void changed(SNUG_RANGE(0, 1) double A, SNUG_ERROR(1e-6) double *Out) {
   toRadians(&A);
 #pragma omp parallel
   *Out = sin(A);
 }
 
-// CHECK-DAG: warning: {{.*}} in '{{.*}}inside{{.*}}': 'A' has no range
+// CHECK-DAG: warning: {{.*}} in '{{.*}}inside{{.*}}': the region reads a variable
 void inside(SNUG_RANGE(0, 1) double A, SNUG_ERROR(1e-6) double *Out) {
 #pragma omp parallel
   A *= 6.28;
 #pragma omp parallel
   *Out = sin(A);
+}
+
+// CHECK-DAG: warning: {{.*}} in '{{.*}}before{{.*}}': the region reads a variable
+void before(SNUG_RANGE(0, 1) float A, SNUG_ERROR(1e-30) float *Out) {
+  float V = sinf(A);
+#pragma omp parallel
+  *Out = V;
 }
 
 #define NESTED(Name, Body)                                                                 \
@@ -60,5 +67,5 @@ void inside(SNUG_RANGE(0, 1) double A, SNUG_ERROR(1e-6) double *Out) {
   }
 // CHECK-DAG: warning: {{.*}} 'between':
 NESTED(between, S += 3; if (Stop[J]) break; S -= 3; S += sinf(X[J]))
-NESTED(before, if (Stop[J]) break; S += sinf(X[J]))
+NESTED(early, if (Stop[J]) break; S += sinf(X[J]))
 NESTED(after, S += sinf(X[J]); if (Stop[J]) break)

@@ -63,6 +63,24 @@ void task(GOAL double *out, UNIT) {
   *out = sin(x);
 }
 
+struct Handle { double *data; int size; };
+// CHECK: warning: {{.*}} 'from' in 'cloned': its address is kept in memory
+void cloned(GOAL struct Handle *from, struct Handle *to, UNIT) {
+  from->data[1] = sin(x), *to = *from, to->data[0] = cos(x);
+}
+
+// CHECK: warning: {{.*}} 'out' in 'bytes': a floating value is stored there as part of an integer
+void bytes(GOAL double *out, int n, UNIT) {
+  double value = out[1] = sin(x);
+  value *= 3;
+  for (int i = 0; i < n; ++i)
+    ((char *)out)[i] = ((char *)&value)[i];
+}
+
+struct Small { float value; int tag; } make(void);
+// CHECK: warning: {{.*}} 'out' in 'returned': a floating value is stored there as part of an integer
+void returned(GOAL struct Small *out) { *out = make(); }
+
 struct Pair {
   GOAL double first;
   double second;
@@ -94,10 +112,21 @@ void harmless(GOAL double *out, const double *in, double **end, int n, UNIT) {
   *end = out + n;
 }
 
+struct Log { double value; FILE *file; char name[16]; long id; };
+long bucket(double);
+// REPORT-DAG: logged: log: approximated
+void logged(GOAL struct Log *log, UNIT) {
+  log->value = sin(x), log->id = bucket(x);
+  sprintf(log->name, "%ld", log->id), fflush(log->file);
+}
+
+// REPORT-DAG: grown: out: approximated
+void grown(GOAL double *out, int n, UNIT) { ((double *)realloc(out, n))[1] = sin(x); }
+
 // REPORT-DAG: around: out: approximated
 // REPORT-DAG: around.omp_outlined: out: approximated
 void around(GOAL double *out, UNIT) {
-#pragma omp parallel
+#pragma omp parallel if (x > 0.5)
   out[1] = cos(x);
   out[0] = sin(x);
 }

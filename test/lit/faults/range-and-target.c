@@ -35,6 +35,14 @@ void again(SNUG_RANGE(0, 1) SNUG_ERROR(1e-3) double *x, int n) {
       x[i] = sin(sqrt(x[i]));
 }
 
+// CHECK: warning: {{.*}} 'moved': {{.*}} outside the domain of sqrt
+SNUG_ERROR(1e-6)
+double moved(SNUG_RANGE(0, 1) SNUG_ERROR(1e-2) double *a, SNUG_RANGE(0, 3) double x, int n) {
+  a[0] = sin(x);
+  __builtin_memmove(a + 1, a, n * sizeof *a);
+  return sqrt(1 - a[1]);
+}
+
 // CHECK: remark: 't' in 'chain' has error {{.*}} the bound is for one assignment
 double chain(SNUG_RANGE(0, 1) double x, SNUG_RANGE(1, 40) double s) {
   SNUG_RANGE(0, 40) SNUG_ERROR(1e-3) double t = sin(x);
