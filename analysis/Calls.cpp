@@ -301,7 +301,7 @@ void Evaluator::approximation(Step &S) {
     V.Error = {};
     S.Local = Infinity;
   }
-  Flushed |= Rules.FlushesSubnormals && V.Computed.mig() < F.minNormal();
+  coverFlushing(S);
 }
 
 } // namespace snug

@@ -169,6 +169,7 @@ private:
   void load(Step &S, Interval Range);
   void round(Step &S);
   void perturb(Step &S, const ErrorBound &By);
+  void coverFlushing(Step &S);
   void coverMisordering();
   int roundedGrain(const Step &S) const;
   double underflow(NumType Type) const;

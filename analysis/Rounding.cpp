@@ -75,13 +75,20 @@ void Evaluator::load(Step &S, Interval Range) {
       S.Grain = std::max(S.Grain, 0);
   }
   S.Grain = roundedGrain(S);
-  if (mayBeFlushed(S)) {
-    double Lost = std::min(F.minNormal(), V.Computed.mag());
-    V.Computed = hull(V.Computed, 0);
-    V.Error = V.Error.then({Lost, 0, Lost});
-    S.Local = addUp(S.Local, Lost);
-    Flushed = true;
-  }
+  coverFlushing(S);
+}
+
+/// A subnormal value that no rounding of ours made may still be read as zero.
+void Evaluator::coverFlushing(Step &S) {
+  if (!mayBeFlushed(S))
+    return;
+  Enclosure &V = S.Value;
+  double Lost = std::min(Format::of(S.N.Type).minNormal(), V.Computed.mag());
+  V.Computed = hull(V.Computed, 0);
+  V.Error = V.Error.then({Lost, 0, Lost});
+  S.Local = addUp(S.Local, Lost);
+  S.LocalRelative = Infinity;
+  Flushed = true;
 }
 
 /// Moves the computed value by up to By, onto a number of its type.
