@@ -4,6 +4,7 @@
 #include "synthesis/Describe.h"
 #include "synthesis/Diagnose.h"
 #include "synthesis/Guard.h"
+#include "synthesis/Trace.h"
 
 namespace snug {
 
@@ -14,8 +15,10 @@ namespace {
 /// After so many targets have been given up, all of a function stays as
 /// written.
 constexpr unsigned SetbackLimit = 6;
-/// The most proofs that may fail in the search for a target to suggest.
-constexpr int SuggestionLimit = 24;
+/// The search for a target to suggest ends after so many tries and failed
+/// proofs together, or after so many fits.
+constexpr int SuggestionLimit = 28;
+constexpr size_t SuggestionFitLimit = 900;
 
 /// The type whose vectors a loop around the program will be made of.
 NumType loopType(const Source &S) {
@@ -69,6 +72,7 @@ private:
   /// The state of the search for a target to suggest.
   struct Tries {
     int Spare = SuggestionLimit;
+    size_t Fits = 0;
     /// The largest target that the code as written was not proven to meet.
     double Missed = 0;
   };
@@ -260,8 +264,8 @@ void Planner::adopt(const Settlement &Proof) {
 /// Each proof that fails is taken from Spare, and there is no answer if that
 /// runs out.
 std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
-  auto &[Spare, Missed] = State;
-  if (--Spare < 0)
+  auto &[Spare, Fits, Missed] = State;
+  if (--Spare < 0 || Fits > SuggestionFitLimit)
     return std::nullopt;
   if (double Size = Goal.Absolute + Goal.Relative; Size > Missed) {
     if (excessAsWritten(Written.G, Goal, Rules) <= 1)
@@ -278,6 +282,8 @@ std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
   int Allowed = Fresh.Retries = std::min(Fresh.Retries, Spare);
   bool Proven = Search(Fresh, S, Rules).Proven;
   Spare -= Allowed - Fresh.Retries;
+  Fits += Fresh.Ladders.size() + Fresh.Scouts.size();
+  trace("target", Goal.Absolute, Goal.Relative, "proven", Proven, "fits", Fits);
   return Spare < 0 ? std::nullopt : std::optional(Proven);
 }
 
