@@ -123,6 +123,10 @@ void Diagnostics::warning(const Function *F, const Place &Where,
     return;
   if (hostIsDeaf(M))
     return printDirectly(Where, "warning", Message);
+  // Any function serves to put the warning under -Wpass-failed.
+  if (auto Any = find_if_not(M, std::mem_fn(&Function::isDeclaration));
+      !F && Any != M.end())
+    F = &*Any;
   if (!F)
     return M.getContext().diagnose(PlainDiagnostic(DS_Warning, Where, Message));
   DiagnosticInfoOptimizationFailure Warning(

@@ -339,6 +339,21 @@ bool hasOutputShape(Function &Output) {
          coldCallee(Output);
 }
 
+/// Whether I runs whenever the loop is entered.
+static bool isSureToRun(const Instruction &I, const Loop &L,
+                        const ICFLoopSafetyInfo &Safety,
+                        const DominatorTree &DT) {
+  if (L.getLoopPreheader())
+    return Safety.isGuaranteedToExecute(I, &DT, &L);
+  // LLVM's test reads the preheader, which a loop need not have.
+  SmallVector<BasicBlock *> Ends;
+  L.getExitingBlocks(Ends);
+  L.getLoopLatches(Ends);
+  return !Safety.anyBlockMayThrow() && all_of(Ends, [&](BasicBlock *End) {
+    return DT.dominates(I.getParent(), End);
+  });
+}
+
 SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls,
                                   const LoopInfo &Loops,
                                   const DominatorTree &DT) {
@@ -355,7 +370,7 @@ SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls,
       auto [Entry, IsNew] = Safety.try_emplace(L);
       if (IsNew)
         Entry->second.computeLoopSafetyInfo(L);
-      if (!Entry->second.isGuaranteedToExecute(*Group.Calls.back(), &DT, L))
+      if (!isSureToRun(*Group.Calls.back(), *L, Entry->second, DT))
         break;
     }
   return Groups;

@@ -148,6 +148,10 @@ void WorkingCopies::promote(Function &F) {
   FAM.invalidate(F, PreservedAnalyses::none());
 }
 
+void WorkingCopies::simplifyBranches(Function &F) {
+  run(SimplifyCFGPass(SimplifyCFGOptions().speculateBlocks(MaySpeculate)), F);
+}
+
 void WorkingCopies::simplify(Function &F) {
   promote(F);
   joinMarkers(F, Marks, FAM.getResult<LoopAnalysis>(F));
@@ -178,7 +182,7 @@ void WorkingCopies::simplify(Function &F) {
   run(EarlyCSEPass(/*UseMemorySSA=*/true), F);
   if (any_of(F, isCleanupDispatch))
     run(JumpThreadingPass(), F);
-  run(SimplifyCFGPass(), F);
+  simplifyBranches(F);
   run(EarlyCSEPass(/*UseMemorySSA=*/true), F);
 }
 
@@ -325,6 +329,7 @@ Outcome<Function *> WorkingCopies::prepare(Function &F,
   IsAnalysis = Chosen.Planner.AnalyzeOnly;
   CallersCover = Accessors.contains(&F) && F.isDiscardableIfUnused() &&
                  !F.hasAddressTaken();
+  MaySpeculate = !F.hasOptNone();
   Barred.clear();
   // Only a finished copy tells which targets of its helpers are left to prove.
   for (;;) {
@@ -343,7 +348,7 @@ void WorkingCopies::sweep(Function &Copy) {
   Marks.strip(Copy, Markers::Kind::All);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   run(ADCEPass(), Copy);
-  run(SimplifyCFGPass(), Copy);
+  simplifyBranches(Copy);
 }
 
 void WorkingCopies::adopt(Function &F, Function &Copy) {

@@ -82,6 +82,7 @@ private:
   template <typename Pass> void run(Pass P, llvm::Function &F);
   void promote(llvm::Function &F);
   void simplify(llvm::Function &F);
+  void simplifyBranches(llvm::Function &F);
   void simplifyLoops(llvm::Function &F);
   bool reshape(llvm::Function &F, bool MayHoist);
   std::optional<Failure> obstacleToInlining(const llvm::CallBase &Call);
@@ -105,6 +106,8 @@ private:
 
   // The rest is about the function that is being prepared.
   bool IsAnalysis = false;
+  /// Without optimization, no operation may leave its arm and raise a flag.
+  bool MaySpeculate = true;
   bool CallersCover = false;
   /// The options of the helpers that must not be inlined if they have targets.
   llvm::SmallPtrSet<const Options *, 2> Barred;
