@@ -5,7 +5,7 @@ find_library(SNUG_FLINT_LIBRARY flint REQUIRED)
 find_library(SNUG_MPFR_LIBRARY mpfr REQUIRED)
 find_library(SNUG_GMP_LIBRARY gmp REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(SnugAnalysis STATIC ${sources})
 snug_configure(SnugAnalysis)
 snug_precompile(SnugAnalysis)

@@ -1,7 +1,7 @@
 // The plugin's entry: where Snug's passes go in LLVM's pipelines.
-#include "pass/LLVMVersion.h"
 #include "pass/SnugPass.h"
 #include "pass/emit/Pipeline.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/Passes/PassBuilder.h"
 

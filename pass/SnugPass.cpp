@@ -1,14 +1,14 @@
 #include "pass/SnugPass.h"
-#include "analysis/FloatEnvironment.h"
-#include "pass/Diagnostics.h"
-#include "pass/Prove.h"
+#include "analysis/support/FloatEnvironment.h"
+#include "pass/FunctionDriver.h"
+#include "pass/names/SourceNames.h"
 #include "pass/read/Annotations.h"
 #include "pass/read/OpenMP.h"
-#include "pass/read/SourceNames.h"
 #include "pass/read/Spec.h"
 #include "pass/report/Report.h"
 #include "pass/report/Unused.h"
 #include "pass/rewrite/Linkage.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/StringSet.h"
@@ -31,18 +31,18 @@ public:
   /// Returns whether the module changed.
   bool run(StringRef Parameters) {
     readOptions(Parameters);
-    bool MayBeSecondRun = mayHaveNotes(M);
+    bool MayBeSecondRun = mayHaveAnnotations(M);
     bool Changed = lowerAnnotations(M, Names, Diags);
     std::optional<Spec> Given;
     if (!Common.Spec.empty())
       Given = applySpec(Common.Spec, M, Diags);
     remarkOnNearMisses(M, Given, Common, Names, Diags);
-    if (mayHaveNotes(M)) {
-      for (const NoteProblem &Problem : checkNotes(M))
+    if (mayHaveAnnotations(M)) {
+      for (const AnnotationProblem &Problem : checkAnnotations(M))
         Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
                     Problem.Message);
       Changed |= proveAll();
-      Changed |= eraseNotes(M);
+      Changed |= eraseAnnotations(M);
     }
     if (!Diags.failed() || !Findings.empty())
       writeFiles(M, Findings, Common.Report, Given, MayBeSecondRun, Diags);
@@ -65,22 +65,23 @@ private:
     Apply(Parameters, "the parameters of the pass");
   }
 
-  Place orDefinition(const Place &Where, const Function *F) {
+  SourceLocation orDefinition(const SourceLocation &Where, const Function *F) {
     if (!Where.File.empty())
       return Where;
-    return F ? Names.definition(*F) : Place{M.getModuleIdentifier()};
+    return F ? Names.definition(*F) : SourceLocation{M.getModuleIdentifier()};
   }
 
   bool proveAll() {
     if (!Diags.failed())
-      shareNotesWithRegions(M);
+      shareAnnotationsWithRegions(M);
     FunctionOptions PerFunction(Common);
     SmallVector<Function *> Defined;
     for (Function &F : M) {
       if (F.isDeclaration())
         continue;
       Defined.push_back(&F);
-      OptionsNote Own = readNotes(F).Options.value_or(OptionsNote());
+      OptionsAnnotation Own =
+          readAnnotations(F).Options.value_or(OptionsAnnotation());
       if (std::optional<Failure> Problem = PerFunction.add(F, Own.Text))
         Diags.error(&F, orDefinition(Own.From.Where, &F), Problem->Message);
     }
@@ -95,13 +96,14 @@ private:
     SmallPtrSet<const MDNode *, 16> Reported;
     StringSet<> WithTargets;
     for (Function *F : Defined) {
-      if (!hasErrorNotes(*F) && Copies.accessorCalls(*F).empty())
+      if (!hasErrorAnnotations(*F) && Copies.accessorCalls(*F).empty())
         continue;
       WithTargets.insert(sourceSymbol(*F));
-      Proof Done = prove(*F, readNotes(*F), PerFunction.of(*F), Copies, Names);
+      Proof Done =
+          prove(*F, readAnnotations(*F), PerFunction.of(*F), Copies, Names);
       for (Finding &Found : Done.Findings)
         record(std::move(Found), F, PerFunction.of(*F));
-      Reported.insert(Done.Notes.begin(), Done.Notes.end());
+      Reported.insert(Done.Annotations.begin(), Done.Annotations.end());
       if (Done.Replacement)
         Replacements[F] = Done.Replacement;
     }
@@ -122,7 +124,7 @@ private:
   }
 
   void record(Finding Found, const Function *F, const Options &Chosen) {
-    announce(Found, F, Chosen, Diags);
+    emitDiagnostics(Found, F, Chosen, Diags);
     Findings.push_back(std::move(Found));
   }
 

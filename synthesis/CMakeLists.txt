@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp metalibm/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(SnugSynthesis STATIC ${sources})
 snug_configure(SnugSynthesis)
 snug_precompile(SnugSynthesis)

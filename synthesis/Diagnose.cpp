@@ -1,15 +1,15 @@
 #include "synthesis/Diagnose.h"
-#include "analysis/Catalogue.h"
-#include "analysis/Print.h"
-#include "synthesis/Settle.h"
+#include "analysis/functions/FunctionTable.h"
+#include "analysis/graph/Print.h"
+#include "synthesis/budget/VerifyAndRefine.h"
 
 namespace snug::synthesis {
 namespace {
 
-class Doctor {
+class FailureDiagnoser {
 public:
-  Doctor(const Source &S, const Target &Goal, const Model &Rules,
-         Prover CanProve)
+  FailureDiagnoser(const WorkingProgram &S, const Target &Goal,
+                   const ArithmeticModel &Rules, Prover CanProve)
       : S(S), G(S.G), Goal(Goal), Rules(Rules), CanProve(std::move(CanProve)),
         E(evaluatorFor(G, Goal, Rules)) {}
   Diagnosis run(unsigned Depth);
@@ -22,18 +22,18 @@ private:
   std::optional<Diagnosis> missingRange(NodeId Id) const;
   Diagnosis fault(Fault Why, const Box &B) const;
   Diagnosis unbounded(const Box &B) const;
-  Diagnosis tooLarge(double Excess) const;
+  Diagnosis tooLarge(double ErrorRatio) const;
 
-  const Source &S;
+  const WorkingProgram &S;
   const Graph &G;
   const Target &Goal;
-  Model Rules;
+  ArithmeticModel Rules;
   Prover CanProve;
-  Evaluator E;
+  ErrorAnalysis E;
 };
 
-std::string Doctor::where(const Box &B, NodeId Id) const {
-  std::vector<NodeId> Cone = G.cone(Id);
+std::string FailureDiagnoser::where(const Box &B, NodeId Id) const {
+  std::vector<NodeId> Cone = G.operandClosure(Id);
   std::string Text;
   for (unsigned I = 0, Count = 0; I < B.Ranges.size() && Count < 4; ++I) {
     if (!std::ranges::binary_search(Cone, G.inputNode(E.inputs()[I])))
@@ -47,16 +47,16 @@ std::string Doctor::where(const Box &B, NodeId Id) const {
   return Text;
 }
 
-std::optional<Diagnosis> Doctor::missingRange(NodeId Id) const {
+std::optional<Diagnosis> FailureDiagnoser::missingRange(NodeId Id) const {
   // What is under a clamp with constant ends needs no range.
   auto IsBounded = [&](NodeId At) {
     if (At == Id || (G[At].Kind != Op::Min && G[At].Kind != Op::Max &&
                      !isExtreme(G, G[At])))
       return false;
-    Evaluator Part(G, At, {}, Rules);
+    ErrorAnalysis Part(G, At, {}, Rules);
     return Part.run(Part.wholeBox()) && Part.result().Computed.mag() < 1e30;
   };
-  for (NodeId Each : G.cone({&Id, 1}, IsBounded))
+  for (NodeId Each : G.operandClosure({&Id, 1}, IsBounded))
     if (const Node &N = G[Each]; N.Kind == Op::Input && N.Type != NumType::Bool)
       if (const Input &In = G.inputs()[N.Index];
           !In.Declared && !In.Accumulates)
@@ -66,7 +66,7 @@ std::optional<Diagnosis> Doctor::missingRange(NodeId Id) const {
   return std::nullopt;
 }
 
-Diagnosis Doctor::fault(Fault Why, const Box &B) const {
+Diagnosis FailureDiagnoser::fault(Fault Why, const Box &B) const {
   if (std::optional<Diagnosis> Missing = missingRange(Why.Node))
     return *Missing;
   const Node &N = G[Why.Node];
@@ -91,7 +91,7 @@ Diagnosis Doctor::fault(Fault Why, const Box &B) const {
   return {Text, S.origin(Why.Node)};
 }
 
-Diagnosis Doctor::unbounded(const Box &B) const {
+Diagnosis FailureDiagnoser::unbounded(const Box &B) const {
   NodeId Overflow = NoNode, Underflow = NoNode;
   E.forEachLive([&](NodeId Id, const Enclosure &V, double) {
     if (G[Id].Kind == Op::Input || G[Id].Kind == Op::Const ||
@@ -99,8 +99,8 @@ Diagnosis Doctor::unbounded(const Box &B) const {
       return;
     if (Overflow == NoNode && !V.Computed.isFinite())
       Overflow = Id;
-    if (Underflow == NoNode && V.Error.Floor > 0 &&
-        V.Exact.mig() < Format::of(G.type(Id)).minNormal())
+    if (Underflow == NoNode && V.Error.Underflow > 0 &&
+        V.Exact.mig() < FloatFormat::of(G.type(Id)).minNormal())
       Underflow = Id;
   });
   if (std::optional<Diagnosis> Missing =
@@ -120,7 +120,7 @@ Diagnosis Doctor::unbounded(const Box &B) const {
           S.origin(Goal.Value)};
 }
 
-Diagnosis Doctor::tooLarge(double Excess) const {
+Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
   NodeId Worst = Goal.Value;
   double Most = 0;
   E.forEachLive([&](NodeId Id, const Enclosure &, double Contribution) {
@@ -129,10 +129,10 @@ Diagnosis Doctor::tooLarge(double Excess) const {
       Worst = Id;
     }
   });
-  if (Excess > 1e6)
+  if (ErrorRatio > 1e6)
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;
-  auto [Least, IsSmallest] = smallestTarget(Goal, Excess, CanProve);
+  auto [Least, IsSmallest] = smallestTarget(Goal, ErrorRatio, CanProve);
   std::string Text = IsSmallest ? "the smallest target that can be proven is "
                                 : "a target of ";
   if (Goal.Absolute > 0)
@@ -156,13 +156,13 @@ Diagnosis Doctor::tooLarge(double Excess) const {
             quote(Worst);
   Text += "; raise the target, or narrow the ranges";
   if (Goal.Absolute == 0 &&
-      E.result().Exact.mig() < Format::of(G.type(Goal.Value)).minNormal())
+      E.result().Exact.mig() < FloatFormat::of(G.type(Goal.Value)).minNormal())
     Text += ", or add an absolute target with SNUG_ERROR for results that "
             "underflow";
   return {Text, S.origin(Worst)};
 }
 
-Diagnosis Doctor::run(unsigned Depth) {
+Diagnosis FailureDiagnoser::run(unsigned Depth) {
   // An end of the ranges is the plainest example, if it is outside a domain.
   for (bool High : {false, true}) {
     Box Corner = E.wholeBox();
@@ -182,7 +182,7 @@ Diagnosis Doctor::run(unsigned Depth) {
         for (NodeId Part : {In.Accumulates->Term, In.Accumulates->Initial})
           if (Target Inner{Part, 1, 0};
               boundError(G, Inner, Rules, {.Work = 20000}).Upper == Infinity)
-            return Doctor(S, Inner, Rules, nullptr).run(Depth + 1);
+            return FailureDiagnoser(S, Inner, Rules, nullptr).run(Depth + 1);
         return {"the sum '" + In.Name +
                     "' has too many terms, or too large ones, for its type; "
                     "narrow the range of the count",
@@ -204,14 +204,15 @@ Diagnosis Doctor::run(unsigned Depth) {
 
 } // namespace
 
-Maximum boundClosely(const Graph &G, const Target &Goal, const Model &Rules) {
+Maximum boundClosely(const Graph &G, const Target &Goal,
+                     const ArithmeticModel &Rules) {
   return boundError(G, Goal, Rules, {.Tolerance = 0.008, .Work = proofWork(G)});
 }
 
-Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
-                   const Prover &CanProve) {
-  Diagnosis Found = Doctor(S, Goal, Rules, CanProve).run(0);
-  Model Gradual = Rules;
+Diagnosis diagnose(const WorkingProgram &S, const Target &Goal,
+                   const ArithmeticModel &Rules, const Prover &CanProve) {
+  Diagnosis Found = FailureDiagnoser(S, Goal, Rules, CanProve).run(0);
+  ArithmeticModel Gradual = Rules;
   Gradual.FlushesSubnormals = false;
   if (Rules.FlushesSubnormals &&
       boundError(S.G, Goal, Gradual, {.Goal = 1, .Hopeless = 1}).Upper <= 1)

@@ -2,9 +2,9 @@
 #ifndef SNUG_SYNTHESIS_DIAGNOSE_H
 #define SNUG_SYNTHESIS_DIAGNOSE_H
 
-#include "analysis/Search.h"
+#include "analysis/bounds/BranchAndBound.h"
 #include "synthesis/SmallestTarget.h"
-#include "synthesis/Source.h"
+#include "synthesis/program/WorkingProgram.h"
 
 namespace snug::synthesis {
 
@@ -15,11 +15,12 @@ struct Diagnosis {
 };
 
 /// The search for a bound on the code as written that a diagnosis quotes.
-Maximum boundClosely(const Graph &G, const Target &Goal, const Model &Rules);
+Maximum boundClosely(const Graph &G, const Target &Goal,
+                     const ArithmeticModel &Rules);
 
 /// S has its sums resolved. The prover may be empty.
-Diagnosis diagnose(const Source &S, const Target &Goal, const Model &Rules,
-                   const Prover &CanProve);
+Diagnosis diagnose(const WorkingProgram &S, const Target &Goal,
+                   const ArithmeticModel &Rules, const Prover &CanProve);
 
 } // namespace snug::synthesis
 

@@ -1,10 +1,12 @@
 #include "synthesis/Plan.h"
-#include "analysis/FloatEnvironment.h"
-#include "synthesis/Choose.h"
-#include "synthesis/Describe.h"
+#include "analysis/support/FloatEnvironment.h"
 #include "synthesis/Diagnose.h"
-#include "synthesis/Guard.h"
-#include "synthesis/Trace.h"
+#include "synthesis/PlanWith.h"
+#include "synthesis/Summarize.h"
+#include "synthesis/machine/Trace.h"
+#include "synthesis/metalibm/core/Generator.h"
+#include "synthesis/program/DomainGuards.h"
+#include "synthesis/select/SelectRegions.h"
 
 namespace snug {
 
@@ -21,10 +23,10 @@ constexpr int SuggestionLimit = 28;
 constexpr size_t SuggestionFitLimit = 900;
 
 /// The type whose vectors a loop around the program will be made of.
-NumType loopType(const Source &S) {
+NumType loopType(const WorkingProgram &S) {
   bool Single = true;
   std::vector<NodeId> Roots = S.roots();
-  for (NodeId Id : S.G.cone(Roots))
+  for (NodeId Id : S.G.operandClosure(Roots))
     if (const Node &N = S.G[Id];
         N.Kind == Op::Input && !S.G.inputs()[N.Index].Integer)
       Single &= N.Type != NumType::Double;
@@ -35,18 +37,19 @@ NumType loopType(const Source &S) {
 
 /// The bound as reported. Excess is one that is already known, as a fraction of
 /// the target.
-double reported(const Source &S, Target Goal, double Excess, const Model &Rules,
-                const Effort &Limits) {
+double reported(const WorkingProgram &S, Target Goal, double ErrorRatio,
+                const ArithmeticModel &Rules, const Effort &Limits) {
   if (Goal.Absolute > 0 && Goal.Relative > 0) {
     Goal.Relative = 0;
-    Excess = Infinity;
+    ErrorRatio = Infinity;
   }
-  Excess = std::min(Excess, boundError(S.G, Goal, Rules, Limits).Upper);
-  return mulUp(Excess, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
+  ErrorRatio = std::min(ErrorRatio, boundError(S.G, Goal, Rules, Limits).Upper);
+  return mulUp(ErrorRatio, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
 }
 
 /// Bounds the error of the user's own code, as a fraction of the target.
-double excessAsWritten(const Graph &G, const Target &Goal, const Model &Rules) {
+double excessAsWritten(const Graph &G, const Target &Goal,
+                       const ArithmeticModel &Rules) {
   Maximum Found = boundError(
       G, Goal, Rules,
       {.Goal = 1, .Tolerance = 0, .Hopeless = 1, .Work = proofWork(G)});
@@ -65,7 +68,7 @@ public:
         Rules{.FlushesSubnormals = M.FlushesSubnormals,
               .RoundedInputs = Options.RoundedInputs,
               .LibmUlps = Options.LibmUlps},
-        Written(sourceOf(P.Formulas, P.Targets)), B(backend()) {}
+        Written(workingProgramOf(P.Formulas, P.Targets)), B(backend()) {}
   Plan run();
 
 private:
@@ -77,27 +80,27 @@ private:
     double Missed = 0;
   };
 
-  Backend backend() const {
-    Backend New(Options, M, loopType(Written));
+  Generator backend() const {
+    Generator New(Options, M, loopType(Written));
     New.Rules.LibmUlps = Options.LibmUlps;
     return New;
   }
   bool hasCall(const Target &Goal) const {
     return std::ranges::any_of(
-        Written.G.cone(Written.rootsOf(Goal)),
+        Written.G.operandClosure(Written.rootsOf(Goal)),
         [&](NodeId Id) { return Written.G[Id].Kind == Op::Call; });
   }
-  Cycles costOf(const Source &S, size_t Index) const {
+  Cycles costOf(const WorkingProgram &S, size_t Index) const {
     Lowered L = lower(S.G, S.rootsOf(S.Targets[Index]), M);
     return B.Costs.function(L.Code, L.Roots);
   }
-  bool holds(size_t Index) const { return Excess[Index] <= 1; }
+  bool holds(size_t Index) const { return ErrorRatio[Index] <= 1; }
   void analyse(size_t Index);
   bool holdsAfterAll(size_t Index);
-  Settlement search();
-  bool gains(const Settlement &Proof) const;
-  std::optional<Failure> check(const Settlement &Proof) const;
-  void adopt(const Settlement &Proof);
+  Verification search();
+  bool gains(const Verification &Proof) const;
+  std::optional<Failure> check(const Verification &Proof) const;
+  void adopt(const Verification &Proof);
   std::optional<bool> canProve(const Target &Goal, Tries &State) const;
   void refuse(size_t Index);
   void leave(size_t Index);
@@ -107,11 +110,11 @@ private:
   const Program &P;
   const Settings &Options;
   const Machine &M;
-  Model Rules;
-  Source Written;
-  Backend B;
+  ArithmeticModel Rules;
+  WorkingProgram Written;
+  Generator B;
   /// Of the code as written, for each target.
-  std::vector<double> Excess;
+  std::vector<double> ErrorRatio;
   /// The targets that the new code covers.
   std::vector<size_t> Covered;
   bool Refused = false;
@@ -121,7 +124,7 @@ private:
 void Planner::analyse(size_t Index) {
   const Target &Goal = Written.Targets[Index];
   size_t Work = proofWork(Written.G);
-  Excess.push_back(excessAsWritten(Written.G, Goal, Rules));
+  ErrorRatio.push_back(excessAsWritten(Written.G, Goal, Rules));
   // Whether the bound is read decides how tight it is made, and nothing else.
   Effort Limits{.Tolerance = 0.05, .Work = Work / 16};
   if (Options.AnalyzeOnly)
@@ -129,7 +132,7 @@ void Planner::analyse(size_t Index) {
   else if (Options.WantCurves)
     Limits = {.Tolerance = 0.02, .Work = Work};
   TargetResult &R = Result.Results.emplace_back();
-  R.LibmBound = reported(Written, Goal, Excess.back(), Rules, Limits);
+  R.LibmBound = reported(Written, Goal, ErrorRatio.back(), Rules, Limits);
   R.Cost = R.LibmCost = costOf(Written, Index);
 }
 
@@ -149,43 +152,45 @@ bool Planner::holdsAfterAll(size_t Index) {
 
 /// A target that resists stays as written: fixed if it is proven so, and else
 /// left out.
-Settlement Planner::search() {
-  std::vector<bool> Resists(Excess.size());
-  for (size_t I = 0; I < Excess.size(); ++I)
-    Resists[I] = !hasCall(Written.Targets[I]);
+Verification Planner::search() {
+  std::vector<bool> LeftAsWritten(ErrorRatio.size());
+  for (size_t I = 0; I < ErrorRatio.size(); ++I)
+    LeftAsWritten[I] = !hasCall(Written.Targets[I]);
   auto Attempt = [&](std::span<const size_t> Indices) {
-    Source S = Written;
+    WorkingProgram S = Written;
     S.Targets.clear();
     S.Fixed.clear();
     for (size_t I : Indices) {
       S.Targets.push_back(Written.Targets[I]);
-      S.Fixed.push_back(Resists[I]);
+      S.Fixed.push_back(LeftAsWritten[I]);
     }
     return Search(B, S, Rules);
   };
   // One that fails even alone must not hold the others back.
-  for (size_t I = 0; I < Excess.size() && Excess.size() > 1; ++I)
-    if (!holds(I) && !Resists[I])
-      Resists[I] = !Attempt({&I, 1}).Proven;
+  for (size_t I = 0; I < ErrorRatio.size() && ErrorRatio.size() > 1; ++I)
+    if (!holds(I) && !LeftAsWritten[I])
+      LeftAsWritten[I] = !Attempt({&I, 1}).Proven;
   for (unsigned Setbacks = 0;
-       Setbacks < SetbackLimit && std::ranges::count(Resists, false) > 0;
+       Setbacks < SetbackLimit && std::ranges::count(LeftAsWritten, false) > 0;
        ++Setbacks) {
     Covered.clear();
-    for (size_t I = 0; I < Excess.size(); ++I)
-      if (holds(I) || !Resists[I])
+    for (size_t I = 0; I < ErrorRatio.size(); ++I)
+      if (holds(I) || !LeftAsWritten[I])
         Covered.push_back(I);
-    Settlement Proof = Attempt(Covered);
+    Verification Proof = Attempt(Covered);
     Refused |= Proof.Refused;
     if (Proof.Proven)
       return Proof;
-    size_t Next = Covered[Proof.Stubborn];
-    Resists[Resists[Next] ? std::ranges::find(Resists, false) - Resists.begin()
-                          : Next] = true;
+    size_t Next = Covered[Proof.FailedTarget];
+    LeftAsWritten[LeftAsWritten[Next]
+                      ? std::ranges::find(LeftAsWritten, false) -
+                            LeftAsWritten.begin()
+                      : Next] = true;
   }
   return {};
 }
 
-bool Planner::gains(const Settlement &Proof) const {
+bool Planner::gains(const Verification &Proof) const {
   if (!Proof.Proven)
     return false;
   if (!std::ranges::all_of(Covered, [&](size_t I) { return holds(I); }))
@@ -195,7 +200,7 @@ bool Planner::gains(const Settlement &Proof) const {
     Cycles C = B.Costs.work(L.Code, L.Roots);
     return Options.Goal == Tune::Latency ? C.Latency : C.Call;
   };
-  Source Before = Written;
+  WorkingProgram Before = Written;
   Before.Targets.clear();
   for (size_t I : Covered)
     Before.Targets.push_back(Written.Targets[I]);
@@ -205,8 +210,8 @@ bool Planner::gains(const Settlement &Proof) const {
              Cost(Before.G, Before.roots());
 }
 
-std::optional<Failure> Planner::check(const Settlement &Proof) const {
-  const Source &S = Proof.Code.S;
+std::optional<Failure> Planner::check(const Verification &Proof) const {
+  const WorkingProgram &S = Proof.Code.S;
   std::vector<Target> Targets;
   Targets.reserve(Covered.size());
   for (size_t I : Covered)
@@ -214,8 +219,8 @@ std::optional<Failure> Planner::check(const Settlement &Proof) const {
   return checkCode(P.Formulas, Targets, S, lower(S.G, S.roots(), M));
 }
 
-void Planner::adopt(const Settlement &Proof) {
-  const Source &S = Proof.Code.S;
+void Planner::adopt(const Verification &Proof) {
+  const WorkingProgram &S = Proof.Code.S;
   Lowered L = lower(S.G, S.roots(), M);
   Guards Checks(S, L, Rules);
   auto Add = [&](NodeId Original, NodeId Root, NodeId When) {
@@ -246,7 +251,7 @@ void Planner::adopt(const Settlement &Proof) {
     R.State = R.Approximations.empty() && holds(Covered[J])
                   ? Status::Unchanged
                   : Status::Approximated;
-    R.Bound = reported(S, Goal, Proof.Excess[J], Rules,
+    R.Bound = reported(S, Goal, Proof.ErrorRatio[J], Rules,
                        {.Tolerance = 0.03, .Work = proofWork(S.G) / 8});
     R.Cost = costOf(S, J);
     R.Assumptions = assumptionsOf(S, Goal, Rules);
@@ -274,15 +279,15 @@ std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
   }
   if (Options.AnalyzeOnly || !hasCall(Goal))
     return false;
-  Source S = Written;
+  WorkingProgram S = Written;
   S.Targets = {Goal};
   S.Fixed = {false};
   // What a backend has learnt changes its picks, so this one starts afresh.
-  Backend Fresh = backend();
+  Generator Fresh = backend();
   int Allowed = Fresh.Retries = std::min(Fresh.Retries, Spare);
   bool Proven = Search(Fresh, S, Rules).Proven;
   Spare -= Allowed - Fresh.Retries;
-  Fits += Fresh.Ladders.size() + Fresh.Scouts.size();
+  Fits += Fresh.DegreeSearches.size() + Fresh.SampledFitErrors.size();
   trace("target", Goal.Absolute, Goal.Relative, "proven", Proven, "fits", Fits);
   return Spare < 0 ? std::nullopt : std::optional(Proven);
 }
@@ -341,7 +346,7 @@ Plan Planner::run() {
   resolveSums(Written.G, Rules, proofWork(Written.G) / 4);
   for (size_t I = 0; I < P.Targets.size(); ++I)
     analyse(I);
-  Settlement Proof = Options.AnalyzeOnly ? Settlement() : search();
+  Verification Proof = Options.AnalyzeOnly ? Verification() : search();
   bool Gains = gains(Proof);
   if (Gains && !B.Defect)
     B.Defect = check(Proof);
@@ -366,7 +371,7 @@ Plan synthesis::planWith(const CodeSearch &Search, const Program &P,
 }
 
 Plan plan(const Program &P, const Settings &Options, const Machine &M) {
-  return planWith(choose, P, Options, M);
+  return planWith(selectRegions, P, Options, M);
 }
 
 } // namespace snug

@@ -2,10 +2,10 @@
 #ifndef SNUG_SYNTHESIS_PLAN_H
 #define SNUG_SYNTHESIS_PLAN_H
 
-#include "analysis/Graph.h"
-#include "analysis/Kernel.h"
-#include "analysis/Outcome.h"
-#include "synthesis/Cost.h"
+#include "analysis/graph/Graph.h"
+#include "analysis/graph/Kernel.h"
+#include "analysis/support/Outcome.h"
+#include "synthesis/machine/CostModel.h"
 
 namespace snug {
 

@@ -1,7 +1,7 @@
 // The prover is not monotone near its limit: it may refuse one target and
 // accept a smaller one. So a bisection is followed by tries further down.
 #include "synthesis/SmallestTarget.h"
-#include "analysis/Print.h"
+#include "analysis/graph/Print.h"
 
 #include <charconv>
 #include <set>
@@ -41,13 +41,13 @@ nextFactor(double Accepted, const std::set<double> &Refused, double Stride) {
 
 } // namespace
 
-Suggestion smallestTarget(const Target &Refused, double Excess,
+Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
                           const Prover &CanProve) {
-  if (!CanProve || !(Excess > 1))
-    return {scaled(Refused, Excess)};
+  if (!CanProve || !(ErrorRatio > 1))
+    return {scaled(Refused, ErrorRatio)};
   // These are factors of the user's target.
   std::set<double> Failed{1, Infinity};
-  double Accepted = Excess, Stride = 1.012;
+  double Accepted = ErrorRatio, Stride = 1.012;
   // The search for a bound depends a little on the target that it is given.
   for (unsigned Try = 0;
        Try < 3 && CanProve(scaled(Refused, Accepted)) == false; ++Try) {

@@ -2,7 +2,7 @@
 #ifndef SNUG_SYNTHESIS_SMALLESTTARGET_H
 #define SNUG_SYNTHESIS_SMALLESTTARGET_H
 
-#include "analysis/Graph.h"
+#include "analysis/graph/Graph.h"
 
 namespace snug::synthesis {
 
@@ -20,7 +20,7 @@ struct Suggestion {
 
 /// Refused is a target that could not be proven, and the code as written meets
 /// Excess times it. The prover may be empty.
-Suggestion smallestTarget(const Target &Refused, double Excess,
+Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
                           const Prover &CanProve);
 
 } // namespace snug::synthesis

@@ -32,7 +32,7 @@ function(snug_add_python_tests)
   endforeach()
 endfunction()
 
-snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/metalibm fuzz)
+snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/problem-file fuzz)
 if(NOT SNUG_SANITIZE)
   snug_add_parts(lit emit soundness certificates generated command integration
     compatibility programs)

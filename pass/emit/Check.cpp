@@ -1,8 +1,8 @@
 // Checks that the code of an output can be emitted as it was proven.
 #include "pass/emit/Emit.h"
 
-#include "analysis/Format.h"
-#include "analysis/Print.h"
+#include "analysis/graph/Print.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include "llvm/ADT/STLExtras.h"
 
@@ -14,7 +14,7 @@ namespace {
 bool isExact(double X, NumType Type) {
   if (Type == NumType::Bool)
     return X == 0 || X == 1;
-  return std::isnan(X) || Format::of(Type).nearest(X) == X;
+  return std::isnan(X) || FloatFormat::of(Type).nearest(X) == X;
 }
 
 /// The numbers that the node puts into the code, in its own type.
@@ -34,7 +34,8 @@ std::optional<Failure> checkCode(const OutputSource &Source) {
                    "; this is a fault in Snug, so please report it"};
   };
   const Graph &G = Source.Code;
-  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)})) {
+  for (NodeId Id :
+       G.operandClosure(std::array{Source.Out.Value, guardOf(Source)})) {
     const Node &N = G[Id];
     if (N.Type == NumType::Real || N.Kind == Op::Pi || N.Kind == Op::Approx)
       return Refuse("an operation that no instruction computes");

@@ -5,7 +5,7 @@
 #ifndef SNUG_PASS_EMIT_DEMAND_H
 #define SNUG_PASS_EMIT_DEMAND_H
 
-#include "analysis/Graph.h"
+#include "analysis/graph/Graph.h"
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/DenseMap.h"

@@ -3,7 +3,7 @@
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
 
-#include "analysis/Print.h"
+#include "analysis/graph/Print.h"
 
 #include "llvm/ADT/APSInt.h"
 #include "llvm/ADT/StringExtras.h"
@@ -24,7 +24,8 @@ std::vector<uint32_t> inputsOf(const OutputSource &Source,
                                const Fallback &Otherwise) {
   std::vector<uint32_t> Indices = Otherwise.Inputs;
   const Graph &G = Source.Code;
-  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)}))
+  for (NodeId Id :
+       G.operandClosure(std::array{Source.Out.Value, guardOf(Source)}))
     if (G[Id].Kind == Op::Input)
       Indices.push_back(G[Id].Index);
   sort(Indices);
@@ -41,7 +42,7 @@ Masks masksOf(const OutputSource &Source) {
   append_range(Roots, make_first_range(Guard.Ranges));
   DenseMap<NodeId, Interval> Known;
   if (Source.Mode != OutOfRange::Fallback) {
-    for (NodeId Id : G.cone(Source.Out.Value))
+    for (NodeId Id : G.operandClosure(Source.Out.Value))
       if (G[Id].Kind == Op::Input && !G.inputs()[G[Id].Index].Accumulates)
         Known[Id] = G.inputs()[G[Id].Index].Range;
   } else if (all_of(Roots,
@@ -202,7 +203,8 @@ CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
   define(*Scalar, 1);
 
   CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Operands);
-  if (!Inputs.empty() && Source.Code.cone(Roots).size() <= VariantSizeLimit)
+  if (!Inputs.empty() &&
+      Source.Code.operandClosure(Roots).size() <= VariantSizeLimit)
     Call->addFnAttr(Attribute::get(
         B.getContext(), "vector-function-abi-variant", addVariants(*Scalar)));
 

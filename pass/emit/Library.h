@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_EMIT_LIBRARY_H
 #define SNUG_PASS_EMIT_LIBRARY_H
 
-#include "analysis/Graph.h"
+#include "analysis/graph/Graph.h"
 
 #include "llvm/IR/IRBuilder.h"
 

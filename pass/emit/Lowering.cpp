@@ -1,7 +1,7 @@
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Library.h"
 
-#include "analysis/Format.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
@@ -32,7 +32,7 @@ Lowering::Lowering(IRBuilder<> &B, const Graph &G, const Machine &M,
       Unit(*B.GetInsertBlock()->getModule()),
       IsX86(Triple(Unit.getTargetTriple()).isX86()),
       IsAArch64(Triple(Unit.getTargetTriple()).isAArch64()),
-      Used(G.cone(Roots)) {
+      Used(G.operandClosure(Roots)) {
   for (NodeId Id : Used)
     if (G[Id].Kind == Op::Lookup)
       Lookups[G[Id].Args[0]].push_back(Id);
@@ -94,8 +94,9 @@ static std::vector<NodeId> depthFirst(const Graph &G, ArrayRef<NodeId> Cone) {
 
 Value *Lowering::value(NodeId Root) {
   auto IsDone = [&](NodeId Id) { return Values.contains(Id); };
-  std::vector<NodeId> Order = When.empty() ? G.cone({&Root, 1}, IsDone)
-                                           : schedule(G, Root, When, IsDone);
+  std::vector<NodeId> Order = When.empty()
+                                  ? G.operandClosure({&Root, 1}, IsDone)
+                                  : schedule(G, Root, When, IsDone);
   if (When.empty() && Lanes > 1)
     Order = depthFirst(G, Order);
   for (NodeId Id : Order) {
@@ -322,8 +323,8 @@ Value *Lowering::rounded(Op Kind, Value *X) {
   }
 
   // The intrinsics would become one libm call for each lane.
-  Format F = Format::of(Ty->getScalarType()->isFloatTy() ? NumType::Float
-                                                         : NumType::Double);
+  FloatFormat F = FloatFormat::of(
+      Ty->getScalarType()->isFloatTy() ? NumType::Float : NumType::Double);
   auto Number = [&](double C) { return ConstantFP::get(Ty, C); };
   auto Magnitude = [&] { return B.CreateUnaryIntrinsic(Intrinsic::fabs, X); };
   auto WithSign = [&](Value *V) {
@@ -390,7 +391,7 @@ Value *Lowering::firstLaneIfScalar(Value *V) {
 }
 
 Value *Lowering::bitStep(const Node &N) {
-  Format F = Format::of(N.Type);
+  FloatFormat F = FloatFormat::of(N.Type);
   unsigned Stored = F.Precision - 1, Top = F.Width - 1;
   uint64_t Sign = uint64_t{1} << Top;
   Value *X = toBits(Values.lookup(N.Args[0]));

@@ -3,7 +3,7 @@
 #define SNUG_PASS_EMIT_LOWERING_H
 
 #include "pass/emit/Masks.h"
-#include "synthesis/Chains.h"
+#include "synthesis/machine/HornerPacking.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/IR/IRBuilder.h"

@@ -5,7 +5,7 @@
 #include "pass/emit/Masks.h"
 #include "pass/emit/Lowering.h"
 
-#include "analysis/Format.h"
+#include "analysis/numeric/FloatFormat.h"
 
 using namespace llvm;
 
@@ -15,25 +15,25 @@ namespace {
 using Ranges = std::array<Interval, 3>;
 
 /// Encloses what the reals in X round or are flushed to.
-Interval rounded(Interval X, Format F) {
+Interval rounded(Interval X, FloatFormat F) {
   X = F.outward(X);
   return X.mig() < F.minNormal() ? hull(X, 0) : X;
 }
 
-bool sumMayRaise(Interval A, Interval B, Format F) {
+bool sumMayRaise(Interval A, Interval B, FloatFormat F) {
   // Less than half an ulp takes no finite number to infinity.
   return std::min(A.mag(), B.mag()) >= F.ulp(F.max()) / 2 &&
          (A + B).mag() > F.max();
 }
 
-bool productMayRaise(Interval A, Interval B, Format F) {
+bool productMayRaise(Interval A, Interval B, FloatFormat F) {
   auto Shrinks = [](Interval X) { return X.mig() > 0 && X.mag() <= 1; };
   return !Shrinks(A) && !Shrinks(B) &&
          !(A.isFinite() && B.isFinite() && (A * B).mag() <= F.max());
 }
 
 bool mayRaise(const Node &N, const Ranges &Args) {
-  Format F = Format::of(N.Type);
+  FloatFormat F = FloatFormat::of(N.Type);
   auto [A, B, C] = Args;
   switch (N.Kind) {
   case Op::Add:
@@ -66,7 +66,7 @@ std::optional<Interval> countOf(const Node &N, Interval Key) {
   // The bits of positive numbers are in the order of the numbers.
   uint64_t First = bitsOf(Key.Lo, N.Type) >> N.Shift;
   uint64_t Span = (bitsOf(Key.Hi, N.Type) >> N.Shift) - First;
-  Format F = Format::of(N.Type);
+  FloatFormat F = FloatFormat::of(N.Type);
   unsigned Bits = F.Width - F.Precision + 1;
   auto Least = static_cast<double>(SignExtend64(First, Bits));
   double Most = Least + static_cast<double>(Span);
@@ -102,7 +102,7 @@ Interval enclose(const Graph &G, const Node &N, const Ranges &Args) {
     return N.Args[0] == N.Args[1] && A == B ? square(A) : A * B;
   case Op::Fma:
   case Op::MulAdd:
-    return rounded(A * B, Format::of(N.Type)) + C;
+    return rounded(A * B, FloatFormat::of(N.Type)) + C;
   case Op::Div:
     return A / B;
   case Op::Sqrt:
@@ -150,7 +150,7 @@ public:
       for (unsigned I = 0; I < N.operands().size(); ++I)
         Args[I] = Needed[N.Args[I]];
       Needed[Id] = N.Kind == Op::Input
-                       ? rounded(Known.lookup(Id), Format::of(N.Type))
+                       ? rounded(Known.lookup(Id), FloatFormat::of(N.Type))
                        : result(N, Args);
       if (Needs.regionOf(Id) != Demand::Always) {
         Interval Seen = N.operands().empty() ? Needed[Id] : mask(Id);
@@ -165,7 +165,7 @@ public:
 private:
   Interval result(const Node &N, const Ranges &Args) const {
     Interval X = enclose(G, N, Args);
-    return X.Lo <= X.Hi ? rounded(X, Format::of(N.Type)) : Interval();
+    return X.Lo <= X.Hi ? rounded(X, FloatFormat::of(N.Type)) : Interval();
   }
 
   /// The values of an operand where the nodes of a region are not needed.
@@ -187,7 +187,7 @@ private:
       Candidates.push_back(I);
     }
     // Past the normal numbers, a step on the exponent's bits may give a NaN.
-    Format F = Format::of(N.Type);
+    FloatFormat F = FloatFormat::of(N.Type);
     auto IsNormal = [&](Interval X) {
       return Interval(F.minNormal(), F.max()).contains(abs(X));
     };

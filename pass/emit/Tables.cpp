@@ -2,7 +2,7 @@
 // otherwise to loads of whole rows. Every index is reduced to the table's size.
 #include "pass/emit/Lowering.h"
 
-#include "analysis/Format.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/VectorUtils.h"
@@ -158,7 +158,7 @@ void Lowering::lookUp(NodeId Id) {
       Row.push_back(Other);
 
   // A lane that the loop has masked off may be poison, and still makes a load.
-  unsigned Width = Format::of(N.Type).Width;
+  unsigned Width = FloatFormat::of(N.Type).Width;
   Value *Key = B.CreateFreeze(Values.lookup(N.Args[0]));
   Key =
       B.CreateBitCast(Key, Key->getType()->getWithNewType(B.getIntNTy(Width)));

@@ -1,9 +1,9 @@
 // Which functions can be copied, which calls can be inlined, and which must be.
 #include "pass/emit/Emit.h"
-#include "pass/prepare/MathCalls.h"
+#include "pass/names/SourceNames.h"
 #include "pass/prepare/WorkingCopies.h"
+#include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
-#include "pass/read/SourceNames.h"
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/StringExtras.h"
@@ -146,7 +146,7 @@ std::optional<Failure> WorkingCopies::obstacleToInlining(const CallBase &Call) {
   const Options &Theirs = PerFunction.of(*Callee);
   if ((Barred.contains(&Theirs) ||
        (IsAnalysis && !Theirs.Planner.AnalyzeOnly)) &&
-      hasErrorNotes(*Callee))
+      hasErrorAnnotations(*Callee))
     return Failure{"it has a target of its own, and its option mode, inputs, "
                    "libm-ulps or out-of-range differs from the caller's"};
   return std::nullopt;
@@ -169,7 +169,7 @@ Function &WorkingCopies::helperFor(Function &Callee) {
                              : &Theirs;
   Function *&Helper = Helpers[{&Callee, Owner}];
   if (!Helper) {
-    FunctionNotes Own = readNotes(Callee);
+    FunctionAnnotations Own = readAnnotations(Callee);
     if (Own.Result)
       Own.Result->From.Name = FunctionName(Callee.getName()).Plain + "()";
     Helper = clone(Callee, Own, Owner, /*AsHelper=*/true);
@@ -249,7 +249,7 @@ void WorkingCopies::findAccessors() {
       Pending.insert(&F);
   };
   for (Function &F : M)
-    if (holdsPointer(F.getReturnType()) && hasErrorNotes(F))
+    if (holdsPointer(F.getReturnType()) && hasErrorAnnotations(F))
       Consider(F);
   while (!Pending.empty()) {
     Function *F = Pending.pop_back_val();

@@ -1,6 +1,6 @@
 #include "pass/prepare/Slice.h"
-#include "pass/prepare/Coverage.h"
-#include "pass/prepare/LibraryCalls.h"
+#include "pass/markers/Coverage.h"
+#include "pass/markers/LibraryCalls.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ValueTracking.h"

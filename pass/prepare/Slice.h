@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_PREPARE_SLICE_H
 #define SNUG_PASS_PREPARE_SLICE_H
 
-#include "pass/prepare/Markers.h"
+#include "pass/markers/Markers.h"
 
 #include "llvm/ADT/SetVector.h"
 

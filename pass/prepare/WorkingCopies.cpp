@@ -1,10 +1,10 @@
 #include "pass/prepare/WorkingCopies.h"
-#include "pass/Diagnostics.h"
-#include "pass/prepare/MathCalls.h"
-#include "pass/prepare/Reshape.h"
-#include "pass/prepare/Sums.h"
-#include "pass/prepare/TargetsBesideRanges.h"
+#include "pass/markers/TargetsBesideRanges.h"
+#include "pass/prepare/Canonicalize.h"
+#include "pass/prepare/LoopReductions.h"
+#include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
@@ -104,7 +104,7 @@ template <typename Pass> void WorkingCopies::run(Pass P, Function &F) {
 }
 
 /// The copy shares the debug info of F, whose place it may take.
-Function *WorkingCopies::clone(Function &F, const FunctionNotes &Own,
+Function *WorkingCopies::clone(Function &F, const FunctionAnnotations &Own,
                                const Options *Owner, bool AsHelper) {
   Function *Copy =
       Function::Create(F.getFunctionType(), GlobalValue::ExternalLinkage,
@@ -259,7 +259,7 @@ bool WorkingCopies::settleTargets(Function &F) {
 }
 
 /// Takes the first step that applies. Any step makes the slice stale.
-bool WorkingCopies::reshape(Function &F, bool MayHoist) {
+bool WorkingCopies::canonicalize(Function &F, bool MayHoist) {
   const LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
   const DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   Slice Feeding = sliceTargets(F, Marks, DT, LI);
@@ -274,7 +274,8 @@ bool WorkingCopies::reshape(Function &F, bool MayHoist) {
          unrollLoops(F);
 }
 
-Function &WorkingCopies::prepareOnce(Function &F, const FunctionNotes &Own) {
+Function &WorkingCopies::prepareOnce(Function &F,
+                                     const FunctionAnnotations &Own) {
   const Options &Chosen = PerFunction.of(F);
   // With traps, a load that the source skips must not be checked.
   bool MayHoist = !Chosen.Traps;
@@ -289,14 +290,14 @@ Function &WorkingCopies::prepareOnce(Function &F, const FunctionNotes &Own) {
     Slot = buildResultLocally(Copy, *Hidden);
 
   simplify(Copy);
-  for (unsigned Round = 0; Round < NestingLimit && reshape(Copy, MayHoist);
+  for (unsigned Round = 0; Round < NestingLimit && canonicalize(Copy, MayHoist);
        ++Round)
     simplify(Copy);
   settleTargets(Copy);
   for (Instruction *I : accessorCalls(Copy)) {
     auto *Call = cast<CallBase>(I);
     for (const Mark *With : Accessors.lookup(Call->getCalledFunction()))
-      Gaps.push_back({With, placeOf(Call, {}),
+      Gaps.push_back({With, locationOf(Call, {}),
                       "a call returns its address, and Snug cannot see into "
                       "that: " +
                           whyNotInlined(*Call) + "; name the variable itself"});
@@ -322,7 +323,7 @@ Function &WorkingCopies::prepareOnce(Function &F, const FunctionNotes &Own) {
 }
 
 Outcome<Function *> WorkingCopies::prepare(Function &F,
-                                           const FunctionNotes &Own) {
+                                           const FunctionAnnotations &Own) {
   if (std::optional<Failure> Why = obstacleToCopying(F))
     return Failure{"Snug cannot rewrite this function: " + Why->Message};
   const Options &Chosen = PerFunction.of(F);

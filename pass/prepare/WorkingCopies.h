@@ -3,7 +3,7 @@
 #ifndef SNUG_PASS_PREPARE_WORKINGCOPIES_H
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
-#include "pass/prepare/Coverage.h"
+#include "pass/markers/Coverage.h"
 #include "pass/read/FunctionOptions.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -44,7 +44,7 @@ public:
   /// A copy in which the targets' formulas are in SSA form as far as they can
   /// be, with markers on numbers alone and loops in simplified and LCSSA form.
   Outcome<llvm::Function *> prepare(llvm::Function &F,
-                                    const FunctionNotes &Own);
+                                    const FunctionAnnotations &Own);
   /// The gaps in the targets of the last copy that was prepared.
   llvm::ArrayRef<Gap> gaps() const { return Gaps; }
 
@@ -72,9 +72,10 @@ public:
   llvm::FunctionAnalysisManager &analyses() { return FAM; }
 
 private:
-  llvm::Function *clone(llvm::Function &F, const FunctionNotes &Own,
+  llvm::Function *clone(llvm::Function &F, const FunctionAnnotations &Own,
                         const Options *Owner, bool AsHelper);
-  llvm::Function &prepareOnce(llvm::Function &F, const FunctionNotes &Own);
+  llvm::Function &prepareOnce(llvm::Function &F,
+                              const FunctionAnnotations &Own);
   bool settleTargets(llvm::Function &F);
   llvm::Function &helperFor(llvm::Function &Callee);
   void findAccessors();
@@ -84,7 +85,7 @@ private:
   void simplify(llvm::Function &F);
   void simplifyBranches(llvm::Function &F);
   void simplifyLoops(llvm::Function &F);
-  bool reshape(llvm::Function &F, bool MayHoist);
+  bool canonicalize(llvm::Function &F, bool MayHoist);
   std::optional<Failure> obstacleToInlining(const llvm::CallBase &Call);
   bool isRecursive(llvm::Function &F);
   bool inlineCalls(llvm::ArrayRef<llvm::Instruction *> Wanted);

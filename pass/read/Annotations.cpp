@@ -1,7 +1,7 @@
 #include "pass/read/Annotations.h"
-#include "pass/Diagnostics.h"
-#include "pass/read/Notes.h"
-#include "pass/read/SourceNames.h"
+#include "pass/names/SourceNames.h"
+#include "pass/read/Metadata.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
@@ -35,15 +35,15 @@ StringRef stringIn(const Value *V) {
   return Data && Data->isCString() ? Data->getAsCString() : StringRef();
 }
 
-bool isOurs(const User &Annotation) {
-  return Annotation.getNumOperands() >= OperandCount &&
-         stringIn(Annotation.getOperand(Label)).starts_with("snug.");
+bool isOurs(const User &Written) {
+  return Written.getNumOperands() >= OperandCount &&
+         stringIn(Written.getOperand(Label)).starts_with("snug.");
 }
 
-SmallVector<Constant *, 2> argumentsOf(const User &Annotation) {
+SmallVector<Constant *, 2> argumentsOf(const User &Written) {
   SmallVector<Constant *, 2> All;
   const auto *Global = dyn_cast<GlobalVariable>(
-      Annotation.getOperand(Arguments)->stripPointerCasts());
+      Written.getOperand(Arguments)->stripPointerCasts());
   if (Global && Global->hasInitializer())
     while (Constant *Next =
                Global->getInitializer()->getAggregateElement(All.size()))
@@ -53,8 +53,8 @@ SmallVector<Constant *, 2> argumentsOf(const User &Annotation) {
 
 /// The argument that a parameter's stack slot holds, if Slot is one. Clang
 /// stores the argument just before it annotates the slot.
-Argument *parameterIn(Value *Slot, Instruction &Annotation) {
-  Instruction *Previous = Annotation.getPrevNode();
+Argument *parameterIn(Value *Slot, Instruction &Written) {
+  Instruction *Previous = Written.getPrevNode();
   while (Previous && isa<IntrinsicInst>(Previous) &&
          cast<IntrinsicInst>(Previous)->getIntrinsicID() !=
              Intrinsic::lifetime_start)
@@ -75,9 +75,9 @@ Argument *parameterIn(Value *Slot, Instruction &Annotation) {
 
 /// All that the macros say of one function, variable or field access.
 struct Declared {
-  std::optional<RangeNote> Range;
-  std::optional<ErrorNote> Error;
-  std::optional<OptionsNote> Options;
+  std::optional<RangeAnnotation> Range;
+  std::optional<ErrorAnnotation> Error;
+  std::optional<OptionsAnnotation> Options;
 };
 
 class Lowering {
@@ -194,7 +194,7 @@ private:
 
   /// Clang annotates the locals of a line in the order of their names.
   std::string localAmong(ArrayRef<std::string> Candidates,
-                         const AllocaInst &Slot, const Place &Where,
+                         const AllocaInst &Slot, const SourceLocation &Where,
                          const std::string &Key) {
     auto &Earlier = LocalsOnLine[{Slot.getFunction(), Where.Line, Key}];
     size_t Index = find(Earlier, &Slot) - Earlier.begin();
@@ -211,8 +211,8 @@ private:
                : Key;
   }
 
-  std::string nameOf(const Value &Holder, const Place &Where, StringRef Macro,
-                     ArrayRef<double> Numbers) {
+  std::string nameOf(const Value &Holder, const SourceLocation &Where,
+                     StringRef Macro, ArrayRef<double> Numbers) {
     if (isa<Function>(Holder))
       return {};
     std::string Name;
@@ -235,21 +235,22 @@ private:
                                                                    : Written;
   }
 
-  void record(User &Annotation, Value *Holder) {
+  void record(User &Written, Value *Holder) {
     Changed = true;
-    for (Value *Operand : drop_begin(Annotation.operand_values()))
+    for (Value *Operand : drop_begin(Written.operand_values()))
       if (auto *Global = dyn_cast<GlobalValue>(Operand->stripPointerCasts()))
         Leftovers.insert(Global);
-    auto *Line = dyn_cast<ConstantInt>(Annotation.getOperand(LineNumber));
-    Place Where{stringIn(Annotation.getOperand(FileName)).str(),
-                Line ? static_cast<unsigned>(Line->getLimitedValue()) : 0};
-    if (std::optional<Failure> Problem = merge(Annotation, *Holder, Where))
+    auto *Line = dyn_cast<ConstantInt>(Written.getOperand(LineNumber));
+    SourceLocation Where{stringIn(Written.getOperand(FileName)).str(),
+                         Line ? static_cast<unsigned>(Line->getLimitedValue())
+                              : 0};
+    if (std::optional<Failure> Problem = merge(Written, *Holder, Where))
       Diags.error(functionOf(Holder), Where, Problem->Message);
   }
 
-  std::optional<Failure> merge(User &Annotation, Value &Holder,
-                               const Place &Where) {
-    StringRef Kind = stringIn(Annotation.getOperand(Label));
+  std::optional<Failure> merge(User &Written, Value &Holder,
+                               const SourceLocation &Where) {
+    StringRef Kind = stringIn(Written.getOperand(Label));
     StringRef Macro = StringSwitch<StringRef>(Kind)
                           .Case("snug.range", "SNUG_RANGE")
                           .Case("snug.error", "SNUG_ERROR")
@@ -259,7 +260,7 @@ private:
                           .Default("");
     Failure Malformed{"the annotation '" + Kind.str() +
                       "' is not one that snug.h writes; use its macros"};
-    SmallVector<Constant *, 2> Given = argumentsOf(Annotation);
+    SmallVector<Constant *, 2> Given = argumentsOf(Written);
     if (Macro.empty() || Given.size() != (Macro == "SNUG_RANGE" ? 2 : 1) ||
         !(isa<Argument, Instruction, GlobalObject>(Holder)))
       return Malformed;
@@ -287,12 +288,14 @@ private:
     if (isa<Function>(Holder))
       return Failure{Macro.str() + " goes on a parameter, local, field or "
                                    "global, not on a function"};
-    return mergeRange(Said, Macro == "SNUG_RANGE"
-                                ? RangeNote{{Numbers[0], Numbers[1]}, 0, From}
-                                : RangeNote{{}, Numbers[0], From});
+    return mergeRange(Said,
+                      Macro == "SNUG_RANGE"
+                          ? RangeAnnotation{{Numbers[0], Numbers[1]}, 0, From}
+                          : RangeAnnotation{{}, Numbers[0], From});
   }
 
-  static std::optional<Failure> mergeRange(Declared &Said, RangeNote New) {
+  static std::optional<Failure> mergeRange(Declared &Said,
+                                           RangeAnnotation New) {
     if (std::optional<Failure> Problem = check(New))
       return Problem;
     if (Said.Range) {
@@ -305,7 +308,8 @@ private:
     return std::nullopt;
   }
 
-  static std::optional<Failure> mergeError(Declared &Said, ErrorNote New) {
+  static std::optional<Failure> mergeError(Declared &Said,
+                                           ErrorAnnotation New) {
     if (std::optional<Failure> Problem = check(New))
       return Problem;
     // Zero stands for a part not given. Of two given, the tighter holds.
@@ -322,9 +326,9 @@ private:
 
   template <typename Holder> void attachTo(Holder &V, const Declared &Said) {
     if (Said.Range)
-      V.setMetadata(RangeKind, writeNote(M.getContext(), *Said.Range));
+      V.setMetadata(RangeKind, writeAnnotation(M.getContext(), *Said.Range));
     if (Said.Error)
-      V.setMetadata(ErrorKind, writeNote(M.getContext(), *Said.Error));
+      V.setMetadata(ErrorKind, writeAnnotation(M.getContext(), *Said.Error));
   }
 
   void attach(Value &Holder, const Declared &Said) {
@@ -336,16 +340,16 @@ private:
     Function *F = A ? A->getParent() : dyn_cast<Function>(&Holder);
     if (!F || F->isDeclaration())
       return;
-    FunctionNotes Notes = readNotes(*F);
+    FunctionAnnotations Annotations = readAnnotations(*F);
     if (!A) {
-      Notes.Result = Said.Error;
-      Notes.Options = Said.Options;
+      Annotations.Result = Said.Error;
+      Annotations.Options = Said.Options;
     }
     if (A && Said.Range)
-      Notes.Inputs[A->getArgNo()] = *Said.Range;
+      Annotations.Inputs[A->getArgNo()] = *Said.Range;
     if (A && Said.Error)
-      Notes.Outputs[A->getArgNo()] = *Said.Error;
-    writeNotes(*F, Notes);
+      Annotations.Outputs[A->getArgNo()] = *Said.Error;
+    writeAnnotations(*F, Annotations);
   }
 
   void eraseLeftovers() {

@@ -1,8 +1,9 @@
-// Finds the functions and globals that a spec names, and gives them its notes.
-#include "pass/Diagnostics.h"
+// Finds the functions and globals that a spec names, and gives them its
+// annotations.
+#include "pass/names/SourceNames.h"
 #include "pass/read/OpenMP.h"
-#include "pass/read/SourceNames.h"
 #include "pass/read/Spec.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/Module.h"
@@ -17,7 +18,7 @@ constexpr StringLiteral DoneAttribute = "snug-done";
 
 /// Each spelling under which an entry may name the symbol.
 SmallVector<std::string> spellings(const GlobalObject &Object) {
-  // A region has other arguments, and gets its notes from the function.
+  // A region has other arguments, and gets its annotations from the function.
   const auto *F = dyn_cast<Function>(&Object);
   StringRef Symbol =
       F && !isParallelRegion(*F) ? sourceSymbol(*F) : Object.getName();
@@ -80,8 +81,8 @@ Outcome<unsigned> findArgument(const Function &F, const SpecArgument &Wanted) {
   return Index;
 }
 
-std::optional<Failure> applyTo(FunctionNotes &Notes, const Function &F,
-                               const SpecArgument &Given) {
+std::optional<Failure> applyTo(FunctionAnnotations &Annotations,
+                               const Function &F, const SpecArgument &Given) {
   Outcome<unsigned> Index = findArgument(F, Given);
   if (!Index)
     return Index.failure();
@@ -93,30 +94,32 @@ std::optional<Failure> applyTo(FunctionNotes &Notes, const Function &F,
   if (!T->isIntOrPtrTy() && !T->isFloatingPointTy())
     return Failure{Which + " is not a number, pointer or reference"};
   if (Given.Range)
-    Notes.Inputs[*Index] = *Given.Range;
+    Annotations.Inputs[*Index] = *Given.Range;
   if (Given.Error)
-    Notes.Outputs[*Index] = *Given.Error;
+    Annotations.Outputs[*Index] = *Given.Error;
   return std::nullopt;
 }
 
 void applyTo(Function &F, const SpecEntry &Entry, const std::string &File,
              Diagnostics &Diags) {
-  FunctionNotes Notes = readNotes(F);
+  FunctionAnnotations Annotations = readAnnotations(F);
   if (Entry.Error)
-    Notes.Result = Entry.Error;
+    Annotations.Result = Entry.Error;
   if (Entry.Options)
-    Notes.Options = Entry.Options;
+    Annotations.Options = Entry.Options;
   for (const SpecArgument &Given : Entry.Arguments)
-    if (std::optional<Failure> Problem = applyTo(Notes, F, Given))
+    if (std::optional<Failure> Problem = applyTo(Annotations, F, Given))
       Diags.error(nullptr, {File, Given.Line}, Problem->Message);
-  writeNotes(F, Notes);
+  writeAnnotations(F, Annotations);
 }
 
 void applyTo(GlobalVariable &Global, const SpecEntry &Entry) {
   if (Entry.Range)
-    Global.setMetadata(RangeKind, writeNote(Global.getContext(), *Entry.Range));
+    Global.setMetadata(RangeKind,
+                       writeAnnotation(Global.getContext(), *Entry.Range));
   if (Entry.Error)
-    Global.setMetadata(ErrorKind, writeNote(Global.getContext(), *Entry.Error));
+    Global.setMetadata(ErrorKind,
+                       writeAnnotation(Global.getContext(), *Entry.Error));
 }
 
 } // namespace

@@ -1,5 +1,5 @@
 #include "pass/read/FunctionOptions.h"
-#include "pass/read/SourceNames.h"
+#include "pass/names/SourceNames.h"
 
 #include "llvm/IR/Function.h"
 

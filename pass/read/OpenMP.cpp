@@ -1,5 +1,5 @@
 #include "pass/read/OpenMP.h"
-#include "pass/read/Notes.h"
+#include "pass/read/Metadata.h"
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/IR/InstIterator.h"
@@ -68,8 +68,8 @@ Argument *argumentIn(const AllocaInst &Slot) {
 }
 
 /// Shared is the address of a variable, or the value of a reference.
-void share(const Value *Shared, const FunctionNotes &Outer, Argument &Receiver,
-           FunctionNotes &Inner) {
+void share(const Value *Shared, const FunctionAnnotations &Outer,
+           Argument &Receiver, FunctionAnnotations &Inner) {
   unsigned Index = Receiver.getArgNo();
   if (const auto *Load = dyn_cast<LoadInst>(Shared))
     Shared = Load->getPointerOperand();
@@ -85,10 +85,10 @@ void share(const Value *Shared, const FunctionNotes &Outer, Argument &Receiver,
   }
   if (!Slot)
     return;
-  if (const MDNode *Note = Slot->getMetadata(RangeKind))
-    Inner.Inputs[Index] = *readRange(*Note);
-  if (const MDNode *Note = Slot->getMetadata(ErrorKind))
-    Inner.Outputs[Index] = *readError(*Note);
+  if (const MDNode *Annotation = Slot->getMetadata(RangeKind))
+    Inner.Inputs[Index] = *readRange(*Annotation);
+  if (const MDNode *Annotation = Slot->getMetadata(ErrorKind))
+    Inner.Outputs[Index] = *readError(*Annotation);
 }
 
 } // namespace
@@ -145,20 +145,20 @@ void forwardSharedParameters(Function &F) {
   }
 }
 
-void shareNotesWithRegions(Module &M) {
+void shareAnnotationsWithRegions(Module &M) {
   // A region comes after the function around it, so nested ones get their turn.
   for (Function &F : M)
     for (Instruction &I : instructions(F)) {
       Function *Region = regionOf(I);
       if (!Region)
         continue;
-      FunctionNotes Outer = readNotes(F);
-      FunctionNotes Inner = readNotes(*Region);
+      FunctionAnnotations Outer = readAnnotations(F);
+      FunctionAnnotations Inner = readAnnotations(*Region);
       Inner.Options = Outer.Options;
       for (Argument &A : drop_begin(Region->args(), FirstSharedArgument))
         if (A.getType()->isPointerTy())
           share(I.getOperand(A.getArgNo() + 1), Outer, A, Inner);
-      writeNotes(*Region, Inner);
+      writeAnnotations(*Region, Inner);
     }
 }
 

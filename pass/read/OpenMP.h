@@ -16,9 +16,9 @@ namespace snug {
 
 bool isParallelRegion(const llvm::Function &F);
 
-/// Gives each region the notes of the variables that it shares, and the options
-/// of the function around it.
-void shareNotesWithRegions(llvm::Module &M);
+/// Gives each region the annotations of the variables that it shares, and the
+/// options of the function around it.
+void shareAnnotationsWithRegions(llvm::Module &M);
 
 /// Whether A is a variable that a region shares, and that the function around
 /// the region may have computed. Such a value is not an exact input.

@@ -2,9 +2,9 @@
 #ifndef SNUG_PASS_READ_OPTIONS_H
 #define SNUG_PASS_READ_OPTIONS_H
 
-#include "analysis/Graph.h"
-#include "analysis/Outcome.h"
-#include "synthesis/Settings.h"
+#include "analysis/graph/Graph.h"
+#include "analysis/support/Outcome.h"
+#include "synthesis/machine/Settings.h"
 
 #include <string>
 #include <string_view>

@@ -90,8 +90,8 @@ public:
   }
 
 private:
-  /// LLVM's values do not keep their place, so this notes the line of each by
-  /// its path, such as "/functions/0/name". It also sees repeated keys.
+  /// LLVM's values do not keep their place, so this annotations the line of
+  /// each by its path, such as "/functions/0/name". It also sees repeated keys.
   void findLines(StringRef Text) {
     struct Level {
       std::string Path;
@@ -205,44 +205,46 @@ private:
     return Text.value_or("").trim().str();
   }
 
-  template <typename Note> void verify(const Note &Read, const Twine &Path) {
+  template <typename Annotation>
+  void verify(const Annotation &Read, const Twine &Path) {
     if (std::optional<Failure> Why = check(Read))
       fail(Path, Why->Message);
   }
 
-  std::optional<RangeNote> range(const json::Object &In,
-                                 const std::string &Path, const Origin &From) {
+  std::optional<RangeAnnotation>
+  range(const json::Object &In, const std::string &Path, const Origin &From) {
     const json::Value *Range = In.get("range");
     const json::Value *Error = In.get("input_error");
     if (!Range && !Error)
       return std::nullopt;
-    RangeNote Note{{}, 0, From};
+    RangeAnnotation Annotation{{}, 0, From};
     if (const json::Array *Ends = In.getArray("range");
         Ends && Ends->size() == 2)
-      Note.Range = {number((*Ends)[0], Path + "/range", "range"),
-                    number((*Ends)[1], Path + "/range", "range")};
+      Annotation.Range = {number((*Ends)[0], Path + "/range", "range"),
+                          number((*Ends)[1], Path + "/range", "range")};
     else if (Range)
       fail(Path + "/range", "\"range\" is written [LOW, HIGH]");
-    verify(Note, Path + "/range");
+    verify(Annotation, Path + "/range");
     if (Error)
-      Note.InputError = number(*Error, Path + "/input_error", "input_error");
-    verify(Note, Path + "/input_error");
-    return Note;
+      Annotation.InputError =
+          number(*Error, Path + "/input_error", "input_error");
+    verify(Annotation, Path + "/input_error");
+    return Annotation;
   }
 
-  std::optional<ErrorNote> target(const json::Object &In,
-                                  const std::string &Path, const Origin &From) {
+  std::optional<ErrorAnnotation>
+  target(const json::Object &In, const std::string &Path, const Origin &From) {
     auto Part = [&](StringRef Key) {
       const json::Value *Given = In.get(Key);
       double Error = Given ? number(*Given, Path + "/" + Key, Key) : 0;
       if (Given)
-        verify(ErrorNote{Error}, Path + "/" + Key);
+        verify(ErrorAnnotation{Error}, Path + "/" + Key);
       return Error;
     };
-    ErrorNote Note{Part("error"), Part("rel_error"), From};
-    if (Note.Absolute == 0 && Note.Relative == 0)
+    ErrorAnnotation Annotation{Part("error"), Part("rel_error"), From};
+    if (Annotation.Absolute == 0 && Annotation.Relative == 0)
       return std::nullopt;
-    return Note;
+    return Annotation;
   }
 
   void readArgument(const json::Value &V, const std::string &Path,

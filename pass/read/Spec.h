@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_READ_SPEC_H
 #define SNUG_PASS_READ_SPEC_H
 
-#include "pass/read/Notes.h"
+#include "pass/read/Metadata.h"
 
 #include <variant>
 
@@ -15,8 +15,8 @@ struct SpecArgument {
   /// Whether Index counts the arguments of the IR, not those of the source.
   bool CountsIR = false;
   unsigned Line = 0;
-  std::optional<RangeNote> Range;
-  std::optional<ErrorNote> Error;
+  std::optional<RangeAnnotation> Range;
+  std::optional<ErrorAnnotation> Error;
 };
 
 struct SpecEntry {
@@ -24,9 +24,9 @@ struct SpecEntry {
   unsigned Line = 0;
   bool IsGlobal = false;
   /// Of a global.
-  std::optional<RangeNote> Range;
-  std::optional<ErrorNote> Error;
-  std::optional<OptionsNote> Options;
+  std::optional<RangeAnnotation> Range;
+  std::optional<ErrorAnnotation> Error;
+  std::optional<OptionsAnnotation> Options;
   std::vector<SpecArgument> Arguments;
   /// The symbols that applySpec() found.
   std::vector<std::string> Matches;
@@ -46,7 +46,7 @@ struct SpecProblem {
 std::variant<Spec, SpecProblem> parseSpec(llvm::StringRef Bytes,
                                           llvm::StringRef File);
 
-/// Reads the file and gives its notes to the definitions that it names.
+/// Reads the file and gives its annotations to the definitions that it names.
 std::optional<Spec> applySpec(llvm::StringRef File, llvm::Module &M,
                               Diagnostics &Diags);
 

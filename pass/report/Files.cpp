@@ -1,7 +1,7 @@
 // Names the reports and certificates, and writes each whole or not at all.
-#include "pass/Diagnostics.h"
-#include "pass/read/SourceNames.h"
+#include "pass/names/SourceNames.h"
 #include "pass/report/Report.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/Module.h"

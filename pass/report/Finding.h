@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_REPORT_FINDING_H
 #define SNUG_PASS_REPORT_FINDING_H
 
-#include "pass/Place.h"
+#include "pass/support/SourceLocation.h"
 #include "synthesis/Plan.h"
 
 namespace snug {
@@ -25,7 +25,7 @@ struct Signature {
 
 /// A cause for which a value stays as written, with the remedy.
 struct Reason {
-  Place Where;
+  SourceLocation Where;
   std::string Text;
   /// Whether it is a fault of Snug's, which always deserves a warning.
   bool IsDefect = false;
@@ -35,7 +35,7 @@ struct Reason {
 /// Its finding has the worst of their results.
 struct Finding {
   std::string Symbol;
-  Place Where;
+  SourceLocation Where;
   bool IsResult = false;
   /// Such as "the result" or "out".
   std::string Value;
@@ -52,8 +52,8 @@ struct Finding {
   Cycles LibmCost;
   std::optional<Signature> Scalars;
   std::vector<Variable> Inputs;
-  std::vector<std::pair<Place, Approximation>> Approximations;
-  std::vector<std::pair<Place, KeptCall>> KeptCalls;
+  std::vector<std::pair<SourceLocation, Approximation>> Approximations;
+  std::vector<std::pair<SourceLocation, KeptCall>> KeptCalls;
   std::vector<std::string> Assumptions;
 
   /// What limits the meaning of the bound enough to be said with it.

@@ -1,6 +1,6 @@
 // The findings as JSON.
-#include "analysis/Print.h"
-#include "pass/read/SourceNames.h"
+#include "analysis/graph/Print.h"
+#include "pass/names/SourceNames.h"
 #include "pass/report/Report.h"
 
 #include "llvm/Support/JSON.h"
@@ -79,7 +79,7 @@ private:
     raw(Key, "[" + Items + "]");
   }
 
-  void print(const Place &Where) {
+  void print(const SourceLocation &Where) {
     text("file", Where.File);
     J.attribute("line", Where.Line);
   }
@@ -102,7 +102,7 @@ private:
     });
   }
 
-  void print(const Place &Where, const Approximation &A) {
+  void print(const SourceLocation &Where, const Approximation &A) {
     text("expression", A.Expression);
     print(Where);
     text("form", A.Form);

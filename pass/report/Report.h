@@ -17,8 +17,8 @@ namespace snug {
 
 /// Gives the warnings and remarks. F is null for a global that no function
 /// stores to.
-void announce(const Finding &Found, const llvm::Function *F,
-              const Options &Chosen, Diagnostics &Diags);
+void emitDiagnostics(const Finding &Found, const llvm::Function *F,
+                     const Options &Chosen, Diagnostics &Diags);
 
 /// The paths of each approximation's certificates.
 using CertificatePaths =

@@ -1,7 +1,7 @@
 #include "pass/report/Unused.h"
-#include "pass/Diagnostics.h"
-#include "pass/read/SourceNames.h"
-#include "pass/report/Findings.h"
+#include "pass/names/SourceNames.h"
+#include "pass/report/FindingCollector.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
@@ -65,11 +65,11 @@ findUnusedTargets(const Module &M, const FunctionOptions &PerFunction,
   std::vector<UnusedTarget> All;
   const Options &Common = PerFunction.common();
   for (const GlobalVariable &Global : M.globals()) {
-    const MDNode *Note = Global.getMetadata(ErrorKind);
-    if (!Note || !Common.Only.empty())
+    const MDNode *Annotation = Global.getMetadata(ErrorKind);
+    if (!Annotation || !Common.Only.empty())
       continue;
-    bool IsFirst = Reported.insert(Note).second;
-    Finding Found = newFinding(Global.getName(), *Note, false,
+    bool IsFirst = Reported.insert(Annotation).second;
+    Finding Found = newFinding(Global.getName(), *Annotation, false,
                                {M.getSourceFileName()}, Common, Common);
     if (isInStaticData(Global))
       refuse(Found,
@@ -93,11 +93,12 @@ findUnusedTargets(const Module &M, const FunctionOptions &PerFunction,
     if (PerFunction.isLeftOut(F) || isDone(F))
       continue;
     for (const DeclaredTarget &Target : declaredTargets(F)) {
-      if (!Reported.insert(Target.Note).second)
+      if (!Reported.insert(Target.Annotation).second)
         continue;
       const Options &Chosen = PerFunction.of(F);
-      Finding Found = newFinding(F.getName(), *Target.Note, Target.IsResult,
-                                 Names.definition(F), Chosen, Chosen);
+      Finding Found =
+          newFinding(F.getName(), *Target.Annotation, Target.IsResult,
+                     Names.definition(F), Chosen, Chosen);
       Found.Reasons.push_back(
           {Found.Where, "this file gives it nothing but constants, or values "
                         "that are never used"});
@@ -109,15 +110,16 @@ findUnusedTargets(const Module &M, const FunctionOptions &PerFunction,
 
 void remarkOnUnusedRanges(const Function &F, SourceNames &Names,
                           Diagnostics &Diags) {
-  std::vector<RangeNote> Ranges;
-  for (const auto &Entry : readNotes(F).Inputs)
+  std::vector<RangeAnnotation> Ranges;
+  for (const auto &Entry : readAnnotations(F).Inputs)
     Ranges.push_back(Entry.second);
   for (const Instruction &I : F.getEntryBlock())
-    if (MDNode *Note = isa<AllocaInst>(I) ? I.getMetadata(RangeKind) : nullptr)
-      Ranges.push_back(*readRange(*Note));
+    if (MDNode *Annotation =
+            isa<AllocaInst>(I) ? I.getMetadata(RangeKind) : nullptr)
+      Ranges.push_back(*readRange(*Annotation));
   if (Ranges.empty())
     return;
-  const Place &Where = Ranges[0].From.Where;
+  const SourceLocation &Where = Ranges[0].From.Where;
   Diags.remark(
       Diagnostics::Remark::Missed, "NoTarget", F,
       Where.Line ? Where : Names.definition(F),
@@ -148,7 +150,7 @@ void remarkOnNearMisses(const Module &M, const std::optional<Spec> &Given,
     for (const SpecEntry &Entry : Given->Entries)
       if (Entry.Matches.empty())
         Remark(Entry.Name, Entry.IsGlobal,
-               "the spec at " + Place{Given->File, Entry.Line}.text());
+               "the spec at " + SourceLocation{Given->File, Entry.Line}.text());
   for (const std::string &Wanted : Common.Only)
     if (none_of(M, [&](const Function &F) { return isNamed(F, Wanted); }))
       Remark(Wanted, false, "the option 'only'");

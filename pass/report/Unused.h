@@ -1,4 +1,4 @@
-// Notes and names that had no effect. None may pass in silence.
+// Annotations and names that had no effect. None may pass in silence.
 #ifndef SNUG_PASS_REPORT_UNUSED_H
 #define SNUG_PASS_REPORT_UNUSED_H
 
@@ -18,8 +18,8 @@ struct UnusedTarget {
   const llvm::Function *In = nullptr;
 };
 
-/// A finding for each declared target whose note is not in Reported, and for
-/// each global with a target whose address is in static data.
+/// A finding for each declared target whose annotation is not in Reported, and
+/// for each global with a target whose address is in static data.
 std::vector<UnusedTarget>
 findUnusedTargets(const llvm::Module &M, const FunctionOptions &PerFunction,
                   llvm::SmallPtrSetImpl<const llvm::MDNode *> &Reported,

@@ -3,7 +3,7 @@
 // user's, on the user's types, so it holds whatever the inputs are.
 #include "pass/rewrite/Fallback.h"
 #include "pass/emit/Demand.h"
-#include "pass/prepare/MathCalls.h"
+#include "pass/read/MathCalls.h"
 
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InlineAsm.h"

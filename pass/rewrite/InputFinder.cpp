@@ -1,5 +1,5 @@
 #include "pass/rewrite/InputFinder.h"
-#include "analysis/Format.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include "llvm/ADT/APSInt.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -16,7 +16,7 @@ namespace {
 Constant *standIn(const Input &In, Type *T) {
   if (T->isIntegerTy(1))
     return ConstantInt::getFalse(T);
-  Interval Inside = Format::of(In.Type).inward(In.Range);
+  Interval Inside = FloatFormat::of(In.Type).inward(In.Range);
   double Near = std::min(std::max(1.0, Inside.Lo), Inside.Hi);
   if (T->isFloatingPointTy())
     return ConstantFP::get(T, Near);

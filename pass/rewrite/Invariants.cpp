@@ -1,6 +1,6 @@
 #include "pass/rewrite/Invariants.h"
 #include "pass/emit/Emit.h"
-#include "pass/prepare/Reshape.h"
+#include "pass/prepare/Canonicalize.h"
 
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Verifier.h"
@@ -14,17 +14,17 @@ static Failure fault(const Twine &What) {
 }
 
 SetVector<Instruction *> findUncovered(Function &Copy,
-                                       ArrayRef<const Site *> Sites,
+                                       ArrayRef<const TargetSite *> Sites,
                                        const Markers &Marks) {
   InstructionSet Covering;
-  for (const Site *S : Sites)
+  for (const TargetSite *S : Sites)
     Covering.insert(S->Marker);
   return findExposed(Copy, Marks,
                      [&](Instruction &I) { return Covering.contains(&I); });
 }
 
 std::optional<Failure> checkUncovered(Function &Copy,
-                                      ArrayRef<const Site *> Sites,
+                                      ArrayRef<const TargetSite *> Sites,
                                       const Markers &Marks,
                                       const InstructionSet &Written) {
   for (Instruction *I : findUncovered(Copy, Sites, Marks))

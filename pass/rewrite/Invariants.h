@@ -12,13 +12,13 @@ using InstructionSet = llvm::SmallPtrSet<const llvm::Instruction *, 32>;
 
 /// The instructions whose values matter other than through one of the sites.
 llvm::SetVector<llvm::Instruction *>
-findUncovered(llvm::Function &Copy, llvm::ArrayRef<const Site *> Sites,
+findUncovered(llvm::Function &Copy, llvm::ArrayRef<const TargetSite *> Sites,
               const Markers &Marks);
 
 /// Checks that only the instructions in Written are uncovered, so that a value
 /// which no target covers is the source's to the bit.
 std::optional<Failure> checkUncovered(llvm::Function &Copy,
-                                      llvm::ArrayRef<const Site *> Sites,
+                                      llvm::ArrayRef<const TargetSite *> Sites,
                                       const Markers &Marks,
                                       const InstructionSet &Written);
 

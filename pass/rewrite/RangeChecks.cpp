@@ -20,15 +20,16 @@ bool isSigned(const Value &Integer, Interval Range) {
 }
 
 /// Used is the value that the program's uses are on.
-void addCheck(Value *V, const Value &Used, const RangeNote &Note,
-              StringRef Name, const Place &Home, Instruction *Before) {
-  if (!Note.isBounded())
+void addCheck(Value *V, const Value &Used, const RangeAnnotation &Annotation,
+              StringRef Name, const SourceLocation &Home, Instruction *Before) {
+  if (!Annotation.isBounded())
     return;
   std::string Where =
-      (Note.From.Where.File.empty() ? Home : Note.From.Where).text();
-  Interval Range = rangeIn(*V->getType(), Note.Range);
-  if (Note.InputError > 0)
-    Range = Range + Interval::around(Note.InputError);
+      (Annotation.From.Where.File.empty() ? Home : Annotation.From.Where)
+          .text();
+  Interval Range = rangeIn(*V->getType(), Annotation.Range);
+  if (Annotation.InputError > 0)
+    Range = Range + Interval::around(Annotation.InputError);
   emitRangeCheck({V, !V->getType()->isIntegerTy() || isSigned(Used, Range),
                   Range, Name.empty() ? "a value" : Name, Where},
                  Before);
@@ -36,22 +37,22 @@ void addCheck(Value *V, const Value &Used, const RangeNote &Note,
 
 } // namespace
 
-void addRangeChecks(Function &Copy, const FunctionNotes &Own,
+void addRangeChecks(Function &Copy, const FunctionAnnotations &Own,
                     const Markers &Marks, ArrayRef<std::string> ArgumentNames,
-                    const Place &Home) {
+                    const SourceLocation &Home) {
   SmallVector<Instruction *> Ranged;
   for (Instruction &I : instructions(Copy))
     if (Marks.rangeOf(&I))
       Ranged.push_back(&I);
   Instruction *Start = &*Copy.getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
-  for (const auto &[Index, Note] : Own.Inputs) {
+  for (const auto &[Index, Annotation] : Own.Inputs) {
     Argument *A = Copy.getArg(Index);
     auto Marker =
         find_if(A->users(), [&](User *U) { return Marks.rangeOf(U); });
     const Value *Used =
         Marker == A->user_end() ? static_cast<Value *>(A) : *Marker;
     if (!A->getType()->isPointerTy())
-      addCheck(A, *Used, Note, ArgumentNames[Index], Home, Start);
+      addCheck(A, *Used, Annotation, ArgumentNames[Index], Home, Start);
   }
   for (Instruction *Marker : Ranged)
     if (const Mark &With = *Marks.rangeOf(Marker);

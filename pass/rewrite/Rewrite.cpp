@@ -1,7 +1,7 @@
 #include "pass/rewrite/Rewrite.h"
 #include "pass/emit/Demand.h"
 #include "pass/emit/Library.h"
-#include "pass/prepare/MathCalls.h"
+#include "pass/read/MathCalls.h"
 #include "pass/rewrite/Fallback.h"
 #include "pass/rewrite/InputFinder.h"
 #include "pass/rewrite/Invariants.h"
@@ -17,10 +17,10 @@ namespace {
 
 /// The sums that the sites use, each with its parts in the graph.
 SmallVector<std::pair<const LoopSum *, Sum>>
-sumsOf(const Translation &T, ArrayRef<const Site *> Sites) {
+sumsOf(const Translation &T, ArrayRef<const TargetSite *> Sites) {
   SmallVector<std::pair<const LoopSum *, Sum>> Sums;
   SmallPtrSet<const LoopSum *, 4> Seen;
-  for (const Site *S : Sites)
+  for (const TargetSite *S : Sites)
     for (uint32_t Index : S->Inputs)
       if (const LoopSum *Loop = T.Sources[Index].Sum;
           Loop && Seen.insert(Loop).second)
@@ -30,7 +30,7 @@ sumsOf(const Translation &T, ArrayRef<const Site *> Sites) {
 
 /// Gives the written users of a sum, other than the sites, a copy of it that
 /// keeps the old terms.
-void copySumForOthers(const LoopSum &Loop, ArrayRef<const Site *> Sites,
+void copySumForOthers(const LoopSum &Loop, ArrayRef<const TargetSite *> Sites,
                       InstructionSet &Written) {
   SmallSetVector<Instruction *, 8> Members(Loop.Inner.begin(),
                                            Loop.Inner.end());
@@ -51,7 +51,8 @@ void copySumForOthers(const LoopSum &Loop, ArrayRef<const Site *> Sites,
     Member->replaceUsesWithIf(Copy, [&](Use &U) {
       auto *User = cast<Instruction>(U.getUser());
       return Written.contains(User) && !Members.contains(User) &&
-             none_of(Sites, [&](const Site *S) { return S->Marker == User; });
+             none_of(Sites,
+                     [&](const TargetSite *S) { return S->Marker == User; });
     });
 }
 
@@ -60,7 +61,8 @@ void copySumForOthers(const LoopSum &Loop, ArrayRef<const Site *> Sites,
 std::optional<Failure> checkCalls(const OutputSource &Source,
                                   const Function &User) {
   const Graph &G = Source.Code;
-  for (NodeId Id : G.cone(std::array{Source.Out.Value, guardOf(Source)})) {
+  for (NodeId Id :
+       G.operandClosure(std::array{Source.Out.Value, guardOf(Source)})) {
     std::string Name = libmName(G[Id]);
     // The emitter renames a static function that is in the way of its own call.
     if (!Name.empty() &&
@@ -86,7 +88,7 @@ public:
   /// Why some output has not been emitted.
   const std::optional<Failure> &failure() const { return Failed; }
 
-  void rewriteSite(const Site &S) {
+  void rewriteSite(const TargetSite &S) {
     if (Value *New = output(S.Goal.Value, S.Marker, S.Marker))
       S.Marker->setArgOperand(0, New);
   }
@@ -168,7 +170,7 @@ private:
   /// equal.
   void guardLongIntegers(Output &Out) {
     constexpr double Exact = 0x1p53 - 1;
-    for (NodeId Id : Code.cone(Out.Value)) {
+    for (NodeId Id : Code.operandClosure(Out.Value)) {
       if (Code[Id].Kind != Op::Input)
         continue;
       uint32_t Index = Code[Id].Index;
@@ -198,13 +200,13 @@ private:
 } // namespace
 
 SetVector<Instruction *> instructionsOf(const Translation &T,
-                                        ArrayRef<const Site *> Sites) {
+                                        ArrayRef<const TargetSite *> Sites) {
   SetVector<Instruction *> Found;
   auto Add = [&](Value *V) {
     if (auto *I = dyn_cast<Instruction>(V))
       Found.insert(I);
   };
-  for (const Site *S : Sites) {
+  for (const TargetSite *S : Sites) {
     Add(S->Marker);
     for_each(S->Conditions, Add);
   }
@@ -218,10 +220,10 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
 }
 
 SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
-                                         ArrayRef<const Site *> Sites,
+                                         ArrayRef<const TargetSite *> Sites,
                                          const Markers &Marks) {
   SmallPtrSet<const Value *, 16> Replaced;
-  for (const Site *S : Sites)
+  for (const TargetSite *S : Sites)
     Replaced.insert(S->Marker);
   SetVector<Instruction *> Uncovered = findUncovered(Copy, Sites, Marks);
   for (const auto &[Loop, Parts] : sumsOf(T, Sites))
@@ -239,10 +241,10 @@ SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
   return Needed;
 }
 
-Plan planAsWritten(const Translation &T, ArrayRef<const Site *> Sites) {
+Plan planAsWritten(const Translation &T, ArrayRef<const TargetSite *> Sites) {
   Plan Same;
   Same.Code = T.Formulas;
-  for (const Site *S : Sites)
+  for (const TargetSite *S : Sites)
     Same.Outputs.push_back({S->Goal.Value, S->Goal.Value});
   for (const auto &[Loop, Parts] : sumsOf(T, Sites))
     for (NodeId Part : {Parts.Initial, Parts.Term})
@@ -251,8 +253,9 @@ Plan planAsWritten(const Translation &T, ArrayRef<const Site *> Sites) {
 }
 
 std::optional<Failure> rewrite(Function &Copy, const Translation &T,
-                               ArrayRef<const Site *> Sites, const Plan &Chosen,
-                               const Machine &M, OutOfRange Mode, Tune Goal,
+                               ArrayRef<const TargetSite *> Sites,
+                               const Plan &Chosen, const Machine &M,
+                               OutOfRange Mode, Tune Goal,
                                WorkingCopies &Copies) {
   SetVector<Instruction *> Old = instructionsOf(T, Sites);
   InstructionSet Written;
@@ -261,7 +264,7 @@ std::optional<Failure> rewrite(Function &Copy, const Translation &T,
   SetVector<Instruction *> Uncovered =
       findUncovered(Copy, Sites, Copies.markers());
   Rewriter Writer(Copy, T, Chosen, M, Mode, Goal, Copies.markers());
-  for (const Site *S : Sites)
+  for (const TargetSite *S : Sites)
     Writer.rewriteSite(*S);
   Writer.emitSums(sumsOf(T, Sites));
   if (Writer.failure())

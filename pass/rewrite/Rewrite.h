@@ -11,31 +11,32 @@ namespace snug {
 
 /// The instructions that the formulas of the sites stand for.
 llvm::SetVector<llvm::Instruction *>
-instructionsOf(const Translation &T, llvm::ArrayRef<const Site *> Sites);
+instructionsOf(const Translation &T, llvm::ArrayRef<const TargetSite *> Sites);
 
 /// Instructions that stay even if the sites are rewritten, for the sake of uses
 /// that no target covers. It misses those that only a branch needs.
 llvm::SetVector<llvm::Instruction *>
 neededElsewhere(llvm::Function &Copy, const Translation &T,
-                llvm::ArrayRef<const Site *> Sites, const Markers &Marks);
+                llvm::ArrayRef<const TargetSite *> Sites, const Markers &Marks);
 
 /// A plan that computes the sites and their sums as written.
-Plan planAsWritten(const Translation &T, llvm::ArrayRef<const Site *> Sites);
+Plan planAsWritten(const Translation &T,
+                   llvm::ArrayRef<const TargetSite *> Sites);
 
 /// Gives the sites and their sums the values of the plan's outputs, removes all
 /// markers, and deletes the code that is then dead. If it fails, Copy is not to
 /// be used.
 [[nodiscard]] std::optional<Failure>
 rewrite(llvm::Function &Copy, const Translation &T,
-        llvm::ArrayRef<const Site *> Sites, const Plan &Chosen,
+        llvm::ArrayRef<const TargetSite *> Sites, const Plan &Chosen,
         const Machine &M, OutOfRange Mode, Tune Goal, WorkingCopies &Copies);
 
 /// Checks the declared ranges, for out-of-range=trap. Home is where the
-/// function is, for notes that have no place.
-void addRangeChecks(llvm::Function &Copy, const FunctionNotes &Own,
+/// function is, for annotations that have no place.
+void addRangeChecks(llvm::Function &Copy, const FunctionAnnotations &Own,
                     const Markers &Marks,
                     llvm::ArrayRef<std::string> ArgumentNames,
-                    const Place &Home);
+                    const SourceLocation &Home);
 
 } // namespace snug
 

@@ -1,5 +1,5 @@
 // The complex functions that libm computes from real ones.
-#include "pass/prepare/MathCalls.h"
+#include "pass/read/MathCalls.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"

@@ -1,6 +1,6 @@
 // Finds the values that depend on floating ones, and those that error reaches.
-#include "pass/prepare/MathCalls.h"
 #include "pass/prepare/Slice.h"
+#include "pass/read/MathCalls.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/PostOrderIterator.h"

@@ -1,9 +1,9 @@
 // The rules that end a formula in an input: arguments, loads, ranged values
 // and sums.
-#include "analysis/Format.h"
+#include "analysis/numeric/FloatFormat.h"
+#include "pass/names/SourceNames.h"
 #include "pass/prepare/Slice.h"
 #include "pass/read/OpenMP.h"
-#include "pass/read/SourceNames.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -68,25 +68,27 @@ std::optional<Interval> hullOf(const Constant *Table, Type *T) {
 Interval rangeIn(const Type &T, Interval Declared) {
   if (T.isIntegerTy())
     return {std::ceil(Declared.Lo), std::floor(Declared.Hi)};
-  Format Of = Format::of(T.isFloatTy() ? NumType::Float : NumType::Double);
+  FloatFormat Of =
+      FloatFormat::of(T.isFloatTy() ? NumType::Float : NumType::Double);
   for (double End : {Declared.Lo, Declared.Hi})
     if (double Near = Of.nearest(End); Near != 0 && std::isfinite(Near))
       Declared = hull(Declared, Near);
   return Declared;
 }
 
-RangeNote promiseOf(const Value &Marker, const Markers &Marks) {
+RangeAnnotation promiseOf(const Value &Marker, const Markers &Marks) {
   const Mark &With = *Marks.rangeOf(&Marker);
-  RangeNote Note = With.Range;
-  Note.Range = rangeIn(*Marker.getType(), Note.Range);
-  if (auto Beside = Marks.TargetBeside.find(With.Note);
+  RangeAnnotation Annotation = With.Range;
+  Annotation.Range = rangeIn(*Marker.getType(), Annotation.Range);
+  if (auto Beside = Marks.TargetBeside.find(With.Annotation);
       Beside != Marks.TargetBeside.end() && !With.has(Mark::FromCaller) &&
       Marker.getType()->isFloatingPointTy()) {
-    const ErrorNote &Goal = Beside->second;
-    Note.Range =
-        ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(Note.Range);
+    const ErrorAnnotation &Goal = Beside->second;
+    Annotation.Range =
+        ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(
+            Annotation.Range);
   }
-  return Note;
+  return Annotation;
 }
 
 NodeId Translator::input(Input In, InputSource Source) {
@@ -111,25 +113,27 @@ NodeId Translator::leaf(Value *V) {
 
 NodeId Translator::ranged(CallInst &Marker) {
   const Mark &With = *Marks.rangeOf(&Marker);
-  RangeNote Note = promiseOf(Marker, Marks);
+  RangeAnnotation Annotation = promiseOf(Marker, Marks);
   // Ranges on a pointer and on a field, say, both hold for the value loaded.
   Value *Core = Markers::operandOf(&Marker);
   bool IsShared = false;
   bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
   for (; const Mark *Inner = Marks.rangeOf(Core);
        Core = Markers::operandOf(Core)) {
-    Note.Range = intersect(Note.Range, promiseOf(*Core, Marks).Range);
-    Note.InputError = std::max(Note.InputError, Inner->Range.InputError);
+    Annotation.Range =
+        intersect(Annotation.Range, promiseOf(*Core, Marks).Range);
+    Annotation.InputError =
+        std::max(Annotation.InputError, Inner->Range.InputError);
     IsShared |= !Core->hasOneUse() || Inner->has(Mark::Cuts);
     // The range of a local struct starts the analysis at each of its fields,
     // whose own ranges must not be lost there.
     MustCut |= Inner->has(Mark::Cuts) && Inner->has(Mark::ThroughPointer) &&
                !With.has(Mark::OfHelper);
   }
-  if (Note.Range.isEmpty())
+  if (Annotation.Range.isEmpty())
     return block(&Marker, "the ranges declared for '" + nameOf(&Marker) +
                               "' have no value in common");
-  if (isa<Constant>(Core) && Note.InputError == 0)
+  if (isa<Constant>(Core) && Annotation.InputError == 0)
     return need(Core);
 
   // A range on memory or on a helper's parameter is for values that come from
@@ -144,14 +148,15 @@ NodeId Translator::ranged(CallInst &Marker) {
   }
   // Whether the range was meant for the exact or for the received value, the
   // other lies within the error of it.
-  return input({.Name = nameOf(&Marker),
-                .Type = floatingType(&Marker),
-                .Range = Note.Range + Interval::around(Note.InputError),
-                .Declared = Note.isBounded(),
-                .Error = Note.InputError},
-               {&Marker, Note, nullptr,
-                isa<Instruction>(Core) && !Load &&
-                    !isa<ExtractValueInst, ExtractElementInst>(Core)});
+  return input(
+      {.Name = nameOf(&Marker),
+       .Type = floatingType(&Marker),
+       .Range = Annotation.Range + Interval::around(Annotation.InputError),
+       .Declared = Annotation.isBounded(),
+       .Error = Annotation.InputError},
+      {&Marker, Annotation, nullptr,
+       isa<Instruction>(Core) && !Load &&
+           !isa<ExtractValueInst, ExtractElementInst>(Core)});
 }
 
 NodeId Translator::load(LoadInst &Load) {

@@ -1,9 +1,9 @@
 // The ranges of the integers that enter a formula.
-#include "analysis/Bounds.h"
-#include "analysis/Format.h"
-#include "analysis/Print.h"
+#include "analysis/bounds/Bounds.h"
+#include "analysis/graph/Print.h"
+#include "analysis/numeric/FloatFormat.h"
 #include "pass/translate/Translator.h"
-#include "synthesis/Source.h"
+#include "synthesis/program/WorkingProgram.h"
 
 #include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
@@ -163,7 +163,7 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
                                    enclose(Patterns.getSignedMax(), true))
                             : hull(enclose(Patterns.getUnsignedMin(), false),
                                    enclose(Patterns.getUnsignedMax(), false));
-  Format Of = Format::of(Type);
+  FloatFormat Of = FloatFormat::of(Type);
   bool IsExact = Range.mag() <= std::ldexp(1.0, Of.Precision);
   Value *Named = isa<SExtInst, ZExtInst>(Integer)
                      ? cast<User>(Integer)->getOperand(0)
@@ -210,26 +210,26 @@ NodeId Translator::fitting(Instruction &I, NodeId Whole, bool IsSigned) {
 
 /// Blocks the site unless each of its integers fits its type wherever it is
 /// used. The code as written has no value otherwise, let alone a bound.
-void Translator::checkOverflows(Site &S) {
+void Translator::checkOverflows(TargetSite &S) {
   if (Limits.empty())
     return;
   auto IsLimited = [&](NodeId Id) { return Limits.contains(Id); };
-  if (none_of(G.cone(S.Goal.Value), IsLimited) &&
+  if (none_of(G.operandClosure(S.Goal.Value), IsLimited) &&
       none_of(S.Inputs, [&](uint32_t I) { return Result.Sources[I].Sum; }))
     return;
-  synthesis::Source Written = synthesis::sourceOf(G, {S.Goal});
-  std::vector<NodeId> Checked = Written.G.cone(Written.roots());
+  synthesis::WorkingProgram Written = synthesis::workingProgramOf(G, {S.Goal});
+  std::vector<NodeId> Checked = Written.G.operandClosure(Written.roots());
   erase_if(Checked, [&](NodeId Id) { return !IsLimited(Written.origin(Id)); });
   if (Checked.empty())
     return;
-  Model Rules{.RoundedInputs = Chosen.Planner.RoundedInputs,
-              .LibmUlps = Chosen.Planner.LibmUlps};
+  ArithmeticModel Rules{.RoundedInputs = Chosen.Planner.RoundedInputs,
+                        .LibmUlps = Chosen.Planner.LibmUlps};
   resolveSums(Written.G, Rules, OverflowWork);
   auto Conditions = synthesis::conditionsOf(Written);
   for (NodeId Id : Checked)
     for (const Limit &Each : Limits[Written.origin(Id)]) {
-      Evaluator E(Written.G, Id, Conditions[Id], Rules);
-      auto Leaves = [&](const Evaluator &At) {
+      ErrorAnalysis E(Written.G, Id, Conditions[Id], Rules);
+      auto Leaves = [&](const ErrorAnalysis &At) {
         return Each.Range.contains(At.result().Computed) ? 0 : Infinity;
       };
       if (maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = OverflowWork})

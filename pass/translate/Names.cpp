@@ -1,5 +1,5 @@
 // What to call an input in messages and reports. No proof depends on it.
-#include "pass/read/SourceNames.h"
+#include "pass/names/SourceNames.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/StringExtras.h"

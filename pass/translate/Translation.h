@@ -2,7 +2,7 @@
 #ifndef SNUG_PASS_TRANSLATE_TRANSLATION_H
 #define SNUG_PASS_TRANSLATE_TRANSLATION_H
 
-#include "pass/prepare/Sums.h"
+#include "pass/prepare/LoopReductions.h"
 #include "pass/prepare/WorkingCopies.h"
 #include "pass/read/Options.h"
 #include "synthesis/Plan.h"
@@ -21,7 +21,7 @@ struct Obstacle {
 struct InputSource {
   /// Of the input's type, or an integer to be converted as a signed one.
   llvm::Value *V = nullptr;
-  std::optional<RangeNote> Declared{};
+  std::optional<RangeAnnotation> Declared{};
   const LoopSum *Sum = nullptr;
   /// Whether this function computes it, and a range has cut that off.
   bool IsComputed = false;
@@ -31,7 +31,7 @@ struct InputSource {
 };
 
 /// A place where a value must meet a target.
-struct Site {
+struct TargetSite {
   llvm::CallInst *Marker = nullptr;
   const Mark *With = nullptr;
   /// If there is none, the next three are set.
@@ -61,7 +61,7 @@ struct Decision {
 
 struct Translation {
   Graph Formulas;
-  std::vector<Site> Sites;
+  std::vector<TargetSite> Sites;
   /// One for each input, and for each node.
   std::vector<InputSource> Sources;
   std::vector<llvm::Value *> Origins;
@@ -88,10 +88,10 @@ std::optional<bool> usedAsSigned(const llvm::Value &Integer);
 /// float nearest to each end: whoever writes 0.1 expects 0.1f to be inside.
 Interval rangeIn(const llvm::Type &T, Interval Declared);
 
-/// The note of a range marker, with the range that its values keep to. A
+/// The annotation of a range marker, with the range that its values keep to. A
 /// variable that has a target too may leave its range by as much as that
 /// allows.
-RangeNote promiseOf(const llvm::Value &Marker, const Markers &Marks);
+RangeAnnotation promiseOf(const llvm::Value &Marker, const Markers &Marks);
 
 } // namespace snug
 

@@ -1,7 +1,7 @@
 // The walk over the IR, and the rules for floating operations.
 #include "pass/translate/Translator.h"
-#include "pass/prepare/MathCalls.h"
-#include "pass/read/SourceNames.h"
+#include "pass/names/SourceNames.h"
+#include "pass/read/MathCalls.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -225,14 +225,15 @@ NodeId Translator::floating(Instruction &I) {
   if (isa<FPExtInst, FPTruncInst>(I)) {
     // A ranged half is stored data, and widening it is exact.
     if (From->getType()->is16bitFPTy() && Marks.rangeOf(From)) {
-      const RangeNote &Note = Marks.rangeOf(From)->Range;
-      Interval Range = Note.Range + Interval::around(Note.InputError);
+      const RangeAnnotation &Annotation = Marks.rangeOf(From)->Range;
+      Interval Range =
+          Annotation.Range + Interval::around(Annotation.InputError);
       return input({.Name = nameOf(From),
                     .Type = typeOf(&I),
                     .Range = Range,
-                    .Declared = Note.isBounded(),
-                    .Error = Note.InputError},
-                   {&I, Note});
+                    .Declared = Annotation.isBounded(),
+                    .Error = Annotation.InputError},
+                   {&I, Annotation});
     }
     Now.Traits |= isa<FPTruncInst>(I) ? Rounds : 0;
     return needAll(I.operands(), Args) ? G.convert(typeOf(&I), Args[0])

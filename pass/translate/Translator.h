@@ -71,11 +71,11 @@ private:
   NodeId complexCall(llvm::CallBase &Call, const MathCall &Math, unsigned Part);
 
   // Sites.cpp
-  Site site(llvm::CallInst &Marker);
-  void findInputs(Site &S);
-  void require(Site &S, NodeId Holds);
-  void findConditions(Site &S, const llvm::DenseSet<NodeId> &TargetNodes);
-  void orderIntegers(Site &S);
+  TargetSite site(llvm::CallInst &Marker);
+  void findInputs(TargetSite &S);
+  void require(TargetSite &S, NodeId Holds);
+  void findConditions(TargetSite &S, const llvm::DenseSet<NodeId> &TargetNodes);
+  void orderIntegers(TargetSite &S);
 
   // Inputs.cpp
   NodeId input(Input In, InputSource Source);
@@ -91,7 +91,7 @@ private:
   llvm::KnownBits bitsWithoutRanges(const llvm::Value *Integer) const;
   NodeId unsignedValue(llvm::Value *Integer, NodeId Signed);
   NodeId fitting(llvm::Instruction &I, NodeId Whole, bool IsSigned);
-  void checkOverflows(Site &S);
+  void checkOverflows(TargetSite &S);
 
   // Names.cpp
   std::string nameOf(llvm::Value *V, unsigned Depth = 0) const;

@@ -4,9 +4,9 @@
 //   snugCaseDouble("NAME", PARAMETER, a, b, c), or snugCaseFloat
 //
 // by the graph of that name. Operations.c says what each must compute.
-#include "analysis/Format.h"
-#include "pass/LLVMVersion.h"
+#include "analysis/numeric/FloatFormat.h"
 #include "pass/emit/Pipeline.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -32,7 +32,7 @@ public:
 
 private:
   NodeId number(double X) {
-    return G.constant(Type, Format::of(Type).nearest(X));
+    return G.constant(Type, FloatFormat::of(Type).nearest(X));
   }
   NodeId truth(NodeId Bool) { return G.convert(Type, Bool); }
   NodeId step(Op Kind, NodeId Second, unsigned Shift, double Value = 0) {
@@ -106,9 +106,9 @@ private:
     if (Name == "clamp")
       return G.op(Op::Max, number(-1), G.op(Op::Min, A, number(2)));
     if (Name == "convert")
-      return G.convert(Type,
-                       G.op(Op::Mul, G.convert(Other, A),
-                            G.constant(Other, Format::of(Other).nearest(0.1))));
+      return G.convert(
+          Type, G.op(Op::Mul, G.convert(Other, A),
+                     G.constant(Other, FloatFormat::of(Other).nearest(0.1))));
     if (Name == "calls")
       return G.call(Fn::Pow, number(10), G.call(Fn::Sin, A));
     if (Name == "choose")

@@ -1,11 +1,11 @@
 // Any bytes give a well-formed problem, or an error with its place.
-#include "utils/metalibm/Problem.h"
+#include "utils/metalibm/ProblemFile.h"
 
 using namespace snug;
 
 static bool isWellFormed(const Problem &P) {
   Interval Domain = P.Formula.inputs().at(0).Range;
-  for (NodeId Id : P.Formula.cone(P.Goal.Value)) {
+  for (NodeId Id : P.Formula.operandClosure(P.Goal.Value)) {
     const Node &N = P.Formula[Id];
     if (!std::isfinite(N.Value) ||
         (N.Type == NumType::Real) == (N.Kind == Op::Input))

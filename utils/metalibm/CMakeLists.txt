@@ -1,5 +1,5 @@
-add_library(SnugProblem STATIC Lexer.cpp Parser.cpp PrintC.cpp Problem.cpp
-  Terms.cpp)
+add_library(SnugProblem STATIC Lexer.cpp Parser.cpp PrintC.cpp ProblemFile.cpp
+  ExpressionBuilder.cpp)
 snug_configure(SnugProblem)
 snug_precompile(SnugProblem)
 target_link_libraries(SnugProblem PUBLIC SnugAnalysis)

@@ -2,7 +2,7 @@
 #ifndef SNUG_UTILS_METALIBM_PARSER_H
 #define SNUG_UTILS_METALIBM_PARSER_H
 
-#include "utils/metalibm/Terms.h"
+#include "utils/metalibm/ExpressionBuilder.h"
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "utils/metalibm/PrintC.h"
-#include "analysis/Format.h"
-#include "analysis/Print.h"
+#include "analysis/graph/Print.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include <cctype>
 #include <map>
@@ -127,7 +127,7 @@ public:
       : Code(Code), Name(Name) {}
 
   std::string print(NodeId Root) {
-    std::vector<NodeId> Nodes = Code.cone(Root);
+    std::vector<NodeId> Nodes = Code.operandClosure(Root);
     std::string Body =
         Code[Nodes.front()].Kind == Op::Input ? "" : "  (void)x;\n";
     for (NodeId Id : Nodes)
@@ -173,7 +173,7 @@ private:
   }
 
   std::string field(char Key, const Node &N) const {
-    Format F = Format::of(N.Type);
+    FloatFormat F = FloatFormat::of(N.Type);
     switch (Key) {
     case 'T':
       return N.Type == NumType::Bool ? "int" : F.isFloat() ? "float" : "double";

@@ -2,7 +2,7 @@
 #ifndef SNUG_UTILS_METALIBM_PRINTC_H
 #define SNUG_UTILS_METALIBM_PRINTC_H
 
-#include "analysis/Graph.h"
+#include "analysis/graph/Graph.h"
 
 namespace snug {
 

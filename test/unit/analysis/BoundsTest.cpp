@@ -1,7 +1,7 @@
 // Bounds whose right size is known, and formulas that must have none.
-#include "analysis/Bounds.h"
-#include "analysis/Constants.h"
-#include "analysis/Term.h"
+#include "analysis/bounds/Bounds.h"
+#include "analysis/bounds/ExactConstants.h"
+#include "analysis/graph/GraphBuilder.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gtest/gtest.h>
@@ -26,7 +26,7 @@ protected:
   Term sine(Term X, ErrorBound Error) {
     auto K = std::make_shared<Kernel>();
     K->Result = K->Code.input({.Range = {-1, 1}});
-    K->Promise = {Error, {-0.85, 0.85}, {-1, 1}};
+    K->Guarantee = {Error, {-0.85, 0.85}, {-1, 1}};
     return {&G, G.approx(K, X.to(NumType::Real).call(Fn::Sin).Id, X.Id)};
   }
   Term sum(Term Each, double Count) {
@@ -38,7 +38,7 @@ protected:
   }
 
   Graph G;
-  Model Rules;
+  ArithmeticModel Rules;
 };
 
 TEST_F(Bounds, ExactOperationsCostNothing) {

@@ -1,10 +1,10 @@
 // The interval arithmetic, and each function's entry in the catalogue.
-#include "analysis/Catalogue.h"
-#include "analysis/Enclose.h"
-#include "analysis/FloatEnvironment.h"
-#include "analysis/Interpreter.h"
-#include "analysis/Print.h"
-#include "analysis/Taylor.h"
+#include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/Interpreter.h"
+#include "analysis/functions/IntervalExtensions.h"
+#include "analysis/functions/TaylorSeries.h"
+#include "analysis/graph/Print.h"
+#include "analysis/support/FloatEnvironment.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gtest/gtest.h>
@@ -14,9 +14,9 @@
 namespace snug::test {
 namespace {
 
-constexpr Format Double = Format::of(NumType::Double);
+constexpr FloatFormat Double = FloatFormat::of(NumType::Double);
 
-double finite(Dice &D, Format F = Double) {
+double finite(Dice &D, FloatFormat F = Double) {
   return std::clamp(D.number(F), -F.max(), F.max());
 }
 
@@ -129,7 +129,7 @@ TEST_P(EachFunction, HasASeriesOnlyWhereItHasASlope) {
 /// This fails on a host whose libm is worse than the bounds assume.
 TEST_P(EachFunction, HostMeetsTheAssumptions) {
   for (NumType Type : {NumType::Float, NumType::Double}) {
-    Format T = Format::of(Type);
+    FloatFormat T = FloatFormat::of(Type);
     Node Call{.Kind = Op::Call, .Type = Type, .Function = F};
     for (unsigned I = 0; I < scaled(400); ++I) {
       double X = finite(D, T), Y = operate({}, Call, X, 0, 0);
@@ -137,8 +137,8 @@ TEST_P(EachFunction, HostMeetsTheAssumptions) {
         continue;
       SCOPED_TRACE(printNumber(X));
       Real Exact = exactCall(F, X);
-      ASSERT_TRUE(fabs(Y - Exact) <=
-                  Real(T.ulp(Exact.nearest())) * Model().ulps(F, Type));
+      ASSERT_TRUE(fabs(Y - Exact) <= Real(T.ulp(Exact.nearest())) *
+                                         ArithmeticModel().ulps(F, Type));
       ASSERT_TRUE(T.outward(Info.Range).contains(Y));
       ASSERT_TRUE(!(Exact == 0) || Y == 0);
       if (Info.Small != Tiny::Underflows && fabs(Exact) < T.minNormal()) {
@@ -164,7 +164,7 @@ TEST(Libm, HostReducesAnglesAsAssumed) {
     for (Fn F : {Fn::Sin, Fn::Cos, Fn::Tan}) {
       Graph G;
       NodeId Call = G.call(F, G.input({.Range = X}));
-      Evaluator E(G, Call, {}, {});
+      ErrorAnalysis E(G, Call, {}, {});
       ASSERT_TRUE(E.run(E.wholeBox()));
       Sample Host{exactCall(F, X), interpret(G, Call, {&X, 1})};
       EXPECT_TRUE(Host.obeys(E.result().Error) && !E.result().fault())

@@ -1,7 +1,7 @@
 #include "test/unit/analysis/Oracle.h"
-#include "analysis/Catalogue.h"
-#include "analysis/Interpreter.h"
-#include "analysis/Kernel.h"
+#include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/Interpreter.h"
+#include "analysis/graph/Kernel.h"
 
 #include <cstdlib>
 
@@ -77,7 +77,8 @@ Real exactOperation(const Node &N, const Real &A, const Real &B,
 
 class Run {
 public:
-  Run(const Graph &G, const Model &Rules, Dice &D) : G(G), Rules(Rules), D(D) {}
+  Run(const Graph &G, const ArithmeticModel &Rules, Dice &D)
+      : G(G), Rules(Rules), D(D) {}
   bool step(NodeId Id);
   std::vector<Sample> Values;
 
@@ -93,19 +94,19 @@ private:
   double compute(const Node &N);
 
   const Graph &G;
-  const Model &Rules;
+  const ArithmeticModel &Rules;
   Dice &D;
   bool Flushes = Rules.FlushesSubnormals && !D.oneIn(4);
 };
 
 double Run::flush(double X, NumType Type) const {
-  return Flushes && std::abs(X) < Format::of(Type).minNormal()
+  return Flushes && std::abs(X) < FloatFormat::of(Type).minNormal()
              ? std::copysign(0, X)
              : X;
 }
 
 Sample Run::load(const Input &In) {
-  Format F = Format::of(In.Type);
+  FloatFormat F = FloatFormat::of(In.Type);
   double X = D.inside(In.Range, F);
   if (In.Integer || In.Type == NumType::Bool)
     return {std::round(X), std::round(X)};
@@ -139,7 +140,7 @@ double Run::libm(const Node &N) {
   double A = read(N.Args[0]), B = read(N.Args[1]);
   Real True = exactCall(N.Function, A, B);
   const FunctionInfo &Info = catalogue(N.Function);
-  Format F = Format::of(N.Type);
+  FloatFormat F = FloatFormat::of(N.Type);
   double Y = F.nearest(True.nearest());
   if (!std::isfinite(Y) || True == 0 || std::isinf(A) || std::isinf(B) ||
       (Info.Small == Tiny::Operand && std::abs(A) < 2 * F.minNormal()))
@@ -163,10 +164,10 @@ double Run::kernel(const Node &N) {
   if (!K.Code.inputs()[0].Range.contains(X))
     return 12345;
   double True = exactCall(G[N.Args[0]].Function, X).nearest();
-  ErrorBound Most = K.Promise.Error;
-  Most.Floor = 0;
-  return Format::of(N.Type).nearest(True +
-                                    D.sign() * 0.99 * Most.at(std::abs(True)));
+  ErrorBound Most = K.Guarantee.Error;
+  Most.Underflow = 0;
+  return FloatFormat::of(N.Type).nearest(True + D.sign() * 0.99 *
+                                                    Most.at(std::abs(True)));
 }
 
 double Run::compute(const Node &N) {
@@ -221,7 +222,7 @@ bool Run::step(NodeId Id) {
 
 } // namespace
 
-double Dice::number(Format F) {
+double Dice::number(FloatFormat F) {
   double X = 0;
   switch (below(12)) {
   case 0:
@@ -256,13 +257,13 @@ double Dice::number(Format F) {
   return oneIn(3) ? -X : X;
 }
 
-double Dice::landmark(Format F) {
+double Dice::landmark(FloatFormat F) {
   return sign() * (oneIn(6) ? pick({F.minSubnormal(), F.minNormal(), F.max(),
                                     Infinity, Infinity})
                             : pick({0.0, 0.5, 1.0, 1.0, 2.0}));
 }
 
-double Dice::inside(Interval X, Format F) {
+double Dice::inside(Interval X, FloatFormat F) {
   Interval Finite = intersect(X, Interval::around(F.max()));
   double T = unit(), At = Finite.Lo * (1 - T) + Finite.Hi * T;
   switch (below(8)) {
@@ -314,15 +315,16 @@ bool Sample::obeys(const ErrorBound &E) const {
       fabs(Computed - Exact) * (Real(1) - 0x1p-150) - exact::exp2(-5000);
   return !isNan(Error) && Error <= E.Absolute &&
          (E.Relative == Infinity ||
-          Error <= fabs(Exact) * E.Relative + E.Floor);
+          Error <= fabs(Exact) * E.Relative + E.Underflow);
 }
 
 bool Sample::exactIn(Interval X) const {
   return Exact >= X.Lo && Exact <= X.Hi;
 }
 
-std::vector<Sample> sample(const Graph &G, NodeId Root, const Model &Rules,
-                           Dice D, int Precision) {
+std::vector<Sample> sample(const Graph &G, NodeId Root,
+                           const ArithmeticModel &Rules, Dice D,
+                           int Precision) {
   Real::setPrecision(Precision);
   Run R(G, Rules, D);
   R.Values.reserve(Root + 1);

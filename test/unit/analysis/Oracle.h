@@ -3,7 +3,7 @@
 #ifndef SNUG_TEST_UNIT_ANALYSIS_ORACLE_H
 #define SNUG_TEST_UNIT_ANALYSIS_ORACLE_H
 
-#include "analysis/Evaluator.h"
+#include "analysis/roundoff/ErrorAnalysis.h"
 #include "test/soundness/Exact.h"
 
 #include <random>
@@ -26,11 +26,11 @@ public:
     return Items.begin()[below(Items.size())];
   }
   /// A number of the format, often one at which something special happens.
-  double number(Format F);
+  double number(FloatFormat F);
   /// One of a few numbers, so that two draws are often equal or opposite.
-  double landmark(Format F);
+  double landmark(FloatFormat F);
   /// A number of the format in X, whose ends are such numbers.
-  double inside(Interval X, Format F);
+  double inside(Interval X, FloatFormat F);
 
 private:
   std::mt19937_64 Engine;
@@ -54,8 +54,8 @@ struct Sample {
 
 /// A sample for each node up to Root, at a random point of the inputs' ranges.
 /// Empty if MPFR cannot be trusted there.
-std::vector<Sample> sample(const Graph &G, NodeId Root, const Model &Rules,
-                           Dice D, int Precision);
+std::vector<Sample> sample(const Graph &G, NodeId Root,
+                           const ArithmeticModel &Rules, Dice D, int Precision);
 
 } // namespace snug::test
 

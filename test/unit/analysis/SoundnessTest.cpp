@@ -1,9 +1,9 @@
 // Random graphs: all that the analyser claims must hold at random points.
-#include "analysis/Bounds.h"
-#include "analysis/Enclose.h"
-#include "analysis/ExactValues.h"
-#include "analysis/Print.h"
-#include "analysis/Term.h"
+#include "analysis/bounds/Bounds.h"
+#include "analysis/functions/ExactValues.h"
+#include "analysis/functions/IntervalExtensions.h"
+#include "analysis/graph/GraphBuilder.h"
+#include "analysis/graph/Print.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gtest/gtest.h>
@@ -18,13 +18,15 @@ public:
 
   Dice D;
   Graph G;
-  Model Rules;
+  ArithmeticModel Rules;
   NodeId Root = NoNode;
   NodeId When = NoNode;
 
 private:
-  double number(Format F) { return SharesEnds ? D.landmark(F) : D.number(F); }
-  Interval range(Format F);
+  double number(FloatFormat F) {
+    return SharesEnds ? D.landmark(F) : D.number(F);
+  }
+  Interval range(FloatFormat F);
   Term operand(NumType Type);
   Term condition(NumType Type, unsigned Depth = 1);
   Term branch(Term A, Term B);
@@ -38,7 +40,7 @@ private:
   bool SharesEnds = D.oneIn(2);
 };
 
-Interval Generator::range(Format F) {
+Interval Generator::range(FloatFormat F) {
   double A = number(F), B = number(F);
   if (std::isinf(A))
     A = std::copysign(1, A);
@@ -49,7 +51,7 @@ Interval Generator::range(Format F) {
 
 Term Generator::operand(NumType Type) {
   if (D.oneIn(5))
-    return {&G, G.constant(Type, number(Format::of(Type)))};
+    return {&G, G.constant(Type, number(FloatFormat::of(Type)))};
   return (D.oneIn(2) ? Pool.back() : Pool[D.below(Pool.size())]).to(Type);
 }
 
@@ -101,7 +103,7 @@ Term Generator::branch(Term A, Term B) {
 
 /// A kernel whose domain may or may not hold the operand, or else the call.
 Term Generator::approximate(Term X, Fn F) {
-  Format Numbers = Format::of(X.type());
+  FloatFormat Numbers = FloatFormat::of(X.type());
   Interval Domain =
       D.oneIn(4) ? range(Numbers) : boundRange(G, X.Id, {}, Rules, 100);
   std::optional<Interval> Values = enclose(F, Domain);
@@ -112,7 +114,7 @@ Term Generator::approximate(Term X, Fn F) {
     Error = {Infinity, 1e-4, 2 * Numbers.minSubnormal()};
   auto K = std::make_shared<Kernel>();
   K->Result = K->Code.input({.Type = X.type(), .Range = Domain});
-  K->Promise = {Error, *Values, Error.around(*Values)};
+  K->Guarantee = {Error, *Values, Error.around(*Values)};
   return {&G, G.approx(K, X.to(NumType::Real).call(F).Id, X.Id)};
 }
 
@@ -149,7 +151,7 @@ Term Generator::operation(NumType Type) {
     return A.op(D.pick({Op::Sub, Op::Div}), Top);
   }
   case 8: {
-    Format F = Format::of(Type);
+    FloatFormat F = FloatFormat::of(Type);
     Term Step = A.constant(F.nearest(D.pick({1.0, 1.0, 0.5, 2 * PiRange.Lo})));
     Term Phase = D.oneIn(2) ? A.op(Op::Fmod, Step) : A - A.op(Op::Floor);
     return (Phase * F.nearest(D.pick({1.0, 2 * PiRange.Lo, 6.28})) + B)
@@ -180,7 +182,7 @@ Generator::Generator(uint64_t Seed) : D(Seed) {
   };
   for (unsigned I = 0, Count = 1 + D.below(3); I < Count; ++I) {
     Input In{.Name = "x" + std::to_string(I), .Type = Type()};
-    In.Range = range(Format::of(In.Type));
+    In.Range = range(FloatFormat::of(In.Type));
     In.Integer = D.oneIn(12);
     if (In.Integer)
       In.Range = {std::floor(In.Range.Lo), std::ceil(In.Range.Hi)};
@@ -229,7 +231,7 @@ testing::AssertionResult holds(const Generator &Case, unsigned Points,
   return testing::AssertionSuccess();
 }
 
-std::string violation(const Sample &S, const Enclosure &V, Format F) {
+std::string violation(const Sample &S, const Enclosure &V, FloatFormat F) {
   // What is indeterminate counts as a fault of the computed value alone.
   bool NoValue = V.ComputedFault && S.Indeterminate;
   if (!V.ExactFault && !S.exactIn(V.Exact) && !NoValue)
@@ -241,7 +243,8 @@ std::string violation(const Sample &S, const Enclosure &V, Format F) {
     return "computed value outside " + printRange(V.Computed);
   if (!V.fault() && !S.obeys(V.Error))
     return "error above " + printNumber(V.Error.Absolute) + " or " +
-           printNumber(V.Error.Relative) + " and " + printNumber(V.Error.Floor);
+           printNumber(V.Error.Relative) + " and " +
+           printNumber(V.Error.Underflow);
   return "";
 }
 
@@ -249,7 +252,7 @@ TEST(Soundness, EveryNodeOnTheWholeBox) {
   unsigned Bounded = 0, Count = scaled(2500);
   for (unsigned Seed = 0; Seed < Count; ++Seed) {
     Generator Case(Seed);
-    Evaluator E(Case.G, Case.Root, {}, Case.Rules);
+    ErrorAnalysis E(Case.G, Case.Root, {}, Case.Rules);
     ASSERT_TRUE(E.run(E.wholeBox())) << Seed << "\n" << Case.describe();
     Bounded += E.result().Error.Absolute < Infinity;
     // The product inside a multiply-add has that node's number too.
@@ -260,7 +263,7 @@ TEST(Soundness, EveryNodeOnTheWholeBox) {
     });
     auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
       for (const auto &[Id, V] : Claims) {
-        Format F = Format::of(Case.G.type(Id));
+        FloatFormat F = FloatFormat::of(Case.G.type(Id));
         std::string Why = violation(At[Id], V, F);
         // An operand is bounded as it is read.
         if (!Why.empty() && Id != Case.Root && Case.Rules.FlushesSubnormals &&
@@ -301,7 +304,7 @@ TEST(Soundness, TargetsAndRangesAfterSubdivision) {
                        mulUp(Excess, Goal.Absolute)};
       }
       return violation(At[Case.Root], Claim,
-                       Format::of(Case.G.type(Case.Root)));
+                       FloatFormat::of(Case.G.type(Case.Root)));
     };
     EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
   }
@@ -313,7 +316,7 @@ TEST(Soundness, Contracts) {
   for (unsigned Seed = 0; Seed < Count; ++Seed) {
     Generator Case(Seed + (uint64_t{2} << 32));
     Wanted Want{.Relative = Case.D.oneIn(2),
-                .Floor = Case.D.pick({0.0, 1e-300, 1e-9}),
+                .Underflow = Case.D.pick({0.0, 1e-300, 1e-9}),
                 .Work = 2000};
     Contract C = boundContract(Case.G, Case.Root, Case.Rules, Want);
     if (C.Error.at(1) == Infinity)
@@ -321,7 +324,7 @@ TEST(Soundness, Contracts) {
     ++Bounded;
     auto Wrong = [&](const std::vector<Sample> &At) {
       return violation(At[Case.Root], {C.Exact, C.Computed, C.Error, {}, {}},
-                       Format::of(Case.G.type(Case.Root)));
+                       FloatFormat::of(Case.G.type(Case.Root)));
     };
     EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
   }

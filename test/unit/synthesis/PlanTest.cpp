@@ -1,8 +1,8 @@
 // Whole plans, run by the interpreter and set against MPFR.
 #include "synthesis/Plan.h"
-#include "analysis/Interpreter.h"
-#include "analysis/Print.h"
-#include "analysis/Term.h"
+#include "analysis/functions/Interpreter.h"
+#include "analysis/graph/GraphBuilder.h"
+#include "analysis/graph/Print.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gmock/gmock.h>
@@ -43,7 +43,7 @@ protected:
     for (unsigned Try = 0; Try < 400; ++Try) {
       std::vector<double> At;
       for (const Input &In : P.Formulas.inputs())
-        At.push_back(D.inside(In.Range, Format::of(In.Type)));
+        At.push_back(D.inside(In.Range, FloatFormat::of(In.Type)));
       ASSERT_TRUE(passesGuard(At)) << At[0];
       Sample S{Exact(At.front(), At.back()), valueAt(At)};
       ASSERT_TRUE(S.obeys({Made.Results[0].Bound, Infinity, 0}))

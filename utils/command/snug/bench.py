@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import Failure, text
-from .experiment import Experiment, Measurement, parse_arguments, skipped_lines, verdict
+from .builds import Experiment, Measurement, parse_arguments, skipped_lines, verdict
 from .harness import WAYS
 from .schema import Json, Target
-from .subjects import Subject
+from .functions import Subject
 
 LEGEND = """\
 Speed-ups are for independent calls, for calls that each wait for the last, and

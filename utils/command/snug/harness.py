@@ -8,7 +8,7 @@ the end is what utils/measure/Measure.cpp loads.
 
 import json
 
-from .subjects import Subject
+from .functions import Subject
 
 TABLE = "snug_bench_table"
 

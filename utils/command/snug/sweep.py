@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from . import Failure, markup, plot, text
-from .experiment import Experiment, parse_arguments, skipped_lines
+from .builds import Experiment, parse_arguments, skipped_lines
 from .harness import WAYS
-from .ladder import Ladder, cells, climb, conclusions, headings
+from .targets import Ladder, cells, climb, conclusions, headings
 from .markup import Html, tag
 from .schema import Json
 

@@ -1,0 +1,85 @@
+// All that Snug knows of each libm function.
+#ifndef SNUG_ANALYSIS_FUNCTIONS_FUNCTIONTABLE_H
+#define SNUG_ANALYSIS_FUNCTIONS_FUNCTIONTABLE_H
+
+#include "analysis/graph/Graph.h"
+#include "analysis/numeric/Ball.h"
+
+namespace snug {
+
+enum class Shape : uint8_t { Rising, Falling, Valley, Wave, Branches, Binary };
+enum class Parity : uint8_t { None, Even, Odd };
+
+/// How a libm function comes to a result below the normal numbers.
+enum class Tiny : uint8_t {
+  Underflows,
+  /// Only where its value is zero, and then it returns zero.
+  Never,
+  /// Only for an operand below twice the least normal number, which it returns.
+  Operand,
+};
+
+/// A figure for the double version and one for the float version.
+struct ByType {
+  double Double = 0;
+  double Float = 0;
+  double operator()(NumType Type) const {
+    return Type == NumType::Float ? Float : Double;
+  }
+};
+
+struct FunctionInfo {
+  std::string_view Name;
+  Shape Form = Shape::Rising;
+  Parity Symmetry = Parity::None;
+  Interval Domain{};
+  /// Whether the finite ends of the domain are poles.
+  bool Open = false;
+  /// Its ends are the limits at the ends of the domain, if there are limits.
+  Interval Range{};
+
+  /// The members from here to Holder are for functions of one operand.
+  void (*Value)(arb_ptr, arb_srcptr, slong Precision) = nullptr;
+  void (*Expand)(arb_poly_struct *, const arb_poly_struct *, slong Length,
+                 slong Precision) = nullptr;
+  /// Encloses the derivative on X, where the function's values lie in Y.
+  Interval (*Slope)(Interval X, Interval Y) = nullptr;
+  long double (*Wide)(long double) = nullptr;
+  double (*Double)(double) = nullptr;
+  float (*Float)(float) = nullptr;
+  /// An exponential or a logarithm has this base; e is given as 1.
+  double Base = 0;
+  /// If not zero, |f(a) - f(b)| <= Holder * sqrt|a - b|, singular ends
+  /// included.
+  double Holder = 0;
+
+  Tiny Small = Tiny::Underflows;
+  /// The maxima in glibc 2.36's libm-test-ulps, for x86-64 and AArch64. Its
+  /// tests measure from the rounded result, so a bound adds half an ulp.
+  ByType Ulps{};
+  /// Cycles of glibc's code, between independent calls and through a chain.
+  ByType Throughput{};
+  ByType Latency{};
+
+  bool isExponential() const { return Base != 0 && Range.Lo == 0; }
+  bool isLogarithm() const { return Base != 0 && Open; }
+  /// The natural logarithm of the base.
+  Ball logOfBase() const { return Base == 1 ? Ball(1.0) : ballLog(Ball(Base)); }
+};
+
+const FunctionInfo &catalogue(Fn F);
+
+/// From 105414350 on, glibc's double sin, cos and tan reduce their operand with
+/// an absolute error, which next to a zero is many ulps. The largest that was
+/// seen, at the doubles nearest to multiples of pi / 2, is 2^-92.4.
+inline constexpr double LargeAngle = 1e8, LargeAngleError = 0x1p-90;
+
+/// Whether a call may make that error on one of these operands.
+bool isReducedLoosely(const Node &Call, Interval Operand);
+
+inline constexpr Interval Ln2Range{0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1};
+inline constexpr Interval Ln10Range{0x1.26bb1bbb55515p+1, 0x1.26bb1bbb55516p+1};
+
+} // namespace snug
+
+#endif

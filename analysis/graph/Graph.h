@@ -1,0 +1,192 @@
+// The expression graph. It holds the user's formulas and Snug's approximations
+// alike. Every node has two values: the exact one, in real arithmetic, and the
+// one that the machine computes.
+#ifndef SNUG_ANALYSIS_GRAPH_GRAPH_H
+#define SNUG_ANALYSIS_GRAPH_GRAPH_H
+
+#include "analysis/graph/LibmFunction.h"
+#include "analysis/numeric/ErrorBound.h"
+#include "analysis/numeric/NumType.h"
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+namespace snug {
+
+/// Operands have lower numbers than their users.
+using NodeId = uint32_t;
+inline constexpr NodeId NoNode = ~NodeId{0};
+
+enum class Op : uint8_t {
+  Input, ///< Graph::inputs()[Index].
+  Const, ///< Value, which the type holds exactly; 0 or 1 for a Bool.
+  Pi,    ///< Real only.
+  Neg,
+  Abs,
+  Add,
+  Sub,
+  Mul,
+  Div,
+  Sqrt,
+  Fma,     ///< a * b + c, rounded once.
+  MulAdd,  ///< a * b + c, rounded once or twice.
+  Convert, ///< To the node's type.
+  Min,     ///< C's fmin.
+  Max,     ///< C's fmax.
+  CopySign,
+  Floor,
+  Ceil,
+  Trunc,
+  Round, ///< Ties away from zero.
+  Rint,  ///< Ties to even.
+  Fmod,
+  Call, ///< Function, from libm.
+  Less, ///< False if an operand is NaN, as are the next two.
+  LessEq,
+  Equal,
+  Not,
+  And,
+  Or,
+  Select, ///< a ? b : c.
+
+  /// Graph::kernel(Index) run on operands b and, if it takes two, c. Its exact
+  /// value is that of a, a Real formula in those operands.
+  Approx,
+
+  // Steps of reductions, defined on the bits of their operands, which have the
+  // node's type. M is the number of stored mantissa bits. Integers wrap.
+  Lookup,   ///< T[(bits(a) >> Shift) % size(T)], T = Graph::table(Index).
+  Scale,    ///< fromBits(bits(a) + ((bits(b) >> Shift) << M)).
+  FlipSign, ///< a, negated if bit number Shift of b is set.
+  /// (bits(a) - bits(Value)) >> M, shifted as a signed integer and converted.
+  /// For a positive normal a, this is e in a = 2^e m, Value <= m < 2 Value.
+  Exponent,
+  Mantissa, ///< fromBits(bits(a) - (e << M)), with e as above: it is m.
+};
+
+struct Node {
+  Op Kind = Op::Const;
+  NumType Type = NumType::Double;
+  Fn Function = Fn::Sin;
+  uint8_t Shift = 0;
+  uint32_t Index = 0;
+  std::array<NodeId, 3> Args{NoNode, NoNode, NoNode};
+  double Value = 0;
+
+  std::span<const NodeId> operands() const {
+    size_t Count = 0;
+    while (Count < Args.size() && Args[Count] != NoNode)
+      ++Count;
+    return {Args.data(), Count};
+  }
+  bool operator==(const Node &Other) const;
+};
+
+/// An accumulator that starts at Initial and then, between MinCount and
+/// MaxCount times, becomes the rounded sum of itself and Term. The inputs of
+/// Term may have other values each time, and the additions any order.
+struct Sum {
+  NodeId Initial = NoNode;
+  NodeId Term = NoNode;
+  double MinCount = 0;
+  double MaxCount = 0;
+};
+
+struct Input {
+  std::string Name{};
+  NumType Type = NumType::Double;
+  /// Holds the exact value and the value that the code receives.
+  Interval Range{};
+  /// False where Range is only what the type allows.
+  bool Declared = true;
+  bool Integer = false;
+  /// The value received is off by up to Error + RelativeError * |exact|.
+  double Error = 0;
+  double RelativeError = 0;
+  /// Set where the input is a loop's sum. Its range and errors are then
+  /// derived, and the fields above are ignored.
+  std::optional<Sum> Accumulates{};
+  /// Set by a proof, for a value that stands for a part of the code that has
+  /// been bounded already. It replaces Error and RelativeError.
+  std::optional<ErrorBound> Derived{};
+};
+
+struct Kernel;
+
+/// Equal nodes are stored once. Nothing is folded or simplified.
+class Graph {
+public:
+  NodeId add(const Node &N);
+  NodeId input(Input In);
+  /// Value is never rounded. If the type does not hold it, no proof succeeds.
+  NodeId constant(NumType Type, double Value);
+  /// An operation whose type follows from its operands.
+  NodeId op(Op Kind, NodeId A, NodeId B = NoNode, NodeId C = NoNode);
+  NodeId call(Fn F, NodeId A, NodeId B = NoNode);
+  /// Returns A itself if it has that type.
+  NodeId convert(NumType Type, NodeId A);
+  /// The table's size is a power of two, and its entries are as constants are.
+  NodeId lookup(NodeId Key, std::vector<double> Table, unsigned Shift = 0);
+  NodeId approx(std::shared_ptr<const Kernel> K, NodeId Formula, NodeId A,
+                NodeId B = NoNode);
+
+  const Node &operator[](NodeId Id) const { return Nodes[Id]; }
+  NodeId size() const { return static_cast<NodeId>(Nodes.size()); }
+  NumType type(NodeId Id) const { return Nodes[Id].Type; }
+  const std::vector<Input> &inputs() const { return Inputs; }
+  std::vector<Input> &inputs() { return Inputs; }
+  NodeId inputNode(uint32_t Index) const { return InputNodes[Index]; }
+  const std::vector<double> &table(uint32_t Index) const {
+    return Tables[Index];
+  }
+  const std::shared_ptr<const Kernel> &kernel(uint32_t Index) const {
+    return Kernels[Index];
+  }
+
+  /// The roots and all that they use, in ascending order. Roots may be NoNode.
+  /// The walk does not go past inputs, nor past nodes for which Stop holds.
+  std::vector<NodeId>
+  operandClosure(std::span<const NodeId> Roots,
+                 const std::function<bool(NodeId)> &Stop = {}) const;
+  std::vector<NodeId> operandClosure(NodeId Root) const {
+    return operandClosure({&Root, 1});
+  }
+
+  /// Adds node Id of From, with its table or kernel, on other operands.
+  NodeId copy(const Graph &From, NodeId Id, std::array<NodeId, 3> Args);
+
+private:
+  struct Hash {
+    size_t operator()(const Node &N) const;
+  };
+  std::vector<Node> Nodes;
+  std::unordered_map<Node, NodeId, Hash> Known;
+  std::vector<Input> Inputs;
+  std::vector<NodeId> InputNodes;
+  std::vector<std::vector<double>> Tables;
+  std::vector<std::shared_ptr<const Kernel>> Kernels;
+};
+
+/// The operations that depend on the bits of their operands.
+inline bool isBitwise(Op Kind) { return Kind >= Op::Lookup; }
+inline bool isComparison(Op Kind) {
+  return Kind == Op::Less || Kind == Op::LessEq || Kind == Op::Equal;
+}
+
+/// Asks for |computed - exact| <= Absolute + Relative * |exact| at Value.
+struct Target {
+  NodeId Value = NoNode;
+  double Absolute = 0;
+  double Relative = 0;
+  /// A Bool, if given, whose computed value is true wherever Value is used.
+  NodeId When = NoNode;
+};
+
+} // namespace snug
+
+#endif

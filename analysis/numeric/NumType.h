@@ -1,0 +1,15 @@
+// The types that a node of a graph can have.
+#ifndef SNUG_ANALYSIS_NUMERIC_NUMTYPE_H
+#define SNUG_ANALYSIS_NUMERIC_NUMTYPE_H
+
+#include <cstdint>
+
+namespace snug {
+
+/// Real operations do not round. They state what is approximated, and are
+/// never emitted.
+enum class NumType : uint8_t { Bool, Float, Double, Real };
+
+} // namespace snug
+
+#endif

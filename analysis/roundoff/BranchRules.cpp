@@ -1,0 +1,344 @@
+// The evaluator's rules for conditions. A Bool's enclosures are 0, 1 or [0, 1],
+// and its error is 1 if the computed truth may differ from the exact one.
+#include "analysis/roundoff/ErrorAnalysis.h"
+
+#include <tuple>
+#include <utility>
+
+namespace snug {
+namespace {
+
+constexpr Interval Unknown{0, 1};
+
+Interval truth(Op Kind, Interval A, Interval B) {
+  if (Kind == Op::Equal) {
+    if (intersect(A, B).isEmpty())
+      return 0;
+    return A.isPoint() && A == B ? 1 : Unknown;
+  }
+  bool Strict = Kind == Op::Less;
+  if (Strict ? A.Hi < B.Lo : A.Hi <= B.Lo)
+    return 1;
+  return (Strict ? A.Lo >= B.Hi : A.Lo > B.Hi) ? 0 : Unknown;
+}
+
+bool computedTruth(Case C) {
+  return C == Case::True || C == Case::OnlyComputed;
+}
+bool exactTruth(Case C) { return C == Case::True || C == Case::OnlyExact; }
+
+ErrorBound flips(bool May) {
+  return May ? ErrorBound{1, Infinity, 0} : ErrorBound::none();
+}
+
+} // namespace
+
+void ErrorAnalysis::compare(TapeEntry &S, Case Assumed) {
+  const Enclosure &A = arg(S, 0).Value, &B = arg(S, 1).Value;
+  Enclosure &V = S.Value;
+  // The comparison reads the rounded value of a product.
+  FloatFormat F = FloatFormat::of(arg(S, 0).N.Type);
+  auto Rounded = [&](Interval X) {
+    return Interval(F.nearest(X.Lo), F.nearest(X.Hi));
+  };
+  V.Exact = truth(S.N.Kind, A.Exact, B.Exact);
+  V.Computed = truth(S.N.Kind, Rounded(A.Computed), Rounded(B.Computed));
+  bool MayFlip = !A.Error.isZero() || !B.Error.isZero();
+  auto KeepsSign = [](const Enclosure &X, const Enclosure &Zero) {
+    return X.Error.keepsSign() && Zero.Error.isZero() &&
+           Zero.Exact == Interval(0);
+  };
+  MayFlip &= !KeepsSign(A, B) && !KeepsSign(B, A);
+  if (Assumed != Case::Open && !V.fault()) {
+    V.Exact = intersect(V.Exact, exactTruth(Assumed));
+    V.Computed = intersect(V.Computed, computedTruth(Assumed));
+  }
+  V.Error = flips(MayFlip);
+  S.Local = V.Error.Absolute;
+  S.Slopes = {0, 0, 0};
+  S.UlpExponent = 0;
+  S.Decided = Assumed != Case::Open;
+}
+
+void ErrorAnalysis::connect(TapeEntry &S) {
+  const Enclosure &A = arg(S, 0).Value;
+  const Enclosure &B = S.N.Kind == Op::Not ? A : arg(S, 1).Value;
+  auto Combine = [&](Interval X, Interval Y) {
+    X = intersect(X, Unknown);
+    Y = intersect(Y, Unknown);
+    if (S.N.Kind == Op::Not)
+      return Interval(1) - X;
+    return S.N.Kind == Op::And
+               ? X * Y
+               : Interval(std::max(X.Lo, Y.Lo), std::max(X.Hi, Y.Hi));
+  };
+  Enclosure &V = S.Value;
+  V.Exact = Combine(A.Exact, B.Exact);
+  V.Computed = Combine(A.Computed, B.Computed);
+  // One operand can decide, whatever the other is: x > 0 && log(x) < 1.
+  if (V.Exact.isPoint())
+    V.ExactFault = {};
+  if (V.Computed.isPoint())
+    V.ComputedFault = {};
+  V.Error = flips(!A.Error.isZero() || !B.Error.isZero());
+  S.Local = V.Error.Absolute;
+  S.Slopes = {0, 0, 0};
+  S.UlpExponent = 0;
+}
+
+/// Encloses the exact value of A less that of B. The arms of a branch often
+/// share a factor or a term, whose width should not count.
+Interval ErrorAnalysis::difference(NodeId A, NodeId B, unsigned Depth) const {
+  if (A == B)
+    return 0;
+  const TapeEntry &X = Tape[A], &Y = Tape[B];
+  Interval Best =
+      intersect(X.Value.Exact - Y.Value.Exact, (X.Form + -Y.Form).range());
+  if (Depth == 0)
+    return Best;
+  auto Exact = [&](NodeId Id) { return Tape[Id].Value.Exact; };
+  auto Keep = [&](Interval Other) { Best = intersect(Best, Other); };
+  auto Inner = [&](unsigned I, unsigned J) {
+    return difference(X.N.Args[I], Y.N.Args[J], Depth - 1);
+  };
+  for (unsigned I = 0; I < 2; ++I) {
+    for (auto [Outer, Other, Sign] : {std::tuple(&X, B, 1), {&Y, A, -1}}) {
+      const Node &N = Outer->N;
+      if (N.Args[I] != Other)
+        continue;
+      if (N.Kind == Op::Add)
+        Keep(Interval(Sign) * Exact(N.Args[1 - I]));
+      if (N.Kind == Op::Mul)
+        Keep(Interval(Sign) * Exact(Other) * (Exact(N.Args[1 - I]) - 1));
+    }
+    for (unsigned J = 0; J < 2; ++J) {
+      if (X.N.Kind != Y.N.Kind || X.N.Args[I] != Y.N.Args[J])
+        continue;
+      if (X.N.Kind == Op::Add)
+        Keep(Inner(1 - I, 1 - J));
+      if (X.N.Kind == Op::Mul)
+        Keep(Exact(X.N.Args[I]) * Inner(1 - I, 1 - J));
+      if (X.N.Kind == Op::Sub && I == J)
+        Keep(I == 0 ? -Inner(1, 1) : Inner(0, 0));
+      if (X.N.Kind == Op::Div && I == 1 && J == 1)
+        Keep(Inner(0, 0) / Exact(X.N.Args[1]));
+    }
+  }
+  return Best;
+}
+
+void ErrorAnalysis::select(TapeEntry &S) {
+  const Enclosure &Test = arg(S, 0).Value;
+  Enclosure &V = S.Value;
+  V = {Interval::empty(), Interval::empty(), ErrorBound::none(),
+       Test.ExactFault, Test.ComputedFault};
+  S.Slopes = {0, 0, 0};
+  S.UlpExponent = 2000;
+  for (unsigned I : {1, 2}) {
+    const TapeEntry &Arm = arg(S, I);
+    double Truth = I == 1 ? 1 : 0;
+    if (Test.Exact.contains(Truth)) {
+      V.Exact = hull(V.Exact, Arm.Value.Exact);
+      if (!V.ExactFault)
+        V.ExactFault = Arm.Value.ExactFault;
+      if (Test.Exact.isPoint())
+        S.Form = Arm.Form;
+    }
+    if (Test.Computed.contains(Truth)) {
+      V.Computed = hull(V.Computed, Arm.Value.Computed);
+      if (!V.ComputedFault)
+        V.ComputedFault = Arm.Value.ComputedFault;
+      V.Error = join(V.Error, Arm.Value.Error);
+      S.Slopes[I] = Test.Computed.isPoint() ? 1 : Unknown;
+      S.UlpExponent = std::min(S.UlpExponent, roundedGrain(Arm));
+    }
+  }
+  if (Test.Error.isZero())
+    return;
+  // The code may take one arm and the formula the other. The error is then the
+  // taken arm's own, and the jump between the exact values of the two.
+  S.Local = arg(S, 1).Value.ExactFault || arg(S, 2).Value.ExactFault
+                ? Infinity
+                : difference(S.N.Args[1], S.N.Args[2]).mag();
+  V.Error = {addUp(V.Error.Absolute, S.Local), Infinity, 0};
+}
+
+void ErrorAnalysis::limit(NodeId Id, Limit TapeEntry::*Which, Limit L) {
+  for (;;) {
+    TapeEntry &S = Tape[Id];
+    Limit &Old = S.*Which;
+    Old = {intersect(Old.Range, L.Range), std::max(Old.Least, L.Least),
+           L.Excluded ? L.Excluded : Old.Excluded};
+    // These operations are exact, so their operands are limited alike.
+    if (S.N.Kind == Op::Neg) {
+      L = {-L.Range, L.Least,
+           L.Excluded ? std::optional(-*L.Excluded) : std::nullopt};
+    } else if (S.N.Kind == Op::Abs) {
+      // |x| != e implies x != e only for e >= 0. For e < 0 it always holds.
+      L = {Interval::around(L.Range.Hi), std::max(L.Range.Lo, L.Least),
+           L.Excluded >= 0.0 ? L.Excluded : std::nullopt};
+    } else if (S.N.Kind != Op::Convert || arg(S, 0).N.Type != NumType::Float) {
+      return;
+    } else if (Rules.FlushesSubnormals && Which == &TapeEntry::ComputedLimit &&
+               L.Range.contains(0.0) && L.Least <= 0 && L.Excluded != 0.0) {
+      // Any subnormal float may have been widened to the zero that is allowed.
+      double Normal = FloatFormat::of(NumType::Float).minNormal();
+      L = {hull(L.Range, Interval::around(Normal))};
+    }
+    Id = S.N.Args[0];
+  }
+}
+
+/// The order of two values gives the sign of their difference.
+void ErrorAnalysis::limitDifferences(const Node &Comparison, Case Assumed) {
+  const TapeEntry &Left = Tape[Comparison.Args[0]],
+                  &Right = Tape[Comparison.Args[1]];
+  for (unsigned I = 0; I < 2 && Comparison.Kind != Op::Equal; ++I) {
+    auto Sign = [&](bool Truth) {
+      Limit L{(I == 0) == Truth ? Interval(-Infinity, 0)
+                                : Interval(0, Infinity)};
+      if ((Comparison.Kind == Op::Less) == Truth && !Rules.FlushesSubnormals)
+        L.Excluded = 0;
+      return L;
+    };
+    auto [First, End] =
+        Differences.equal_range({Comparison.Args[I], Comparison.Args[1 - I]});
+    for (; First != End; ++First) {
+      limit(First->second, &TapeEntry::ExactLimit, Sign(exactTruth(Assumed)));
+      // The subtraction may read a product that the comparison has rounded.
+      if (!Left.Fusable && !Right.Fusable)
+        limit(First->second, &TapeEntry::ComputedLimit,
+              Sign(computedTruth(Assumed)));
+    }
+  }
+}
+
+/// Turns the box's cases into limits on the operands of the comparisons.
+/// Returns whether a later pass could give more.
+bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
+  if (!AfterPass && std::exchange(Limited, false))
+    for (TapeEntry &S : Tape)
+      S.ExactLimit = S.ComputedLimit = {};
+  for (unsigned I = 0; I < B.Pivots.size(); ++I)
+    if (B.Pivots[I] != Interval()) {
+      Limited = true;
+      limit(Pivots[I], &TapeEntry::ExactLimit, {B.Pivots[I]});
+    }
+  bool More = false;
+  for (unsigned Slot = 0; Slot < Comparisons.size(); ++Slot) {
+    Case Assumed = B.Cases[Slot];
+    if (Assumed == Case::Open)
+      continue;
+    Limited = true;
+    const Node &N = Tape[Comparisons[Slot]].N;
+    FloatFormat F = FloatFormat::of(Tape[N.Args[0]].N.Type);
+    if (!AfterPass)
+      limitDifferences(N, Assumed);
+    More |= Tape[N.Args[0]].N.Kind != Op::Const &&
+            Tape[N.Args[1]].N.Kind != Op::Const;
+    for (unsigned I = 0; I < 2; ++I) {
+      const TapeEntry &Other = Tape[N.Args[1 - I]];
+      bool Constant = Other.N.Kind == Op::Const;
+      if (Constant ? std::isnan(Other.N.Value)
+                   : !AfterPass || Other.Value.fault())
+        continue;
+      for (bool Computed : {false, true}) {
+        bool Truth = Computed ? computedTruth(Assumed) : exactTruth(Assumed);
+        Interval Y = Constant   ? Interval(Other.N.Value)
+                     : Computed ? F.outward(Other.Value.Computed)
+                                : Other.Value.Exact;
+        Limit L;
+        if (N.Kind != Op::Equal) {
+          bool Below = (I == 0) == Truth;
+          L.Range =
+              Below ? Interval(-Infinity, Y.Hi) : Interval(Y.Lo, Infinity);
+          if ((N.Kind == Op::Less) == Truth)
+            L.Excluded = Below ? Y.Hi : Y.Lo;
+        } else if (Truth) {
+          L.Range = Y;
+        } else if (Y.isPoint()) {
+          L.Excluded = Y.Lo;
+        }
+        // A flushed operand compares as zero whatever its value.
+        if (Computed && Rules.FlushesSubnormals && Y.mig() < F.minNormal())
+          L = {hull(L.Range, Interval::around(F.minNormal())), 0, {}};
+        limit(N.Args[I],
+              Computed ? &TapeEntry::ComputedLimit : &TapeEntry::ExactLimit, L);
+      }
+    }
+  }
+  return More;
+}
+
+void ErrorAnalysis::applyLimits(TapeEntry &S) {
+  Enclosure &V = S.Value;
+  // A comparison with what has no value says nothing about it.
+  if (V.fault())
+    return;
+  auto Apply = [](Interval X, const Limit &L) {
+    X = intersect(X, L.Range);
+    if (L.Least > 0 && X.Lo > -L.Least)
+      X.Lo = std::max(X.Lo, L.Least);
+    if (L.Least > 0 && X.Hi < L.Least)
+      X.Hi = std::min(X.Hi, -L.Least);
+    return X;
+  };
+  V.Exact = Apply(V.Exact, S.ExactLimit);
+
+  const Limit &L = S.ComputedLimit;
+  if (S.N.Type == NumType::Real || S.N.Type == NumType::Bool ||
+      (L.Range == Interval() && L.Least == 0 && !L.Excluded))
+    return;
+  FloatFormat F = FloatFormat::of(S.N.Type);
+  Interval X = Apply(F.outward(V.Computed), L);
+  if (X.Lo == L.Excluded && X.Lo < Infinity)
+    X.Lo = F.next(X.Lo);
+  if (X.Hi == L.Excluded && X.Hi > -Infinity)
+    X.Hi = F.previous(X.Hi);
+  // The limit is on the rounded value, and a sum may read the unrounded one.
+  if (S.Fusable && !X.isEmpty() && !V.Error.isZero())
+    X = {F.previous(X.Lo), F.next(X.Hi)};
+  V.Computed = intersect(V.Computed, X);
+}
+
+std::optional<unsigned> ErrorAnalysis::openUnder(NodeId Id,
+                                                 unsigned Depth) const {
+  const TapeEntry &S = Tape[Id];
+  if (Depth == 0 || S.N.Type != NumType::Bool ||
+      (S.Value.Computed.isPoint() && S.Value.Exact.isPoint()))
+    return std::nullopt;
+  if (isComparison(S.N.Kind))
+    return S.Decided || S.Value.fault() ? std::nullopt : std::optional(S.Slot);
+  for (NodeId Arg : S.N.operands())
+    if (std::optional<unsigned> Slot = openUnder(Arg, Depth - 1))
+      return Slot;
+  return std::nullopt;
+}
+
+std::optional<unsigned> ErrorAnalysis::openComparison() const {
+  for (Condition C : Conditions)
+    if (std::optional<unsigned> Slot = openUnder(C.Node))
+      return Slot;
+  // Cases multiply, so among many selects only one that matters is split.
+  std::optional<unsigned> Best;
+  double Error = result().Error.Absolute;
+  double Most = SelectCount <= 4 || Error == Infinity ? -1 : Error / 64;
+  for (const TapeEntry &S : Tape) {
+    if (!S.Live || S.N.Kind != Op::Select)
+      continue;
+    std::optional<unsigned> Slot = openUnder(S.N.Args[0]);
+    if (!Slot)
+      continue;
+    if (S.Value.Error.Absolute == Infinity)
+      return Slot;
+    double Weight =
+        mulUp(S.Local, Flushed || Rules.Plain ? 1 : S.Adjoint.mag());
+    if (Weight > Most) {
+      Most = Weight;
+      Best = Slot;
+    }
+  }
+  return Best;
+}
+
+} // namespace snug

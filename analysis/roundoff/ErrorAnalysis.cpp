@@ -1,0 +1,274 @@
+// The passes over the graph. The rules for each operation are in other files.
+#include "analysis/roundoff/ErrorAnalysis.h"
+#include "analysis/functions/FunctionTable.h"
+
+namespace snug {
+
+double ArithmeticModel::ulps(Fn F, NumType Type) const {
+  return LibmUlps ? *LibmUlps : catalogue(F).Ulps(Type) + 0.5;
+}
+
+bool ErrorAnalysis::isExact(unsigned I) const {
+  const Input &In = input(I);
+  if (In.Derived)
+    return In.Derived->isZero();
+  return In.Error == 0 && In.RelativeError == 0 &&
+         (In.Integer || In.Type == NumType::Bool || !Rules.RoundedInputs);
+}
+
+Box ErrorAnalysis::wholeBox() const {
+  Box B{.Ranges = {}, .Cases = std::vector<Case>(Comparisons.size())};
+  for (unsigned I = 0; I < InputIndices.size(); ++I) {
+    const Input &In = input(I);
+    Interval X =
+        In.Type == NumType::Bool ? intersect(In.Range, {0, 1}) : In.Range;
+    Interval Inner = FloatFormat::of(In.Type).inward(X);
+    if (In.Integer || In.Type == NumType::Bool)
+      Inner = {std::ceil(Inner.Lo), std::floor(Inner.Hi)};
+    // A range that holds no number of its type stands for those next to it.
+    if (Inner.isEmpty() && !X.isEmpty())
+      Inner = {Inner.Hi, Inner.Lo};
+    B.Ranges.push_back(isExact(I) ? Inner : X);
+  }
+  return B;
+}
+
+bool ErrorAnalysis::run(const Box &B) {
+  // A limit that comes from a comparison with a variable needs that variable's
+  // enclosure, which only an earlier pass can give.
+  bool Again = setLimits(B, false);
+  if (!forward(B))
+    return false;
+  for (unsigned Pass = 0; Again && Pass < 2; ++Pass) {
+    setLimits(B, true);
+    if (!forward(B))
+      return false;
+  }
+  for (Condition C : Conditions)
+    if (Tape[C.Node].Value.Computed == Interval(C.Truth ? 0 : 1))
+      return false;
+  markLive();
+  // A subnormal operand may be flushed at one use and not at the next, so its
+  // errors do not cancel as the backward pass would have them.
+  if (!Rules.Plain && !Flushed && !result().fault())
+    backward();
+  coverMisordering();
+  return !Empty;
+}
+
+bool ErrorAnalysis::forward(const Box &B) {
+  Empty = Flushed = false;
+  for (TapeEntry &S : Tape) {
+    S.Value = {};
+    S.Form = {};
+    S.UlpExponent = AnyGrain;
+    S.Slopes = {};
+    S.Local = 0;
+    // These two decide for themselves which operands they need.
+    if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx)
+      for (NodeId Arg : S.N.operands()) {
+        const Enclosure &A = Tape[Arg].Value;
+        if (!S.Value.ExactFault)
+          S.Value.ExactFault = A.ExactFault;
+        if (!S.Value.ComputedFault)
+          S.Value.ComputedFault = A.ComputedFault;
+      }
+    apply(S, B);
+    finish(S);
+    if (Empty)
+      return false;
+  }
+  return true;
+}
+
+void ErrorAnalysis::apply(TapeEntry &S, const Box &B) {
+  switch (S.N.Kind) {
+  case Op::Input:
+    return load(S, B.Ranges[S.Slot]);
+  case Op::Const:
+    // Neither a NaN nor a value that the type does not hold is a number.
+    if (FloatFormat::of(S.N.Type).nearest(S.N.Value) == S.N.Value)
+      return load(S, S.N.Value);
+    S.Value.ExactFault = S.Value.ComputedFault = {Fault::NotANumber, S.Origin};
+    return;
+  case Op::Pi:
+    return load(S, PiRange);
+  case Op::Neg:
+    return copy(S, 0, true);
+  case Op::Convert:
+    if (S.N.Type == NumType::Bool)
+      break;
+    copy(S, 0);
+    S.UlpExponent = roundedGrain(arg(S, 0));
+    return round(S);
+  case Op::Abs:
+    return absolute(S);
+  case Op::Add:
+  case Op::Sub:
+    return add(S);
+  case Op::Mul:
+    return multiply(S);
+  case Op::Div:
+    return divide(S);
+  case Op::Sqrt:
+    return squareRoot(S);
+  case Op::Min:
+  case Op::Max:
+    return extreme(S);
+  case Op::CopySign:
+    return copySign(S);
+  case Op::Floor:
+  case Op::Ceil:
+  case Op::Trunc:
+  case Op::Round:
+  case Op::Rint:
+    return toInteger(S);
+  case Op::Fmod:
+    return remainder(S);
+  case Op::Call:
+    return call(S);
+  case Op::Approx:
+    return approximation(S);
+  case Op::Less:
+  case Op::LessEq:
+  case Op::Equal:
+    return compare(S, B.Cases[S.Slot]);
+  case Op::Not:
+  case Op::And:
+  case Op::Or:
+    return connect(S);
+  case Op::Select:
+    return select(S);
+  default:
+    break;
+  }
+  // A bitwise operation has no value in real arithmetic.
+  S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
+}
+
+/// Lets each part of the node's enclosure tighten the others.
+void ErrorAnalysis::finish(TapeEntry &S) {
+  Enclosure &V = S.Value;
+  if (V.ExactFault) {
+    V.Exact = {};
+    S.Form = {};
+  }
+  if (V.ComputedFault)
+    V.Computed = {};
+  if (V.fault()) {
+    V.Error = {};
+    S.Local = Infinity;
+  }
+  V.Exact = intersect(V.Exact, S.Form.range());
+  if (S.SameExactValue != NoNode && !V.ExactFault)
+    V.Exact = intersect(V.Exact, Tape[S.SameExactValue].Value.Exact);
+  if (Limited)
+    applyLimits(S);
+  if (V.Exact.isEmpty() || V.Computed.isEmpty()) {
+    Empty = true;
+    return;
+  }
+  if (!(S.Form.rest() <= V.Exact.width()))
+    S.Form = V.Exact;
+  if (V.fault())
+    return;
+
+  ErrorBound &E = V.Error;
+  E.Absolute = std::min(E.at(V.Exact.mag()), (V.Computed - V.Exact).mag());
+  if (E.isZero()) {
+    E = ErrorBound::none();
+    V.Exact = V.Computed = intersect(V.Exact, V.Computed);
+  } else {
+    if (double Least = V.Exact.mig(); Least > 0) {
+      double FromAbsolute = divUp(E.Absolute, Least);
+      double Folded = E.relativeAt(Least);
+      if (FromAbsolute <= Folded || Folded <= E.Relative * (1 + 0x1p-8))
+        E = {E.Absolute, std::min(FromAbsolute, Folded), 0};
+    }
+    V.Computed = intersect(V.Computed, E.around(V.Exact));
+    V.Exact = intersect(V.Exact, V.Computed + Interval::around(E.Absolute));
+    // At an infinity alone a slope may be zero, which would hide any error.
+    constexpr double Largest = std::numeric_limits<double>::max();
+    for (Interval *X : {&V.Exact, &V.Computed})
+      if (X->isPoint() && !X->isFinite())
+        *X = hull(*X, std::copysign(Largest, X->Lo));
+  }
+  Empty |= V.Exact.isEmpty() || V.Computed.isEmpty();
+}
+
+void ErrorAnalysis::markLive() {
+  for (TapeEntry &S : Tape) {
+    S.Live = false;
+    S.Adjoint = S.RigidAdjoint = 0;
+    S.FusedWeight = S.Contribution = 0;
+  }
+  Tape[Root].Live = true;
+  for (NodeId Id = Root + 1; Id-- > 0;) {
+    TapeEntry &S = Tape[Id];
+    if (!S.Live)
+      continue;
+    Interval Taken{0, 1};
+    if (S.N.Kind == Op::Select)
+      Taken = hull(arg(S, 0).Value.Exact, arg(S, 0).Value.Computed);
+    for (unsigned I = 0; I < S.N.operands().size(); ++I)
+      arg(S, I).Live |= I == 0 || Taken.contains(I == 1 ? 1.0 : 0.0);
+  }
+}
+
+void ErrorAnalysis::backward() {
+  double Total = 0;
+  Tape[Root].Adjoint = Tape[Root].RigidAdjoint = 1;
+  for (NodeId Id = Root + 1; Id-- > 0;) {
+    TapeEntry &S = Tape[Id];
+    double Error = S.Value.Error.Absolute;
+    // Each sum that reads a product may or may not see its rounding error, so
+    // the effects of those uses are not allowed to cancel.
+    double Weight = S.Fusable ? addUp(S.RigidAdjoint.mag(), S.FusedWeight)
+                              : S.Adjoint.mag();
+    if (Weight == 0 || Error == 0)
+      continue;
+    double Linear = S.Local;
+    for (unsigned I = 0; I < S.N.operands().size(); ++I)
+      Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
+    // Where the slopes are steep or wide, the forward bound serves better.
+    bool Cut = !(Error > 0.7 * Linear);
+    S.Contribution = mulUp(Weight, Cut ? Error : S.Local);
+    Total = addUp(Total, S.Contribution);
+    if (Cut)
+      continue;
+    bool Sums = S.N.Kind == Op::Add || S.N.Kind == Op::Sub;
+    for (unsigned I = 0; I < S.N.operands().size(); ++I) {
+      TapeEntry &A = arg(S, I);
+      if (A.Value.Error.isZero())
+        continue;
+      Interval Part = S.Adjoint * S.Slopes[I];
+      A.Adjoint = A.Adjoint + Part;
+      if (Sums || S.N.Kind == Op::Neg)
+        A.FusedWeight = addUp(A.FusedWeight, Sums ? Part.mag() : Weight);
+      else
+        A.RigidAdjoint = A.RigidAdjoint + Part;
+    }
+  }
+  ErrorBound &E = Tape[Root].Value.Error;
+  if (Total < E.Absolute) {
+    E.Absolute = Total;
+    finish(Tape[Root]);
+  }
+}
+
+std::optional<Interval> ErrorAnalysis::pivotRange(unsigned I) const {
+  const TapeEntry &S = Tape[Pivots[I]];
+  return S.Live && !S.Value.fault() ? std::optional(S.Value.Exact)
+                                    : std::nullopt;
+}
+
+uint64_t ErrorAnalysis::suspects() const {
+  Fault F = result().fault();
+  uint64_t Mask = 0;
+  for (const TapeEntry &S : Tape)
+    if (F && (S.Origin == F.Node || isComparison(S.N.Kind)))
+      Mask |= S.Inputs;
+  return Mask ? Mask : ~uint64_t{0};
+}
+
+} // namespace snug

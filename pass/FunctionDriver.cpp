@@ -1,0 +1,301 @@
+#include "pass/FunctionDriver.h"
+#include "analysis/graph/Print.h"
+#include "pass/names/SourceNames.h"
+#include "pass/read/MathCalls.h"
+#include "pass/read/OpenMP.h"
+#include "pass/report/FindingCollector.h"
+#include "pass/rewrite/Invariants.h"
+#include "pass/rewrite/Rewrite.h"
+
+#include "llvm/ADT/Sequence.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Operator.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+bool isFastMath(const Instruction *I) {
+  if (!isa<FPMathOperator>(I))
+    return false;
+  // Every bound holds with or without fusing.
+  FastMathFlags Flags = I->getFastMathFlags();
+  Flags.setAllowContract(false);
+  return Flags.any();
+}
+
+/// The error at a site with Site::MayDisagree, from Bound for the plan and
+/// AsWritten for the old code, both relative or both absolute.
+///
+/// The old branch decides whether an input y exists, and where it does not, the
+/// output reads a stand-in s from y's range. The old code then gives one value
+/// for both, within AsWritten of exact(y) and of exact(s). So those two differ
+/// by at most 2 AsWritten, and the output is within Bound of exact(s).
+double withStandIns(double Bound, double AsWritten, const Target &Goal) {
+  if (Goal.Absolute > 0)
+    return addUp(Bound, mulUp(2 * AsWritten, addUp(1, Goal.Relative)));
+  if (!(AsWritten < 1))
+    return Infinity;
+  return divUp(addUp(mulUp(Bound, addUp(1, AsWritten)), 2 * AsWritten),
+               addDown(1, -AsWritten));
+}
+
+class Prover {
+public:
+  Prover(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
+         WorkingCopies &Copies, SourceNames &Names)
+      : F(F), Own(Own), Declared(Chosen), Chosen(Chosen), Copies(Copies),
+        Names(Names), Found(F, Own, Chosen, Names) {}
+
+  Proof run() {
+    Outcome<Function *> Prepared = Copies.prepare(F, Own);
+    if (!Prepared) {
+      for (const DeclaredTarget &Target : declaredTargets(F))
+        Found.addUnproven(*Target.Annotation, Target.IsResult,
+                          Prepared.failure().Message);
+      return finish(nullptr);
+    }
+    Copy = *Prepared;
+    for (Instruction &I : instructions(Copy))
+      if (const Mark *With = Copies.markers().targetOf(&I))
+        tightenFor(Chosen, *With->Owner);
+    T = translate(*Copy, Copies, Chosen, Found.argumentNames());
+    Outcome<Machine> Described = describeMachine(
+        *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
+    if (Described)
+      M = *Described;
+    else
+      for (TargetSite &S : T.Sites)
+        S.Blocked = {Described.failure().Message};
+    if (Chosen.Planner.AnalyzeOnly)
+      declineUnstable();
+    else
+      reserveForStandIns();
+
+    Plan Made = Chosen.Planner.AnalyzeOnly ? planSites(openSites(), true)
+                                           : planRewrite();
+    std::vector<const TargetSite *> Proven = collect(Made);
+    reportGaps();
+    if (Chosen.Planner.AnalyzeOnly || Proven.empty())
+      return finish(nullptr);
+    // Even with nothing approximated, the proof is about the copy. F may call a
+    // helper that Snug or the linker replaces, or fold its constants otherwise.
+    std::optional<Failure> Why = apply(std::move(Made), Proven);
+    if (std::optional<Failure> Invalid = verifyNewCode(*Copy); !Why)
+      Why = Invalid;
+    if (Why)
+      Found.withdraw(Why->Message);
+    return finish(Why ? nullptr : Copy);
+  }
+
+private:
+  Proof finish(Function *Replacement) {
+    return {Found.take(), Found.annotations(), Replacement};
+  }
+
+  const TargetLibraryInfo &libraries() const {
+    return Copies.analyses().getResult<TargetLibraryAnalysis>(*Copy);
+  }
+
+  std::vector<TargetSite *> openSites() {
+    std::vector<TargetSite *> Open;
+    for (TargetSite &S : T.Sites)
+      if (!S.Blocked)
+        Open.push_back(&S);
+    return Open;
+  }
+
+  Plan planSites(ArrayRef<TargetSite *> Sites, bool AnalyzeOnly) const {
+    if (Sites.empty())
+      return {};
+    Program P{T.Formulas, {}};
+    for (const TargetSite *S : Sites)
+      P.Targets.push_back(S->Goal);
+    Settings How = Chosen.Planner;
+    How.AnalyzeOnly = AnalyzeOnly;
+    How.WantCurves = !Chosen.Report.empty();
+    How.WantCertificates = !Chosen.Certificate.empty();
+    return plan(P, How, M);
+  }
+
+  /// Whether the code that is there will compute the formulas as they are.
+  bool isStable(ArrayRef<const TargetSite *> Sites) const {
+    return none_of(Sites, std::mem_fn(&TargetSite::IsRegrouped)) &&
+           none_of(instructionsOf(T, Sites), [&](const Instruction *I) {
+             return isFastMath(I) || mayBeSwapped(I, libraries());
+           });
+  }
+
+  /// An approximation only adds work where the call stays for another use.
+  Plan planRewrite() {
+    std::vector<TargetSite *> Sites = openSites();
+    SetVector<Instruction *> Needed =
+        neededElsewhere(*Copy, T, Sites, Copies.markers());
+    auto Stays = [&](NodeId Id) {
+      return T.Formulas[Id].Kind == Op::Call &&
+             Needed.contains(dyn_cast<Instruction>(T.Origins[Id]));
+    };
+    if (none_of(seq(T.Formulas.size()), Stays))
+      return planSites(Sites, false);
+
+    auto IsSaved = [&](Instruction *I) {
+      std::optional<MathCall> Math = findMathCall(I);
+      return Math && Math->Kind == Op::Call && !Needed.contains(I);
+    };
+    std::string Why = "a use that no target covers needs libm's value; put the "
+                      "target on the variable that the uses share";
+    Plan Made;
+    if (none_of(instructionsOf(T, Sites), IsSaved) && isStable(Sites))
+      Made = planSites(Sites, true);
+    for (TargetResult &Result : Made.Results) {
+      Result.Reason = Why;
+      Result.KeptCalls.clear();
+    }
+    if (Made.Results.empty() || any_of(Made.Results, [](const TargetResult &R) {
+          return R.State == Status::Unproven;
+        }))
+      Made = planSites(Sites, false);
+    for (auto [S, Result] : zip(Sites, Made.Results))
+      for (NodeId Id : T.Formulas.operandClosure(S->Goal.Value))
+        if (Stays(Id))
+          Result.KeptCalls.push_back({Id, printFormula(T.Formulas, Id), Why});
+    return Made;
+  }
+
+  /// Code that must stay as it is has a bound only if LLVM leaves it so too.
+  void declineUnstable() {
+    // The flags may have let the copy lose operations that F still has.
+    bool IsFast = any_of(make_pointer_range(instructions(F)), isFastMath);
+    for (TargetSite *S : openSites()) {
+      SetVector<Instruction *> Formula = instructionsOf(T, {S});
+      if (IsFast || any_of(Formula, isFastMath))
+        S->Blocked = {"fast-math lets the compiler change the formula, and "
+                      "mode=analyze leaves that on; compile without it"};
+      if (any_of(Formula,
+                 [&](Value *V) { return mayBeSwapped(V, libraries()); }))
+        S->Assumptions.emplace_back(
+            "no other function runs in the place of a libm call, as one may "
+            "for "
+            "pow, for complex functions and with -fveclib");
+    }
+  }
+
+  /// Takes what withStandIns() adds out of the targets that the planner gets.
+  void reserveForStandIns() {
+    std::vector<TargetSite *> Sites = openSites();
+    erase_if(Sites, [](const TargetSite *S) { return !S->MayDisagree; });
+    Plan Analysis = planSites(Sites, true);
+    for (auto [S, Result] : zip(Sites, Analysis.Results)) {
+      if (Result.State == Status::Unproven) {
+        S->Blocked = {Result.Reason, Result.Culprit == NoNode
+                                         ? nullptr
+                                         : T.Origins[Result.Culprit]};
+        continue;
+      }
+      double &Part = S->Goal.Absolute > 0 ? S->Goal.Absolute : S->Goal.Relative;
+      double Rest = 0.99 * (Part - withStandIns(0, Result.LibmBound, S->Goal));
+      if (Rest > 0 && withStandIns(Rest, Result.LibmBound, S->Goal) <= Part) {
+        Part = Rest;
+        AsWritten[S] = Result.LibmBound;
+        continue;
+      }
+      S->Blocked = {"an input exists only under a condition that rounding can "
+                    "flip, which triples the error of " +
+                    printBound(Result.LibmBound) +
+                    "; read the inputs before the branch"};
+    }
+  }
+
+  /// Records the results, and returns the sites that are proven.
+  std::vector<const TargetSite *> collect(Plan &Made) {
+    std::vector<const TargetSite *> Proven;
+    auto Result = Made.Results.begin();
+    for (const TargetSite &S : T.Sites) {
+      if (S.Blocked) {
+        Found.addBlocked(S);
+        continue;
+      }
+      if (Result->State != Status::Unproven) {
+        Proven.push_back(&S);
+        if (AsWritten.contains(&S))
+          Result->Bound = withStandIns(Result->Bound, AsWritten[&S], S.Goal);
+      }
+      if (S.IsRegrouped)
+        Result->LibmBound = Infinity;
+      Found.add(T, S, *Result++);
+    }
+    return Proven;
+  }
+
+  void reportGaps() {
+    for (const Gap &Open : Copies.gaps())
+      Found.addGap(Open);
+    if (Own.Result && returnsFloatingBits())
+      Found.addGap({&Copies.markers().get(
+                        writeAnnotation(F.getContext(), *Own.Result),
+                        Mark::IsTarget | Mark::IsResult, &Declared, "a member"),
+                    {},
+                    "it shares a register with an integer, where Snug cannot "
+                    "follow it; put the target on a local, and store that"});
+    // A region may merely read what it shares.
+    if (isParallelRegion(F))
+      return;
+    std::vector<const MDNode *> Reported = Found.annotations();
+    for (const DeclaredTarget &Target : declaredTargets(F))
+      if (Target.IsScoped && !Target.IsResult &&
+          !is_contained(Reported, Target.Annotation) &&
+          !Copies.markers().Stored.contains(Target.Annotation))
+        Found.addUnproven(*Target.Annotation, false,
+                          "this function stores no floating value there that "
+                          "Snug can see; put the target where the value is "
+                          "computed");
+  }
+
+  bool returnsFloatingBits() const {
+    return any_of(*Copy, [&](const BasicBlock &Block) {
+      const auto *Return = dyn_cast<ReturnInst>(Block.getTerminator());
+      return Return && Return->getReturnValue() &&
+             holdsFloatingBits(Return->getReturnValue(), Copies.markers());
+    });
+  }
+
+  std::optional<Failure> apply(Plan Made, ArrayRef<const TargetSite *> Proven) {
+    if (Made.Outputs.empty() && !isStable(Proven))
+      Made = planAsWritten(T, Proven);
+    if (Chosen.Traps)
+      addRangeChecks(*Copy, Own, Copies.markers(), Found.argumentNames(),
+                     Names.definition(F));
+    OutOfRange Mode = Chosen.Traps             ? OutOfRange::Trap
+                      : Chosen.Planner.Guarded ? OutOfRange::Fallback
+                                               : OutOfRange::Assume;
+    return rewrite(*Copy, T,
+                   Made.Outputs.empty() ? ArrayRef<const TargetSite *>()
+                                        : Proven,
+                   Made, M, Mode, Chosen.Planner.Goal, Copies);
+  }
+
+  Function &F;
+  const FunctionAnnotations &Own;
+  const Options &Declared;
+  /// Those, tightened for the targets of inlined helpers.
+  Options Chosen;
+  WorkingCopies &Copies;
+  SourceNames &Names;
+  FindingCollector Found;
+  Function *Copy = nullptr;
+  Translation T;
+  Machine M;
+  DenseMap<const TargetSite *, double> AsWritten;
+};
+
+} // namespace
+
+Proof prove(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
+            WorkingCopies &Copies, SourceNames &Names) {
+  return Prover(F, Own, Chosen, Copies, Names).run();
+}
+
+} // namespace snug

@@ -1,0 +1,42 @@
+// Finds the loop variables that only add up terms.
+#ifndef SNUG_PASS_PREPARE_LOOPREDUCTIONS_H
+#define SNUG_PASS_PREPARE_LOOPREDUCTIONS_H
+
+#include "pass/markers/Markers.h"
+
+namespace llvm {
+class Loop;
+class LoopInfo;
+} // namespace llvm
+
+namespace snug {
+
+/// Accumulator = phi(..., Next), where Next is Accumulator + Term, rounded.
+struct LoopSum {
+  llvm::PHINode *Accumulator = nullptr;
+  llvm::Instruction *Next = nullptr;
+  /// It is made for the proof, and has no use yet. Where the source adds under
+  /// a condition, it is -0 on the other paths, which changes no sum.
+  llvm::Value *Term = nullptr;
+  /// Whether the source adds several terms one by one, which Term adds up
+  /// first. The proof is then not about the code as written.
+  bool IsRegrouped = false;
+  /// The value before the outermost loop, and the point where that is entered.
+  llvm::Value *Initial = nullptr;
+  llvm::Use *InitialUse = nullptr;
+  /// From the one that adds, outward through those that carry the sum on.
+  llvm::SmallVector<llvm::Loop *, 2> Loops;
+  /// The instructions through which the sum passes in Loops[0], and outside it.
+  llvm::SmallVector<llvm::Instruction *> Inner, Outer;
+};
+
+/// Whether each iteration adds at most one term to this phi of a loop header,
+/// and no term depends on it.
+bool isSum(llvm::PHINode &Phi, const Markers &Marks, const llvm::LoopInfo &LI);
+
+/// The loops must be in simplified and LCSSA form.
+std::deque<LoopSum> findSums(const Markers &Marks, llvm::LoopInfo &LI);
+
+} // namespace snug
+
+#endif

@@ -1,0 +1,87 @@
+// The findings as warnings and remarks.
+#include "analysis/graph/Print.h"
+#include "pass/names/SourceNames.h"
+#include "pass/report/Report.h"
+#include "pass/support/Diagnostics.h"
+
+#include "llvm/ADT/StringExtras.h"
+
+using namespace llvm;
+
+namespace snug {
+namespace {
+
+std::string describeError(double Error, bool IsRelative) {
+  return (IsRelative ? "relative error " : "error ") + printBound(Error);
+}
+
+std::string describeTarget(const Finding &Found) {
+  std::string Relative = printNumber(Found.Relative) + " relative";
+  if (Found.isRelative())
+    return Relative;
+  return printNumber(Found.Absolute) +
+         (Found.Relative > 0 ? " + " + Relative : "");
+}
+
+std::string describeValue(const Finding &Found) {
+  std::string Function = "'" + FunctionName(Found.Symbol).Qualified + "'";
+  return Found.IsResult ? Found.Value + " of " + Function
+                        : "'" + Found.Value + "' in " + Function;
+}
+
+std::string describe(const Approximation &A) {
+  SmallVector<std::string, 2> Domain;
+  for (Interval Range : A.Domain)
+    Domain.push_back(printRange(Range));
+  return "replaced " + A.Expression + " on " + join(Domain, " x ") + ": " +
+         A.Form + ", degree " + utostr(A.Degree) +
+         (A.Pieces > 1 ? ", " + utostr(A.Pieces) + " pieces" : "") + ", " +
+         describeError(A.IsRelative ? A.Error.Relative : A.Error.Absolute,
+                       A.IsRelative);
+}
+
+} // namespace
+
+void emitDiagnostics(const Finding &Found, const Function *In,
+                     const Options &Chosen, Diagnostics &Diags) {
+  using Remark = Diagnostics::Remark;
+  std::string Value = In ? describeValue(Found) : "'" + Found.Value + "'";
+  if (Found.State == Status::Unproven)
+    for (const Reason &Why : Found.Reasons) {
+      std::string Message = "cannot prove the target " + describeTarget(Found) +
+                            " for " + Value + ": " + Why.Text;
+      if (Found.UnprovenIsError)
+        Diags.error(In, Why.Where, Message);
+      else
+        Diags.warning(In, Why.Where, Message);
+    }
+  for (const Reason &Why : Found.Reasons)
+    if (Why.IsDefect && Found.State != Status::Unproven)
+      Diags.warning(In, Why.Where, Value + " stays as written: " + Why.Text);
+  if (!In)
+    return;
+  const Function &F = *In;
+  for (const auto &[Where, A] : Found.Approximations)
+    Diags.remark(Remark::Passed, "Replaced", F, Where, describe(A));
+  for (const auto &[Where, Call] : Found.KeptCalls)
+    Diags.remark(Remark::Missed, "Kept", F, Where,
+                 "kept " + Call.Expression + ": " + Call.Reason);
+  if (Found.State == Status::Unproven)
+    return;
+
+  std::string Summary = Value + " has " +
+                        describeError(Found.Bound, Found.isRelative()) +
+                        " at most, for the target " + describeTarget(Found);
+  for (const Reason &Why : Found.Reasons)
+    Summary += "; " + Why.Text;
+  if (!Found.Caveat.empty())
+    Summary += "; " + Found.Caveat;
+  if (Found.State == Status::Approximated)
+    Diags.remark(Remark::Passed, "Approximated", F, Found.Where, Summary);
+  else if (Chosen.Planner.AnalyzeOnly)
+    Diags.remark(Remark::Analysis, "Analyzed", F, Found.Where, Summary);
+  else
+    Diags.remark(Remark::Missed, "Unchanged", F, Found.Where, Summary);
+}
+
+} // namespace snug

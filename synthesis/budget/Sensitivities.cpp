@@ -1,0 +1,260 @@
+#include "synthesis/budget/Sensitivities.h"
+#include "analysis/functions/FunctionTable.h"
+
+#include <utility>
+
+namespace snug::synthesis {
+namespace {
+
+using Wide = long double;
+using Slopes = std::array<Wide, 3>;
+
+/// Leeway is how far the result may move. Where a slope is infinite, as that of
+/// a root is at zero, the chord over that distance stands in for it.
+Slopes callSlopes(Fn F, Wide A, Wide B, Wide Y, Wide Leeway) {
+  const FunctionInfo &Info = catalogue(F);
+  Wide Log = Info.Base > 1 ? std::log(Wide{Info.Base}) : 1;
+  if (Info.isExponential())
+    return {Y * Log};
+  if (Info.isLogarithm())
+    return {1 / (A * Log)};
+  switch (F) {
+  case Fn::Sin:
+    return {std::cos(static_cast<double>(A))};
+  case Fn::Cos:
+    return {-std::sin(static_cast<double>(A))};
+  case Fn::Asin:
+  case Fn::Acos:
+  case Fn::Acosh:
+    return {(F == Fn::Acos ? -1 : 1) /
+            (std::sqrt(std::abs((1 - A) * (1 + A))) + Leeway / 8)};
+  case Fn::Cbrt:
+    return {1 / (3 * Y * Y + Leeway * Leeway / 16)};
+  case Fn::Pow:
+    if (A == 0)
+      return {B < 1 ? std::pow(Leeway / 4, 1 - 1 / B) : Wide(B == 1)};
+    return {B * Y / A, Y * std::log(std::abs(A))};
+  case Fn::Atan2:
+    return {B / (A * A + B * B), -A / (A * A + B * B)};
+  case Fn::Hypot:
+    return Y == 0 ? Slopes{1, 1} : Slopes{A / Y, B / Y};
+  default: {
+    Interval Slope = Info.Slope(static_cast<double>(A), static_cast<double>(Y));
+    return {Slope.isFinite() ? Slope.mid() : Infinity};
+  }
+  }
+}
+
+Slopes slopesOf(const Node &N, Wide A, Wide B, Wide Y, Wide Leeway) {
+  switch (N.Kind) {
+  case Op::Neg:
+    return {-1};
+  case Op::Abs:
+  case Op::CopySign:
+    return {std::signbit(A) == std::signbit(Y) ? 1.0L : -1.0L};
+  case Op::Convert:
+  case Op::Fmod:
+    return {1};
+  case Op::Add:
+    return {1, 1};
+  case Op::Sub:
+    return {1, -1};
+  case Op::Mul:
+  case Op::Fma:
+  case Op::MulAdd:
+    return {B, A, 1};
+  case Op::Div:
+    return {1 / B, -Y / B};
+  case Op::Sqrt:
+    return {1 / (2 * Y + Leeway / 4)};
+  case Op::Min:
+  case Op::Max:
+    return {Wide(Y == A), Wide(Y != A)};
+  case Op::Select:
+    return {0, Wide(A != 0), Wide(A == 0)};
+  case Op::Call:
+    return callSlopes(N.Function, A, B, Y, Leeway);
+  default:
+    return {};
+  }
+}
+
+/// Zero times infinity is zero.
+Wide times(Wide A, Wide B) { return A == 0 || B == 0 ? 0 : A * B; }
+
+class Scales {
+public:
+  Scales(const Sketch &D, const ArithmeticModel &Rules)
+      : D(D), G(D.S.G), Rules(Rules), SiteOf(G.size(), -1), Adjoints(G.size()),
+        Gross(G.size()) {
+    Result.ByHole.resize(D.Holes.size());
+    for (size_t I = 0; I < D.Holes.size(); ++I)
+      SiteOf[D.Holes[I].Node] = static_cast<int>(I);
+  }
+  void add(const Point &At);
+
+  Sensitivities Result;
+
+private:
+  Wide localError(NodeId Id) const;
+  void backward(NodeId Root, Wide Seed, unsigned Depth);
+  void throughSum(NodeId Id, const Sum &S, Wide Weight, unsigned Depth);
+
+  const Sketch &D;
+  const Graph &G;
+  ArithmeticModel Rules;
+  std::vector<int> SiteOf;
+  std::unordered_map<NodeId, std::vector<NodeId>> Cones;
+  /// Gross is the adjoint with no cancellation between paths.
+  std::vector<Wide> Values, Adjoints, Gross;
+  Wide Roundoff = 0;
+};
+
+Wide Scales::localError(NodeId Id) const {
+  const Node &N = G[Id];
+  if (N.Type == NumType::Real || N.Type == NumType::Bool)
+    return 0;
+  FloatFormat F = FloatFormat::of(N.Type);
+  Wide Size = std::abs(Values[Id]);
+  // Underflow is left to the proof, which knows where it is harmless.
+  Wide Half =
+      Size > F.max() ? HUGE_VALL
+      : Size < F.minNormal()
+          ? Size * F.unit()
+          : F.ulp(std::min(static_cast<double>(Size) * 1.01, F.max())) / 2.0L;
+  auto IsScale = [&](NodeId Arg) {
+    int Exponent = 0;
+    return G[Arg].Kind == Op::Const &&
+           std::abs(std::frexp(G[Arg].Value, &Exponent)) == 0.5;
+  };
+  switch (N.Kind) {
+  case Op::Input: {
+    const Input &In = G.inputs()[N.Index];
+    return In.Error + In.RelativeError * Size +
+           (Rules.RoundedInputs && !In.Integer ? Half : 0);
+  }
+  case Op::Convert:
+    return G.type(N.Args[0]) == NumType::Float ||
+                   G.type(N.Args[0]) == NumType::Bool
+               ? 0
+               : Half;
+  case Op::Mul:
+  case Op::Div:
+    return IsScale(N.Args[1]) || (N.Kind == Op::Mul && IsScale(N.Args[0]))
+               ? 0
+               : Half;
+  case Op::Add:
+  case Op::Sub:
+    // Sterbenz's lemma.
+    return Size <= std::min(std::abs(Values[N.Args[0]]),
+                            std::abs(Values[N.Args[1]]))
+               ? 0
+               : Half;
+  case Op::Fma:
+  case Op::MulAdd:
+  case Op::Sqrt:
+    return Half;
+  case Op::Call:
+    return 2 * Half * Rules.ulps(N.Function, N.Type);
+  default:
+    return 0;
+  }
+}
+
+void Scales::throughSum(NodeId Id, const Sum &S, Wide Weight, unsigned Depth) {
+  Interval Range = G.inputs()[G[Id].Index].Range;
+  Wide Size = std::abs(Values[Id]), Count = S.MaxCount;
+  // Where nothing cancels, the sum is as accurate, relatively, as its terms.
+  if (Range.Lo < 0 && Range.Hi > 0)
+    Size = Range.mag() / 2;
+  else if (Values[S.Term] != 0)
+    Count = std::min(Count, Size / std::abs(Values[S.Term]));
+  Roundoff += times(Weight, S.MaxCount * FloatFormat::of(G.type(Id)).unit() *
+                                Size * 0.7);
+  backward(S.Initial, Weight, Depth + 1);
+  backward(S.Term, times(Weight, Count), Depth + 1);
+}
+
+void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
+  auto [Known, Fresh] = Cones.try_emplace(Root);
+  if (Fresh)
+    Known->second = G.operandClosure(Root);
+  std::vector<std::pair<NodeId, Wide>> Sums;
+  auto Row = static_cast<uint32_t>(Result.Roundoff.size());
+  Adjoints[Root] = Gross[Root] = Seed;
+  for (auto It = Known->second.rbegin(); It != Known->second.rend(); ++It) {
+    NodeId Id = *It;
+    const Node &N = G[Id];
+    Wide Adjoint = std::exchange(Adjoints[Id], 0),
+         Sum = std::exchange(Gross[Id], 0);
+    if (Sum == 0 || std::isnan(Sum))
+      continue;
+    if (std::isnan(Adjoint))
+      Adjoint = Sum;
+    if (SiteOf[Id] >= 0) {
+      std::vector<Sensitivities::Entry> &Entries = Result.ByHole[SiteOf[Id]];
+      if (Entries.empty() || Entries.back().Row != Row)
+        Entries.push_back({Row, 0, std::abs(Values[Id])});
+      // Paths cancel only to first order, and a proof sees that only on small
+      // boxes.
+      Entries.back().Weight +=
+          std::max(std::abs(Adjoint),
+                   std::min(Sum / 4, 1e4L * (std::abs(Adjoint) + Seed)));
+    } else if (N.Kind == Op::Input && G.inputs()[N.Index].Accumulates) {
+      Sums.emplace_back(Id, std::abs(Adjoint));
+    } else {
+      Roundoff += times(std::abs(Adjoint), localError(Id));
+    }
+    auto Arg = [&](unsigned I) {
+      return Values[std::min(N.Args[I], G.size())];
+    };
+    Slopes By = slopesOf(N, Arg(0), Arg(1), Values[Id], 1 / Sum);
+    for (unsigned I = 0; I < N.operands().size(); ++I) {
+      Adjoints[N.Args[I]] += times(Adjoint, By[I]);
+      Gross[N.Args[I]] += times(Sum, std::abs(By[I]));
+    }
+  }
+  for (auto [Id, Weight] : Sums)
+    if (const std::optional<Sum> &S = G.inputs()[G[Id].Index].Accumulates;
+        S && Depth < 4)
+      throughSum(Id, *S, Weight, Depth);
+}
+
+void Scales::add(const Point &At) {
+  Values = valuesAt(G, At);
+  for (uint32_t I = 0; I < D.S.Targets.size(); ++I) {
+    const Target &Goal = D.S.Targets[I];
+    Wide Y = Values[Goal.Value];
+    if (!std::isfinite(Y) || (Goal.When != NoNode && Values[Goal.When] == 0))
+      continue;
+    Roundoff = 0;
+    // A relative target allows no error at a zero. The seed stays finite there.
+    backward(
+        Goal.Value,
+        1 / std::max(Goal.Absolute + Goal.Relative * std::abs(Y), 0x1p-4000L),
+        0);
+    Result.Roundoff.push_back(
+        std::isnan(Roundoff) ? 0 : static_cast<double>(Roundoff));
+    Result.Targets.push_back(I);
+  }
+}
+
+} // namespace
+
+double Sensitivities::Entry::load(const ErrorBound &E) const {
+  Wide Error = E.Absolute;
+  if (E.Relative < Infinity)
+    Error = std::min(Error, E.Relative * Size + E.Underflow);
+  return static_cast<double>(times(Weight, Error));
+}
+
+Sensitivities estimateSensitivities(const Sketch &D,
+                                    std::span<const Point> Points,
+                                    const ArithmeticModel &Rules) {
+  Scales S(D, Rules);
+  for (const Point &At : Points)
+    S.add(At);
+  return std::move(S.Result);
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,116 @@
+#include "synthesis/metalibm/reduce/Composite.h"
+#include "synthesis/budget/VerifyAndRefine.h"
+
+namespace snug::synthesis {
+namespace {
+
+void adopt(Candidate &Self, const Assembly &Code, const Allocation &A) {
+  Self.K->Code = Code.S.G;
+  Self.K->Result = Code.S.Targets[0].Value;
+  Self.Parts.clear();
+  Self.Degree = 0;
+  Self.Pieces = 1;
+  for (const CandidatePtr &Part : A.Picks)
+    Self.include(Part);
+}
+
+std::optional<Contract> proveComposite(Candidate &Self, Generator &B,
+                                       const Sketch &D) {
+  Verification S =
+      verifyAndRefine(B, D, samplePoints(D.S), B.Rules, {.Fraction = 0.98});
+  if (!S.Proven)
+    return std::nullopt;
+  adopt(Self, S.Code, S.Chosen);
+  const Target &Goal = D.S.Targets[0];
+  Interval Computed =
+      boundRange(Self.K->Code, Self.K->Result, {}, B.Rules, 6000);
+  double Underflow = mulUp(S.ErrorRatio[0], Goal.Absolute),
+         Part = mulUp(S.ErrorRatio[0], Goal.Relative);
+  ErrorBound Error{Underflow, Infinity, 0};
+  if (Self.Solves.Relative) {
+    // |exact| <= |computed| + Part |exact| + Underflow, and Part is below 1.
+    Error = {Infinity, Part, Underflow};
+    Error.Absolute =
+        Error.at(divUp(addUp(Computed.mag(), Underflow), addDown(1, -Part)));
+  }
+  return Contract{Error, Computed + Interval::around(Error.Absolute), Computed};
+}
+
+} // namespace
+
+Composite::Composite(BestCandidate &C, std::string Form)
+    : C(C), Form(std::move(Form)) {
+  Candidate Blank;
+  Blank.start(C.P);
+  D.S.G = std::move(Blank.K->Code);
+}
+
+Term Composite::site(std::span<const Term> Operands, FormulaPtr F,
+                     unsigned Schemes) {
+  Hole New{.F = std::move(F), .Operands = {}, .Domain = {}, .Schemes = Schemes};
+  for (Term X : Operands)
+    New.Operands.push_back(X.Id);
+  return {&D.S.G, D.mark(D.S.G, std::move(New))};
+}
+
+Term Composite::site(Term X, const std::function<Term(Term)> &Body,
+                     unsigned Schemes) {
+  return site({&X, 1}, makeFormula(Body), Schemes);
+}
+
+Term Composite::site(Term X, Fn F, unsigned Schemes) {
+  return site(X, [&](Term T) { return T.call(F); }, Schemes);
+}
+
+Term Composite::pi(double Factor) {
+  Term Pi{&D.S.G, D.S.G.add({.Kind = Op::Pi, .Type = NumType::Real})};
+  return (Pi * Factor).to(C.P.Type);
+}
+
+void Composite::offer(Term Result) {
+  const Problem &P = C.P;
+  Generator &B = C.B;
+  double Error = P.Relative ? std::min(P.Error, 0.125) : P.Error;
+  D.S.Targets = {P.Relative ? Target{Result.Id, P.Underflow * 0.9, Error}
+                            : Target{Result.Id, Error, 0}};
+  std::vector<std::vector<Condition>> Conditions = conditionsOf(D.S);
+  for (Hole &At : D.Holes)
+    for (NodeId Operand : At.Operands) {
+      bool DependsOnApproximation =
+          std::ranges::any_of(D.S.G.operandClosure(Operand), [&](NodeId Id) {
+            return std::ranges::count(D.Holes, Id, &Hole::Node) > 0;
+          });
+      Interval X = domainOf(D.S.G, Operand, Conditions[At.Node], B.Rules,
+                            DependsOnApproximation);
+      At.Domain.push_back(
+          restrict(X, *At.F, At.Domain.size(), D.S.G.type(Operand)));
+    }
+  std::optional<Allocation> A =
+      allocate(B, D, estimateSensitivities(D, samplePoints(D.S), B.Rules),
+               {.Fraction = 0.88, .Ceiling = C.costToBeat()});
+  if (!A)
+    return;
+  // Claiming no more than is needed leaves the rest to other kernels.
+  Target &Goal = D.S.Targets[0];
+  double Used = std::clamp(A->Total * 1.15, 0x1p-10, 1.0);
+  (P.Relative ? Goal.Relative : Goal.Absolute) *= Used;
+
+  auto New = std::make_shared<Candidate>();
+  New->Solves = P;
+  adopt(*New, assemble(D, A->Picks), *A);
+  New->Form = Form;
+  for (const CandidatePtr &Part : New->Parts)
+    New->Form += (Part == New->Parts[0] ? ": " : "; ") + Part->Form;
+  New->Error = P.Relative ? ErrorBound{Infinity, Goal.Relative, Goal.Absolute}
+                          : ErrorBound{Goal.Absolute, Infinity, 0};
+  New->Prove = [&B, D = D](Candidate &Self) {
+    return proveComposite(Self, B, D);
+  };
+  New->RestsOn = [G = D.S.G, Root = Result.Id](std::span<const double> At) {
+    return exactValue(G, Root, At);
+  };
+  New->Score = B.score(*New->K);
+  C.offer(New);
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,156 @@
+#include "synthesis/program/CheckEquivalence.h"
+#include "analysis/bounds/ExactConstants.h"
+#include "analysis/functions/Interpreter.h"
+#include "analysis/functions/TaylorSeries.h"
+#include "analysis/graph/Print.h"
+#include "synthesis/program/SamplePoints.h"
+
+namespace snug::synthesis {
+namespace {
+
+constexpr size_t IdentityPoints = 16;
+
+/// The points of a check. A proof says nothing of a value outside an input's
+/// range, or one that is no number of its type, so that becomes a NaN, at which
+/// no comparison fails.
+std::vector<Point> pointsFor(std::span<const Input> Inputs, size_t Count) {
+  std::vector<Point> Points = spreadPoints(Inputs, Count);
+  for (Point &At : Points)
+    for (size_t I = 0; I < At.size(); ++I)
+      if (!Inputs[I].Range.contains(At[I]) ||
+          FloatFormat::of(Inputs[I].Type).nearest(At[I]) != At[I])
+        At[I] = std::numeric_limits<double>::quiet_NaN();
+  return Points;
+}
+
+/// A larger program gets fewer points, which keeps the time about even.
+std::vector<Point> pointsFor(const Graph &G) {
+  return pointsFor(G.inputs(),
+                   std::clamp<size_t>(8000 / (G.size() + 1), 5, 48));
+}
+
+std::string where(const Graph &G, NodeId Root, const Point &At) {
+  std::string Text;
+  unsigned Count = 0;
+  for (NodeId Id : G.operandClosure(Root))
+    if (const Node &N = G[Id]; N.Kind == Op::Input && Count < 4)
+      Text += (Count++ ? ", " : " at ") + G.inputs()[N.Index].Name + " = " +
+              printNumber(At[N.Index]);
+  return Text;
+}
+
+/// The computed value of each node that the roots use. A call is rounded from
+/// Arb's value, so that the accuracy of the host's libm does not matter. There
+/// is no result where Arb does not know that value closely.
+std::optional<std::vector<double>>
+run(const Graph &G, std::span<const NodeId> Roots, const Point &At) {
+  std::vector<double> Values(G.size() + 1);
+  for (NodeId Id : G.operandClosure(Roots)) {
+    Node N = G[Id];
+    auto Arg = [&](unsigned I) {
+      return Values[std::min(N.Args[I], G.size())];
+    };
+    double A = Arg(0), B = Arg(1);
+    Values[Id] =
+        N.Kind == Op::Input ? At[N.Index] : operate(G, N, A, B, Arg(2));
+    // The host agrees with every libm on zeros, infinities and NaNs.
+    if (N.Kind != Op::Call || !std::isfinite(Values[Id]) || Values[Id] == 0 ||
+        !std::isfinite(A) || !std::isfinite(B) ||
+        (N.Function == Fn::Atan2 && A == 0))
+      continue;
+    N.Args = {0, 1, NoNode};
+    Ball True = operateOnBalls(N, std::array{Ball(A), Ball(B)}, BallPrecision);
+    if (arb_rel_accuracy_bits(True) < 100)
+      return std::nullopt;
+    Values[Id] = True.nearest(N.Type);
+  }
+  return Values;
+}
+
+/// Whether the target's condition holds, both exactly and as computed.
+bool isUsed(const Graph &G, const Target &Goal, const Point &At) {
+  if (Goal.When == NoNode)
+    return true;
+  if (!arb_is_one(exactValue(G, Goal.When, At).Value))
+    return false;
+  std::optional<std::vector<double>> Computed = run(G, {&Goal.When, 1}, At);
+  return Computed && (*Computed)[Goal.When] != 0;
+}
+
+} // namespace
+
+std::optional<Failure> checkIdentity(const Graph &G, NodeId Root,
+                                     std::span<const Input> Inputs,
+                                     const Identity &OtherSide) {
+  for (const Point &At : pointsFor(Inputs, IdentityPoints))
+    if (differ(exactValue(G, Root, At), OtherSide(At)))
+      return Failure{"an identity for '" + printFormula(G, Root, 60) +
+                     "' is false" + where(G, Root, At)};
+  return std::nullopt;
+}
+
+std::optional<Failure> checkRewriting(const Graph &Formulas,
+                                      std::span<const Target> Targets,
+                                      const WorkingProgram &New) {
+  std::vector<NodeId> Before, After;
+  for (size_t I = 0; I < Targets.size(); ++I) {
+    Before.push_back(Targets[I].Value);
+    After.push_back(New.Targets[I].Value);
+  }
+  // A sum is an input with one value on both sides, and its parts are compared.
+  for (size_t I = 0; I < Formulas.inputs().size(); ++I)
+    if (const std::optional<Sum> &Old = Formulas.inputs()[I].Accumulates,
+        &Now = New.G.inputs()[I].Accumulates;
+        Old && Now) {
+      Before.insert(Before.end(), {Old->Initial, Old->Term});
+      After.insert(After.end(), {Now->Initial, Now->Term});
+    }
+  for (const Point &At : pointsFor(New.G)) {
+    std::vector<ExactValue> Left = exactValues(Formulas, Before, At),
+                            Right = exactValues(New.G, After, At);
+    for (size_t I = 0; I < Before.size(); ++I)
+      if (differ(Left[I], Right[I]) &&
+          (I >= Targets.size() || isUsed(Formulas, Targets[I], At)))
+        return Failure{"a rewriting of '" +
+                       printFormula(Formulas, Before[I], 60) +
+                       "' changes its value" + where(Formulas, Before[I], At)};
+  }
+  return std::nullopt;
+}
+
+std::optional<Failure> checkCode(const Graph &Formulas,
+                                 std::span<const Target> Targets,
+                                 const WorkingProgram &Proven,
+                                 const Lowered &L) {
+  if (!hasExactConstants(Proven.G, Proven.roots()))
+    return Failure{
+        "the new code has a constant that is not the one in its proof"};
+  if (std::optional<Failure> Changed =
+          checkRewriting(Formulas, Targets, Proven))
+    return Changed;
+  std::vector<NodeId> Values;
+  for (const Target &Goal : Targets)
+    Values.push_back(Goal.Value);
+  for (const Point &At : pointsFor(Proven.G)) {
+    std::optional<std::vector<double>> Computed = run(L.Code, L.Roots, At);
+    if (!Computed)
+      continue;
+    std::vector<ExactValue> Exact = exactValues(Formulas, Values, At);
+    for (size_t I = 0; I < Targets.size(); ++I) {
+      const Target &Goal = Targets[I];
+      const Ball &Wanted = Exact[I].Value;
+      double Got = (*Computed)[L.Map.at(Proven.Targets[I].Value)];
+      double Allowed =
+          addUp(Goal.Absolute, mulUp(Goal.Relative, Wanted.range().mag()));
+      if (Wanted.range().isFinite() &&
+          (std::isnan(Got) || (Ball(Got) - Wanted).range().mig() > Allowed) &&
+          isUsed(Formulas, Goal, At))
+        return Failure{"the new code for '" +
+                       printFormula(Formulas, Goal.Value, 60) +
+                       "' misses its target" + where(Formulas, Goal.Value, At)};
+    }
+  }
+  return std::nullopt;
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,130 @@
+#include "synthesis/program/DomainGuards.h"
+#include "analysis/bounds/BranchAndBound.h"
+#include "analysis/graph/GraphBuilder.h"
+
+namespace snug::synthesis {
+
+/// A kernel whose conditions fail does not matter to the result.
+std::vector<Guards::Check>
+Guards::onOperands(std::span<const NodeId> Kernels) const {
+  std::vector<Check> Checks;
+  for (NodeId Id : Kernels) {
+    const Node &N = S.G[Id];
+    const std::vector<Condition> &Given = Conditions[Id];
+
+    for (unsigned I = 1; I < N.operands().size(); ++I) {
+      Interval Domain = S.G.kernel(N.Index)->Code.inputs()[I - 1].Range;
+      auto Same = std::ranges::find_if(Checks, [&](const Check &C) {
+        return C.Value == N.Args[I] && C.Given == Given;
+      });
+      if (Same == Checks.end())
+        Checks.push_back({N.Args[I], Domain, Given});
+      else
+        Same->Range = intersect(Same->Range, Domain);
+    }
+  }
+  return Checks;
+}
+
+/// The proof shows that inputs in their ranges keep the kernels in their
+/// domains. That depends on the inputs of the operands and of the conditions on
+/// the way.
+std::pair<std::vector<Guards::Check>, bool>
+Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
+                 NodeId When) const {
+  std::vector<NodeId> Deciding(Kernels.begin(), Kernels.end());
+  for (NodeId Id : Cone) {
+    const Node &N = S.G[Id];
+    if ((N.Kind == Op::Select && !isExtreme(S.G, N)) || N.Kind == Op::And ||
+        N.Kind == Op::Or)
+      Deciding.push_back(N.Kind == Op::Select ? N.Args[0] : Id);
+    else if (S.Clamped && N.Kind == Op::Select)
+      Deciding.push_back(Id);
+  }
+  Deciding.push_back(When);
+  bool Complete = true;
+  std::vector<Check> Checks;
+  for (NodeId Id : S.G.operandClosure(Deciding)) {
+    if (S.G[Id].Kind != Op::Input || S.G.type(Id) == NumType::Bool)
+      continue;
+    Interval Range = S.G.inputs()[S.G[Id].Index].Range;
+    if (!std::ranges::binary_search(Cone, Id)) {
+      // The code does not read this input, so it cannot check it.
+      Complete &= Range == Interval();
+      continue;
+    }
+    Checks.push_back({Id, Range, {}});
+  }
+  return {Checks, Complete};
+}
+
+/// The proof covers a kernel only where its value is used. A check may run in
+/// more places, and a false alarm would run code that the bound is not about.
+bool Guards::alwaysHolds(const Check &C) const {
+  ErrorAnalysis E(S.G, C.Value, C.Given, Rules);
+  FloatFormat F = FloatFormat::of(S.G.type(C.Value));
+  auto Leaves = [&](const ErrorAnalysis &At) {
+    Interval X = At.result().Computed;
+    bool Inside = !At.result().ComputedFault &&
+                  C.Range.contains({F.nearest(X.Lo), F.nearest(X.Hi)});
+    return Inside ? 0 : Infinity;
+  };
+  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = 40000}).Upper <=
+         0;
+}
+
+NodeId Guards::write(const Check &C) {
+  Term X{&L.Code, L.Map.at(C.Value)};
+  Interval Range = FloatFormat::of(X.type()).inward(C.Range);
+  // Each form is false for a NaN.
+  Term Holds = Range.Lo == -Range.Hi   ? abs(X) <= Range.Hi
+               : Range.Lo == -Infinity ? X <= Range.Hi
+               : Range.Hi == Infinity
+                   ? Range.Lo <= X
+                   : (Range.Lo <= X).op(Op::And, X <= Range.Hi);
+  // The outermost condition goes first, as it decides whether the others run.
+  for (size_t I = C.Given.size(); I-- > 0;) {
+    Condition Given = C.Given[I];
+    // The emitter ignores the guard where the target's own condition fails.
+    if (Given.Foreign)
+      continue;
+    Term Test{&L.Code, L.Map.at(Given.Node)};
+    Holds = (Given.Truth ? Test.op(Op::Not) : Test).op(Op::Or, Holds);
+  }
+  return Holds.Id;
+}
+
+NodeId Guards::guard(NodeId Root, NodeId When) {
+  std::vector<NodeId> Cone = codeCone(S.G, {&Root, 1}), Kernels;
+  std::ranges::copy_if(Cone, std::back_inserter(Kernels),
+                       [&](NodeId Id) { return S.G[Id].Kind == Op::Approx; });
+  if (Kernels.empty() && !S.Clamped)
+    return NoNode;
+  std::vector<Check> Checks = onOperands(Kernels);
+  auto Cost = [](const std::vector<Check> &Each) {
+    size_t Total = 0;
+    for (const Check &C : Each)
+      Total += 2 + (C.Range.Lo != -C.Range.Hi) +
+               3 * std::ranges::count(C.Given, false, &Condition::Foreign);
+    return Total;
+  };
+  auto IsSure = [&](const Check &C) { return alwaysHolds(C); };
+  auto [Inputs, Complete] = onInputs(Cone, Kernels, When);
+  if (Complete && (S.Clamped || Cost(Inputs) <= Cost(Checks) ||
+                   !std::ranges::all_of(Checks, IsSure))) {
+    Checks = std::move(Inputs);
+  } else if (!Complete) {
+    // The inputs must stand in for an operand that cannot be checked, and for
+    // one that a clamp would hide.
+    if (std::erase_if(Checks, std::not_fn(IsSure)) > 0 || S.Clamped)
+      Checks.insert(Checks.end(), Inputs.begin(), Inputs.end());
+  }
+  NodeId All = NoNode;
+  for (const Check &C : Checks) {
+    NodeId Holds = write(C);
+    All = All == NoNode ? Holds : L.Code.op(Op::And, All, Holds);
+  }
+  return All;
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,25 @@
+// Inputs at which to estimate a program's errors.
+#ifndef SNUG_SYNTHESIS_PROGRAM_SAMPLEPOINTS_H
+#define SNUG_SYNTHESIS_PROGRAM_SAMPLEPOINTS_H
+
+#include "synthesis/program/WorkingProgram.h"
+
+namespace snug::synthesis {
+
+/// One value for each input.
+using Point = std::vector<double>;
+
+/// The exact values of all nodes up to the last root, roughly.
+std::vector<long double> valuesAt(const Graph &G, const Point &At);
+
+/// Count points over the ranges, with extra weight on their ends and on zero,
+/// and then those with all inputs lowest, nearest to zero and highest. They are
+/// the same on every run.
+std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count);
+
+/// Such points, and more at the zeros of targets that are relative.
+std::vector<Point> samplePoints(const WorkingProgram &S);
+
+} // namespace snug::synthesis
+
+#endif

@@ -1,0 +1,193 @@
+#include "synthesis/program/WorkingProgram.h"
+
+#include <set>
+#include <utility>
+
+namespace snug::synthesis {
+namespace {
+
+constexpr size_t ConditionLimit = 8;
+
+NodeId copyWith(Graph &Into, const Graph &From, NodeId Id,
+                std::span<const NodeId> Map) {
+  if (From[Id].Kind == Op::Input)
+    return Into.inputNode(From[Id].Index);
+  std::array<NodeId, 3> Args = From[Id].Args;
+  for (NodeId &Arg : Args)
+    if (Arg != NoNode)
+      Arg = Map[Arg];
+  return Into.copy(From, Id, Args);
+}
+
+Interval widened(const Input &In) {
+  if (In.Type == NumType::Bool)
+    return In.Range;
+  Interval X = In.Range;
+  // An end such as 0.1 means the number nearest to it too.
+  FloatFormat F = FloatFormat::of(In.Type);
+  auto Near = [&](double End) {
+    return std::isfinite(F.nearest(End)) ? F.nearest(End) : End;
+  };
+  return hull(X, {Near(X.Lo), Near(X.Hi)});
+}
+
+} // namespace
+
+std::vector<uint32_t> WorkingProgram::sumsOf(NodeId Root) const {
+  std::vector<uint32_t> Found;
+  std::set<uint32_t> Seen;
+  for (std::vector<NodeId> Pending{Root}; !Pending.empty();)
+    for (NodeId Id : G.operandClosure(std::exchange(Pending, {})))
+      if (G[Id].Kind == Op::Input)
+        if (const std::optional<Sum> &S = G.inputs()[G[Id].Index].Accumulates;
+            S && Seen.insert(G[Id].Index).second)
+          Pending.insert(Pending.end(), {S->Initial, S->Term});
+  return {Seen.begin(), Seen.end()};
+}
+
+std::vector<NodeId> WorkingProgram::rootsOf(const Target &Goal) const {
+  std::vector<NodeId> Roots{Goal.Value};
+  for (uint32_t Index : sumsOf(Goal.Value))
+    if (const std::optional<Sum> &S = G.inputs()[Index].Accumulates)
+      Roots.insert(Roots.end(), {S->Initial, S->Term});
+  return Roots;
+}
+
+std::vector<NodeId> WorkingProgram::roots() const {
+  std::vector<NodeId> All;
+  for (const Target &Goal : Targets)
+    std::ranges::copy(rootsOf(Goal), std::back_inserter(All));
+  return All;
+}
+
+std::vector<bool> WorkingProgram::fixedNodes() const {
+  std::vector<bool> Flags(G.size());
+  for (size_t I = 0; I < Fixed.size(); ++I)
+    if (Fixed[I])
+      for (NodeId Id : G.operandClosure(rootsOf(Targets[I])))
+        Flags[Id] = true;
+  return Flags;
+}
+
+WorkingProgram workingProgramOf(const Graph &Formulas,
+                                std::vector<Target> Targets) {
+  WorkingProgram S;
+  S.Targets = std::move(Targets);
+  S.Fixed.resize(S.Targets.size());
+  for (uint32_t I = 0; I < Formulas.inputs().size(); ++I) {
+    Input In = Formulas.inputs()[I];
+    In.Range = widened(In);
+    S.G.input(std::move(In));
+    S.Origins.push_back(Formulas.inputNode(I));
+  }
+  std::vector<NodeId> Map(Formulas.size());
+  for (NodeId Id = 0; Id < Formulas.size(); ++Id) {
+    const Node &N = Formulas[Id];
+    // The analyser lets any product fuse with a sum, or not.
+    Map[Id] =
+        N.Kind == Op::MulAdd
+            ? S.G.op(Op::Add, S.G.op(Op::Mul, Map[N.Args[0]], Map[N.Args[1]]),
+                     Map[N.Args[2]])
+            : copyWith(S.G, Formulas, Id, Map);
+    S.Origins.resize(S.G.size(), Id);
+  }
+  for (Input &In : S.G.inputs())
+    if (In.Accumulates) {
+      In.Accumulates->Initial = Map[In.Accumulates->Initial];
+      In.Accumulates->Term = Map[In.Accumulates->Term];
+    }
+  for (Target &Goal : S.Targets) {
+    Goal.Value = Map[Goal.Value];
+    Goal.When = Goal.When == NoNode ? NoNode : Map[Goal.When];
+  }
+  return S;
+}
+
+std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S) {
+  std::vector<std::vector<Condition>> Of(S.G.size());
+  std::vector<bool> Used(S.G.size());
+  auto Use = [&](NodeId Id, const std::vector<Condition> &Given) {
+    if (!Used[Id])
+      Of[Id] = Given;
+    Used[Id] = true;
+    std::erase_if(
+        Of[Id], [&](Condition C) { return std::ranges::count(Given, C) == 0; });
+  };
+  for (const Target &Goal : S.Targets) {
+    std::vector<Condition> When;
+    if (Goal.When != NoNode)
+      When.push_back({.Node = Goal.When, .Foreign = true});
+    // The parts of a sum are computed whether or not the target's value is
+    // used.
+    for (NodeId Root : S.rootsOf(Goal))
+      Use(Root, std::exchange(When, {}));
+  }
+  for (NodeId Id = S.G.size(); Id-- > 0;) {
+    const Node &N = S.G[Id];
+    for (unsigned I = 0; Used[Id] && I < N.operands().size(); ++I) {
+      std::vector<Condition> Given = Of[Id];
+      if (N.Kind == Op::Select && I > 0 && Given.size() < ConditionLimit)
+        Given.push_back({N.Args[0], I == 1});
+      // The first operand may decide alone, as in x > 0 && log(x) < 1.
+      if ((N.Kind == Op::And || N.Kind == Op::Or) && I == 1 &&
+          Given.size() < ConditionLimit)
+        Given.push_back({N.Args[0], N.Kind == Op::And});
+      Use(N.Args[I], Given);
+    }
+  }
+  return Of;
+}
+
+Rewriter::Rewriter(const WorkingProgram &From)
+    : From(From), Map(From.G.size(), NoNode) {
+  To.Targets = From.Targets;
+  To.Fixed = From.Fixed;
+  To.Clamped = From.Clamped;
+  for (uint32_t I = 0; I < From.G.inputs().size(); ++I)
+    set(From.G.inputNode(I), To.G.input(From.G.inputs()[I]));
+}
+
+void Rewriter::set(NodeId Id, NodeId New) {
+  Map[Id] = New;
+  To.Origins.resize(To.G.size(), From.origin(Id));
+}
+
+void Rewriter::copy(NodeId Id) { set(Id, copyWith(To.G, From.G, Id, Map)); }
+
+WorkingProgram Rewriter::finish() {
+  std::vector<bool> Used(From.G.inputs().size());
+  std::vector<NodeId> Whens;
+  for (const Target &Goal : From.Targets) {
+    Whens.push_back(Goal.When);
+    for (uint32_t Index : From.sumsOf(Goal.Value))
+      Used[Index] = true;
+  }
+  for (size_t I = 0; I < Used.size(); ++I) {
+    std::optional<Sum> &S = To.G.inputs()[I].Accumulates;
+    if (S && Used[I])
+      S = Sum{Map[S->Initial], Map[S->Term], S->MinCount, S->MaxCount};
+    else
+      S.reset();
+  }
+  std::vector<NodeId> Same(From.G.size());
+  for (NodeId Id : From.G.operandClosure(Whens)) {
+    Same[Id] = copyWith(To.G, From.G, Id, Same);
+    To.Origins.resize(To.G.size(), From.origin(Id));
+  }
+  for (Target &Goal : To.Targets) {
+    Goal.Value = Map[Goal.Value];
+    Goal.When = Goal.When == NoNode ? NoNode : Same[Goal.When];
+  }
+  return std::move(To);
+}
+
+bool isExtreme(const Graph &G, const Node &N) {
+  if (N.Kind != Op::Select)
+    return false;
+  const Node &Test = G[N.Args[0]];
+  return (Test.Kind == Op::Less || Test.Kind == Op::LessEq) &&
+         std::minmax(Test.Args[0], Test.Args[1]) ==
+             std::minmax(N.Args[1], N.Args[2]);
+}
+
+} // namespace snug::synthesis

@@ -1,0 +1,68 @@
+// A program on its way from the user's formulas to code.
+#ifndef SNUG_SYNTHESIS_PROGRAM_WORKINGPROGRAM_H
+#define SNUG_SYNTHESIS_PROGRAM_WORKINGPROGRAM_H
+
+#include "analysis/roundoff/ErrorAnalysis.h"
+
+namespace snug::synthesis {
+
+/// Every rewriting keeps the inputs and the targets in their order, and keeps
+/// the exact value of each target and of each sum's parts.
+struct WorkingProgram {
+  Graph G;
+  std::vector<Target> Targets;
+  /// For each target, whether its operations must stay as they are.
+  std::vector<bool> Fixed;
+  /// For each node, the one in the user's graph that it came from.
+  std::vector<NodeId> Origins;
+  /// Whether operands have been clamped to their functions' domains.
+  bool Clamped = false;
+
+  NodeId origin(NodeId Id) const {
+    return Id < Origins.size() ? Origins[Id] : NoNode;
+  }
+  /// The indices of the inputs that are sums and that Root uses, however
+  /// deeply.
+  std::vector<uint32_t> sumsOf(NodeId Root) const;
+  /// A target's value, and then the start and the term of each of those sums.
+  std::vector<NodeId> rootsOf(const Target &Goal) const;
+  /// The same for all targets.
+  std::vector<NodeId> roots() const;
+  /// For each node, whether a fixed target uses it.
+  std::vector<bool> fixedNodes() const;
+};
+
+/// Splits each multiply-add that may round twice, and widens the inputs' ranges
+/// to the numbers nearest to their ends.
+WorkingProgram workingProgramOf(const Graph &Formulas,
+                                std::vector<Target> Targets);
+
+/// For each node, some conditions that hold wherever a target uses it.
+std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S);
+
+/// Makes one source from another, node by node in ascending order.
+class Rewriter {
+public:
+  explicit Rewriter(const WorkingProgram &From);
+
+  NodeId operator[](NodeId Id) const { return Map[Id]; }
+  /// Records what a node has become.
+  void set(NodeId Id, NodeId New);
+  /// The same operation on what the operands have become.
+  void copy(NodeId Id);
+  /// The conditions of targets are other code's, so they are copied unchanged.
+  WorkingProgram finish();
+
+  const WorkingProgram &From;
+  WorkingProgram To;
+
+private:
+  std::vector<NodeId> Map;
+};
+
+/// Whether a select takes the lesser or the greater of its arms.
+bool isExtreme(const Graph &G, const Node &N);
+
+} // namespace snug::synthesis
+
+#endif

@@ -1,0 +1,147 @@
+"""Rebuilds a file's functions over a ladder of targets, and times each rung."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import NamedTuple, Optional
+
+from . import Failure, text
+from .builds import Build, Experiment, Measurement
+from .schema import Target
+from .functions import Subject
+
+MOST_RUNGS = 16
+# An error that is a larger part of the result than this is of no use.
+LOOSEST = 0.1
+EPSILON = {"float": 2.0**-24, "double": 2.0**-53}
+
+
+class Rung(NamedTuple):
+    target: Target
+    measurement: Optional[Measurement]
+    declared: bool
+
+
+@dataclass
+class Ladder:
+    """Its rungs go from the loosest target to the tightest."""
+    subject: Subject
+    rungs: list[Rung] = field(default_factory=list)
+
+    def digit_cost(self, way: str) -> Optional[float]:
+        """The mean factor by which a tenth of the target slows approximated code."""
+        # Unlike cycles, a speed-up does not drift with the machine between rungs.
+        points = [(rung.target.goal, rung.measurement.cycles[way].speedup) for rung in self.rungs
+                  if rung.measurement and rung.target.status == "approximated"]
+        if len(points) < 2:
+            return None
+        (loose, fast), (tight, slow) = points[0], points[-1]
+        return math.pow(fast / slow, 1 / math.log10(loose / tight))
+
+
+def decades(subject: Subject, magnitude: float) -> list[int]:
+    """The powers of ten to scale a declared target by, loosest first.
+
+    They run from a useless accuracy to just past the one of the code as written.
+    """
+    target = subject.target
+    size = 1 if target.relative else magnitude or target.goal
+    floor = target.libm_bound or size * EPSILON[subject.returns]
+    top = max(math.floor(math.log10(LOOSEST * size) - math.log10(target.goal) + 1e-9), 0)
+    bottom = min(math.ceil(math.log10(floor) - math.log10(target.goal)) - 1, 0)
+    nearest = sorted(range(bottom, top + 1), key=abs)[:MOST_RUNGS]
+    return sorted(nearest, reverse=True)
+
+
+def climb(experiment: Experiment, targets: list[float], progress: text.Progress) -> list[Ladder]:
+    """Chooses each function's targets, unless some are given."""
+    if not experiment.subjects:
+        return []
+    progress(f"Building {experiment.source.file} without Snug")
+    libm = experiment.build("libm", None)
+
+    steps: list[tuple[Ladder, str]] = []
+    for subject in experiment.subjects:
+        try:
+            magnitude = experiment.measure(subject, libm, libm, single=False).magnitude
+        except Failure as reason:
+            experiment.skip(subject, str(reason))
+            continue
+        ladder = Ladder(subject)
+        options = ([f"target={target!r}" for target in sorted(set(targets), reverse=True)]
+                   or [f"target-scale=1e{power}" for power in decades(subject, magnitude)])
+        steps += [(ladder, option) for option in options]
+
+    # All building ends before any timing starts, which it would disturb.
+    options = list(dict.fromkeys(option for _, option in steps))
+    builds: dict[str, Build] = {}
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        done = pool.map(experiment.build, (f"snug{n}" for n in range(len(options))),
+                        (f"unproven=warn;{option}" for option in options))
+        for number, option in enumerate(options, 1):
+            progress(f"[{number}/{len(options)}] Building with {option}")
+            builds[option] = next(done)
+
+    ladders: dict[str, Ladder] = {}
+    for number, (ladder, option) in enumerate(steps, 1):
+        subject, build = ladder.subject, builds[option]
+        if target := build.results.get(subject.target.symbol):
+            progress(f"[{number}/{len(steps)}] Timing {subject.name} at {text.goal(target)}")
+            measurement = (None if target.status == "unproven"
+                           else experiment.measure(subject, libm, build, single=False))
+            ladder.rungs.append(
+                Rung(target, measurement, math.isclose(target.goal, subject.target.goal)))
+            ladders[target.symbol] = ladder
+    return list(ladders.values())
+
+
+def above_bound(rung: Rung) -> Optional[str]:
+    """Accounts for a difference that is larger than the bound, which looks like a broken proof."""
+    target, measurement, _ = rung
+    if not measurement or target.bound is None:
+        return None
+    difference = math.inf if measurement.difference is None else measurement.difference
+    if difference <= target.bound:
+        return None
+    start = f"At {text.goal(target)} the difference is above the bound"
+    own = target.libm_bound
+    if own is None or (target.relative and own >= 1):
+        return f"{start}: it includes the original code's own error, for which no bound is known."
+    # Each build is within its bound of the exact value. A relative difference is
+    # divided by the original's result, which is at least 1 - own times that value.
+    if difference <= (target.bound + own) / (1 - own * target.relative):
+        return (f"{start}: it includes the original code's own error, of up to "
+                f"{text.bound(own)}{' rel' * target.relative}.")
+    return (f"{start} by more than the original code's own error explains. Check that the "
+            "declared ranges and the report's assumptions hold; if they do, this is a bug in Snug.")
+
+
+def conclusions(ladder: Ladder) -> list[str]:
+    """What a ladder shows, as sentences."""
+    lines = []
+    call, loop = ladder.digit_cost("call"), ladder.digit_cost("loop")
+    if call and loop:
+        lines.append(f"One more digit changes the time by {call - 1:+.0%} by call and "
+                     f"{loop - 1:+.0%} in a loop, on average.")
+    for status in ("unchanged", "unproven"):
+        if first := next((r.target for r in ladder.rungs if r.target.status == status), None):
+            lines.append(f"At {text.goal(first)} it is {status}: {first.reason}")
+    lines += filter(None, map(above_bound, ladder.rungs))
+    return lines + [f"Note: {note}." for note in ladder.subject.notes]
+
+
+def cells(rung: Rung) -> list[str]:
+    target, measurement, declared = rung
+    start = [text.goal(target) + " *" * declared, target.status]
+    if not measurement:
+        return start + ["-"] * 6
+    return start + [text.bound(target.bound), text.scientific(measurement.difference),
+                    f"{measurement.cycles['call'].snug:.1f}",
+                    *(text.times(cycles.speedup) for cycles in measurement.cycles.values())]
+
+
+def headings(ladder: Ladder) -> list[str]:
+    unit = next((r.measurement.unit for r in ladder.rungs if r.measurement), "cycles")
+    return ["target", "status", "proven\nbound", "largest\ndifference", f"{unit}\na call",
+            "speed-up\nby call", "in\nlatency", "in a\nloop"]
