@@ -103,7 +103,7 @@ class Bench(Case):
 
 
 class Sweep(Case):
-    def test_the_ladder_runs_from_useless_to_past_the_code_as_written(self):
+    def test_the_series_runs_from_useless_to_past_the_code_as_written(self):
         self.write("a.c", HEAD + "SNUG_ERROR(1e-3) float f(SNUG_RANGE(0, 1) float x) "
                    "{ return 2 * sinf(x); }")
         [function] = json.loads(self.snug("sweep", "a.c", "--json", "-o", "a.html").stdout)[

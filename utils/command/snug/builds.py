@@ -11,7 +11,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple, Optional
 
-from . import Failure, harness, subjects, toolchain
+from . import Failure, functions, harness, toolchain
 from .schema import Json, Target, read_report
 from .functions import Skipped, Subject
 
@@ -100,7 +100,7 @@ class Experiment:
         if not targets:
             raise Failure(f"{source.file} has no function with a target; put SNUG_ERROR or "
                           "SNUG_REL_ERROR on one, and SNUG_RANGE on its parameters")
-        self.subjects, self.skipped = subjects.select(targets, wanted)
+        self.subjects, self.skipped = functions.select(targets, wanted)
         if wanted and self.subjects:
             self.only = "only=" + ",".join(subject.target.symbol for subject in self.subjects)
         (folder / "harness").write_text(harness.source(self.subjects), "utf-8")

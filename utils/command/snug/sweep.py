@@ -9,7 +9,7 @@ from pathlib import Path
 from . import Failure, markup, plot, text
 from .builds import Experiment, parse_arguments, skipped_lines
 from .harness import WAYS
-from .targets import Ladder, cells, climb, conclusions, headings
+from .targets import Sweep, cells, conclusions, headings, run_sweeps
 from .markup import Html, tag
 from .schema import Json
 
@@ -20,48 +20,48 @@ pass it by the original code's own error."""
 WAY_NAMES = {"call": "by call", "latency": "in latency", "loop": "in a loop"}
 
 
-def as_json(experiment: Experiment, ladders: list[Ladder]) -> Json:
+def as_json(experiment: Experiment, sweeps: list[Sweep]) -> Json:
     return {**experiment.as_json(), "functions": [
-        {"function": ladder.subject.name, "symbol": ladder.subject.target.symbol,
-         "place": ladder.subject.target.place, "relative": ladder.subject.target.relative,
-         "time_per_digit": {way: ladder.digit_cost(way) for way in WAYS},
-         "notes": ladder.subject.notes,
+        {"function": sweep.subject.name, "symbol": sweep.subject.target.symbol,
+         "place": sweep.subject.target.place, "relative": sweep.subject.target.relative,
+         "time_per_digit": {way: sweep.digit_cost(way) for way in WAYS},
+         "notes": sweep.subject.notes,
          "steps": [{"target": {"absolute": target.absolute_target,
                                "relative": target.relative_target},
                     "declared": declared, "status": target.status, "reason": target.reason,
                     "bound": target.bound, "libm_bound": target.libm_bound,
                     **(measurement.as_json() if measurement else {})}
-                   for target, measurement, declared in ladder.rungs]}
-        for ladder in ladders]}
+                   for target, measurement, declared in sweep.steps]}
+        for sweep in sweeps]}
 
 
-def as_table(experiment: Experiment, ladders: list[Ladder]) -> str:
+def as_table(experiment: Experiment, sweeps: list[Sweep]) -> str:
     parts = [f"{experiment.source.file}, built by {experiment.describe()}"]
-    for ladder in ladders:
-        parts += [f"{ladder.subject.name} ({ladder.subject.target.place})\n"
-                  + text.table(headings(ladder), [cells(rung) for rung in ladder.rungs]),
-                  "\n".join(conclusions(ladder))]
+    for sweep in sweeps:
+        parts += [f"{sweep.subject.name} ({sweep.subject.target.place})\n"
+                  + text.table(headings(sweep), [cells(step) for step in sweep.steps]),
+                  "\n".join(conclusions(sweep))]
     return "\n\n".join(filter(None, [*parts, LEGEND, "\n".join(skipped_lines(experiment.skipped))]))
 
 
-def section(ladder: Ladder) -> Html:
-    target = ladder.subject.target
-    series = {WAY_NAMES[way]: [(rung.target.goal, rung.measurement.cycles[way].speedup)
-                               for rung in ladder.rungs if rung.measurement] for way in WAYS}
+def section(sweep: Sweep) -> Html:
+    target = sweep.subject.target
+    series = {WAY_NAMES[way]: [(step.target.goal, step.measurement.cycles[way].speedup)
+                               for step in sweep.steps if step.measurement] for way in WAYS}
     kind = "relative" if target.relative else "absolute"
     return tag("section",
-               tag("header", tag("h2", ladder.subject.name), tag("span.muted", target.place)),
-               *(tag("p", line) for line in conclusions(ladder)),
+               tag("header", tag("h2", sweep.subject.name), tag("span.muted", target.place)),
+               *(tag("p", line) for line in conclusions(sweep)),
                plot.trade_off(series, target.goal, f"{kind} error target"),
-               markup.table([heading.replace("\n", " ") for heading in headings(ladder)],
-                            [cells(rung) for rung in ladder.rungs], numbers_from=2))
+               markup.table([heading.replace("\n", " ") for heading in headings(sweep)],
+                            [cells(step) for step in sweep.steps], numbers_from=2))
 
 
-def as_page(experiment: Experiment, ladders: list[Ladder]) -> str:
+def as_page(experiment: Experiment, sweeps: list[Sweep]) -> str:
     return markup.page(f"Speed against error: {experiment.source.file.name}",
                        tag("p.muted", "Built by ", tag("code", experiment.describe()), "."),
                        tag("p.muted", LEGEND),
-                       *map(section, ladders),
+                       *map(section, sweeps),
                        *(tag("p.muted", line) for line in skipped_lines(experiment.skipped)))
 
 
@@ -79,7 +79,7 @@ def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         "snug sweep",
         "%(prog)s FILE [--targets LIST] [--function NAME] [--json] [-o PAGE] [COMPILER FLAGS]",
-        "Rebuilds each annotated function of scalars over a ladder of targets, and gives the "
+        "Rebuilds each annotated function of scalars over a series of targets, and gives the "
         "proven bound and the measured speed-up at each.", allow_abbrev=False)
     parser.add_argument("--targets", type=target_list, default=[], metavar="LIST",
                         help="such as 1e-3,1e-6; by default, the declared target times each "
@@ -92,11 +92,11 @@ def main(arguments: list[str]) -> None:
     with tempfile.TemporaryDirectory(prefix="snug-") as folder, text.Progress() as progress:
         progress(f"Reading {source.file}")
         experiment = Experiment(source, Path(folder), options.function)
-        ladders = climb(experiment, options.targets, progress)
-    if not ladders:
+        sweeps = run_sweeps(experiment, options.targets, progress)
+    if not sweeps:
         raise Failure("\n".join(["no function can be timed", *skipped_lines(experiment.skipped)]))
-    data = json.dumps(as_json(experiment, ladders), indent=2)
-    print(data if options.json else as_table(experiment, ladders))
+    data = json.dumps(as_json(experiment, sweeps), indent=2)
+    print(data if options.json else as_table(experiment, sweeps))
     if options.output:
         text.write(data + "\n" if options.output.suffix == ".json"
-                   else as_page(experiment, ladders), options.output)
+                   else as_page(experiment, sweeps), options.output)

@@ -1,4 +1,4 @@
-"""Rebuilds a file's functions over a ladder of targets, and times each rung."""
+"""Rebuilds a file's functions over a series of targets, and times each step."""
 
 import math
 import os
@@ -17,23 +17,23 @@ LOOSEST = 0.1
 EPSILON = {"float": 2.0**-24, "double": 2.0**-53}
 
 
-class Rung(NamedTuple):
+class Step(NamedTuple):
     target: Target
     measurement: Optional[Measurement]
     declared: bool
 
 
 @dataclass
-class Ladder:
-    """Its rungs go from the loosest target to the tightest."""
+class Sweep:
+    """Its steps go from the loosest target to the tightest."""
     subject: Subject
-    rungs: list[Rung] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
 
     def digit_cost(self, way: str) -> Optional[float]:
         """The mean factor by which a tenth of the target slows approximated code."""
-        # Unlike cycles, a speed-up does not drift with the machine between rungs.
-        points = [(rung.target.goal, rung.measurement.cycles[way].speedup) for rung in self.rungs
-                  if rung.measurement and rung.target.status == "approximated"]
+        # Unlike cycles, a speed-up does not drift with the machine between steps.
+        points = [(step.target.goal, step.measurement.cycles[way].speedup) for step in self.steps
+                  if step.measurement and step.target.status == "approximated"]
         if len(points) < 2:
             return None
         (loose, fast), (tight, slow) = points[0], points[-1]
@@ -54,27 +54,28 @@ def decades(subject: Subject, magnitude: float) -> list[int]:
     return sorted(nearest, reverse=True)
 
 
-def climb(experiment: Experiment, targets: list[float], progress: text.Progress) -> list[Ladder]:
+def run_sweeps(experiment: Experiment, targets: list[float],
+               progress: text.Progress) -> list[Sweep]:
     """Chooses each function's targets, unless some are given."""
     if not experiment.subjects:
         return []
     progress(f"Building {experiment.source.file} without Snug")
     libm = experiment.build("libm", None)
 
-    steps: list[tuple[Ladder, str]] = []
+    planned: list[tuple[Sweep, str]] = []
     for subject in experiment.subjects:
         try:
             magnitude = experiment.measure(subject, libm, libm, single=False).magnitude
         except Failure as reason:
             experiment.skip(subject, str(reason))
             continue
-        ladder = Ladder(subject)
+        sweep = Sweep(subject)
         options = ([f"target={target!r}" for target in sorted(set(targets), reverse=True)]
                    or [f"target-scale=1e{power}" for power in decades(subject, magnitude)])
-        steps += [(ladder, option) for option in options]
+        planned += [(sweep, option) for option in options]
 
     # All building ends before any timing starts, which it would disturb.
-    options = list(dict.fromkeys(option for _, option in steps))
+    options = list(dict.fromkeys(option for _, option in planned))
     builds: dict[str, Build] = {}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         done = pool.map(experiment.build, (f"snug{n}" for n in range(len(options))),
@@ -83,22 +84,22 @@ def climb(experiment: Experiment, targets: list[float], progress: text.Progress)
             progress(f"[{number}/{len(options)}] Building with {option}")
             builds[option] = next(done)
 
-    ladders: dict[str, Ladder] = {}
-    for number, (ladder, option) in enumerate(steps, 1):
-        subject, build = ladder.subject, builds[option]
+    sweeps: dict[str, Sweep] = {}
+    for number, (sweep, option) in enumerate(planned, 1):
+        subject, build = sweep.subject, builds[option]
         if target := build.results.get(subject.target.symbol):
-            progress(f"[{number}/{len(steps)}] Timing {subject.name} at {text.goal(target)}")
+            progress(f"[{number}/{len(planned)}] Timing {subject.name} at {text.goal(target)}")
             measurement = (None if target.status == "unproven"
                            else experiment.measure(subject, libm, build, single=False))
-            ladder.rungs.append(
-                Rung(target, measurement, math.isclose(target.goal, subject.target.goal)))
-            ladders[target.symbol] = ladder
-    return list(ladders.values())
+            sweep.steps.append(
+                Step(target, measurement, math.isclose(target.goal, subject.target.goal)))
+            sweeps[target.symbol] = sweep
+    return list(sweeps.values())
 
 
-def above_bound(rung: Rung) -> Optional[str]:
+def above_bound(step: Step) -> Optional[str]:
     """Accounts for a difference that is larger than the bound, which looks like a broken proof."""
-    target, measurement, _ = rung
+    target, measurement, _ = step
     if not measurement or target.bound is None:
         return None
     difference = math.inf if measurement.difference is None else measurement.difference
@@ -117,22 +118,22 @@ def above_bound(rung: Rung) -> Optional[str]:
             "declared ranges and the report's assumptions hold; if they do, this is a bug in Snug.")
 
 
-def conclusions(ladder: Ladder) -> list[str]:
-    """What a ladder shows, as sentences."""
+def conclusions(sweep: Sweep) -> list[str]:
+    """What a sweep shows, as sentences."""
     lines = []
-    call, loop = ladder.digit_cost("call"), ladder.digit_cost("loop")
+    call, loop = sweep.digit_cost("call"), sweep.digit_cost("loop")
     if call and loop:
         lines.append(f"One more digit changes the time by {call - 1:+.0%} by call and "
                      f"{loop - 1:+.0%} in a loop, on average.")
     for status in ("unchanged", "unproven"):
-        if first := next((r.target for r in ladder.rungs if r.target.status == status), None):
+        if first := next((r.target for r in sweep.steps if r.target.status == status), None):
             lines.append(f"At {text.goal(first)} it is {status}: {first.reason}")
-    lines += filter(None, map(above_bound, ladder.rungs))
-    return lines + [f"Note: {note}." for note in ladder.subject.notes]
+    lines += filter(None, map(above_bound, sweep.steps))
+    return lines + [f"Note: {note}." for note in sweep.subject.notes]
 
 
-def cells(rung: Rung) -> list[str]:
-    target, measurement, declared = rung
+def cells(step: Step) -> list[str]:
+    target, measurement, declared = step
     start = [text.goal(target) + " *" * declared, target.status]
     if not measurement:
         return start + ["-"] * 6
@@ -141,7 +142,7 @@ def cells(rung: Rung) -> list[str]:
                     *(text.times(cycles.speedup) for cycles in measurement.cycles.values())]
 
 
-def headings(ladder: Ladder) -> list[str]:
-    unit = next((r.measurement.unit for r in ladder.rungs if r.measurement), "cycles")
+def headings(sweep: Sweep) -> list[str]:
+    unit = next((r.measurement.unit for r in sweep.steps if r.measurement), "cycles")
     return ["target", "status", "proven\nbound", "largest\ndifference", f"{unit}\na call",
             "speed-up\nby call", "in\nlatency", "in a\nloop"]
