@@ -1,14 +1,14 @@
+// Chooses the calls that are inlined together.
+//
+// Trusted: a call that joins a group moves up to the group's first call, so its
+// operands must be available there. The rest only steers speed.
 #include "pass/emit/CallGroup.h"
-#include "pass/emit/Outlined.h"
 
-#include "llvm/ADT/MapVector.h"
-#include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/MustExecute.h"
 #include "llvm/Analysis/ValueTracking.h"
-#include "llvm/IR/IntrinsicInst.h"
-#include "llvm/IR/Module.h"
-#include "llvm/TargetParser/Triple.h"
+#include "llvm/IR/Dominators.h"
+#include "llvm/IR/Instructions.h"
 
 #include <map>
 
@@ -17,295 +17,8 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// More results at once would not stay in registers.
+/// The most calls in a group. More results would not stay in registers.
 constexpr size_t GroupSizeLimit = 12;
-
-bool isIntrinsic(const Value *V, Intrinsic::ID Id) {
-  const auto *Call = dyn_cast<IntrinsicInst>(V);
-  return Call && Call->getIntrinsicID() == Id;
-}
-
-bool isGuarded(const Function &Output) { return Output.size() > 1; }
-
-BasicBlock &valueBlock(Function &Output) {
-  BasicBlock &Entry = Output.getEntryBlock();
-  return isGuarded(Output) ? *Entry.getTerminator()->getSuccessor(0) : Entry;
-}
-
-/// Null if the cold block has lost its call.
-Function *coldCallee(Function &Output) {
-  for (Instruction &I :
-       *Output.getEntryBlock().getTerminator()->getSuccessor(1))
-    if (auto *Call = dyn_cast<CallInst>(&I))
-      if (Function *Callee = Call->getCalledFunction();
-          Callee && roleOf(*Callee) == Role::Cold)
-        return Callee;
-  return nullptr;
-}
-
-/// The condition of the guard, lane by lane.
-Value *laneCondition(Function &Output) {
-  Value *All = Output.getEntryBlock().getTerminator()->getOperand(0);
-  return isIntrinsic(All, Intrinsic::vector_reduce_and)
-             ? cast<CallInst>(All)->getArgOperand(0)
-             : All;
-}
-
-/// Calls Callee and restores the integer registers, so that the caller's fast
-/// path need not move its pointers to the few that a C function preserves.
-Function &preservingThunk(Function &Callee) {
-  Module &Unit = *Callee.getParent();
-  Triple Target(Unit.getTargetTriple());
-  if (Target.getArch() != Triple::x86_64 && !Target.isAArch64())
-    return Callee;
-  std::string Name = (Callee.getName() + ".preserving").str();
-  if (Function *Known = Unit.getFunction(Name))
-    return *Known;
-  Function *Thunk =
-      createFunction(Callee, Callee.getFunctionType(), Name, Role::Cold);
-  markPure(*Thunk);
-  Thunk->setMemoryEffects(Callee.getMemoryEffects());
-  Thunk->addFnAttr(Attribute::Cold);
-  Thunk->setCallingConv(CallingConv::PreserveMost);
-  IRBuilder<> B(&Thunk->getEntryBlock());
-  CallInst *Call = B.CreateCall(
-      &Callee, SmallVector<Value *>(make_pointer_range(Thunk->args())));
-  Call->setCallingConv(Callee.getCallingConv());
-  B.CreateRet(Call->getType()->isVoidTy() ? nullptr : Call);
-  return *Thunk;
-}
-
-/// One call being inlined.
-struct Copy {
-  CallInst *Call = nullptr;
-  DenseMap<Value *, Value *> Values{};
-  Value *Fast = nullptr;
-  Value *Slow = nullptr;
-
-  Value *operator()(Value *V) const {
-    Value *Mapped = Values.lookup(V);
-    return Mapped ? Mapped : V;
-  }
-
-  /// The operands for the cold path. They are taken from
-  /// behind their fences, since a fence whose operand lives on costs a move.
-  SmallVector<Value *> operands() const {
-    Function *Callee = Call->getCalledFunction();
-    SmallVector<Value *> Operands;
-    for (Argument &Arg : Callee->args()) {
-      Value *Fenced = &Arg;
-      if (Arg.hasOneUse() &&
-          isIntrinsic(Arg.user_back(), Intrinsic::arithmetic_fence))
-        Fenced = Arg.user_back();
-      Operands.push_back((*this)(Fenced));
-    }
-    return Operands;
-  }
-};
-
-class GroupExpander {
-public:
-  GroupExpander(const CallGroup &Found, LoopInfo &Loops);
-  void run();
-
-private:
-  Value *place(Instruction *I, bool IsVectorCode);
-  void copyBlock(BasicBlock &Block, MutableArrayRef<Copy> Copies);
-  SmallVector<Value *> copyGuards();
-  void copyValues();
-  void callOutOfLine(bool IsTail);
-  BasicBlock *addBlock(const Twine &Name, BasicBlock *Before);
-
-  ArrayRef<CallInst *> Group;
-  unsigned SureLoops;
-  LoopInfo &Loops;
-  Loop *Innermost;
-  IRBuilder<> B;
-  MapVector<Function *, SmallVector<Copy, 1>> ByCallee;
-};
-
-GroupExpander::GroupExpander(const CallGroup &Found, LoopInfo &Loops)
-    : Group(Found.Calls), SureLoops(Found.SureLoops), Loops(Loops),
-      Innermost(Loops.getLoopFor(Group[0]->getParent())), B(Group[0]) {
-  for (CallInst *Call : Group) {
-    Function *Callee = Call->getCalledFunction();
-    Copy &C = ByCallee[Callee].emplace_back(Copy{.Call = Call});
-    for (auto [Parameter, Arg] : zip(Callee->args(), Call->args()))
-      C.Values[&Parameter] = Arg;
-  }
-}
-
-/// No pass that folds or hoists comes after the expansion, so this does both.
-Value *GroupExpander::place(Instruction *I, bool IsVectorCode) {
-  const DataLayout &Layout = B.GetInsertBlock()->getDataLayout();
-  Value *Folded = isIntrinsic(I, Intrinsic::arithmetic_fence)
-                      ? dyn_cast<Constant>(I->getOperand(0))
-                      : nullptr;
-  B.Insert(I);
-  if (!Folded)
-    Folded = ConstantFoldInstruction(I, Layout);
-  if (Folded) {
-    I->eraseFromParent();
-    return Folded;
-  }
-  bool IsLibm = I->getOpcode() == Instruction::FRem ||
-                (isa<CallInst>(I) && !isa<IntrinsicInst>(I));
-  unsigned Levels = IsVectorCode && !IsLibm ? UINT_MAX : SureLoops;
-  for (Loop *L = Innermost; L && Levels > 0 && L->hasLoopInvariantOperands(I);
-       L = L->getParentLoop(), --Levels) {
-    BasicBlock *Outside = L->getLoopPredecessor();
-    if (!Outside || !isa<BranchInst>(Outside->getTerminator()) ||
-        Loops.getLoopFor(Outside) != L->getParentLoop())
-      break;
-    I->moveBefore(*Outside, Outside->getTerminator()->getIterator());
-  }
-  return I;
-}
-
-/// Taking the copies in turn gives the processor independent work nearby.
-void GroupExpander::copyBlock(BasicBlock &Block, MutableArrayRef<Copy> Copies) {
-  for (Instruction &I : Block) {
-    if (I.isTerminator() || isa<AllocaInst>(I) ||
-        isIntrinsic(&I, Intrinsic::donothing) ||
-        isIntrinsic(&I, Intrinsic::vector_reduce_and))
-      continue;
-    for (Copy &C : Copies) {
-      Instruction *Clone = I.clone();
-      for (Use &Operand : Clone->operands())
-        Operand = C(Operand);
-      B.SetCurrentDebugLocation(C.Call->getDebugLoc());
-      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy());
-    }
-  }
-}
-
-/// Returns the conditions to branch on: one for all vectors of a width, and one
-/// for each scalar comparison, since a branch is cheaper than combining flags.
-SmallVector<Value *> GroupExpander::copyGuards() {
-  MapVector<Type *, Value *> ByWidth;
-  SmallVector<Value *> Conditions;
-  for (auto &[Callee, Copies] : ByCallee) {
-    if (!isGuarded(*Callee))
-      continue;
-    copyBlock(Callee->getEntryBlock(), Copies);
-    for (const Copy &C : Copies) {
-      SmallVector<Value *> Pending{laneCondition(*Callee)};
-      while (!Pending.empty()) {
-        Value *Part = Pending.pop_back_val();
-        auto *And = dyn_cast<BinaryOperator>(Part);
-        if (And && And->getOpcode() == Instruction::And) {
-          Pending.append({And->getOperand(1), And->getOperand(0)});
-        } else if (Part->getType()->isVectorTy()) {
-          Value *&All = ByWidth[Part->getType()];
-          All = All ? B.CreateAnd(All, C(Part)) : C(Part);
-        } else if (C(Part) != B.getTrue()) {
-          Conditions.push_back(C(Part));
-        }
-      }
-    }
-  }
-  for (auto [Ty, All] : ByWidth)
-    Conditions.push_back(B.CreateIsNull(B.CreateNot(B.CreateBitCast(
-        All, B.getIntNTy(cast<FixedVectorType>(Ty)->getNumElements())))));
-  return Conditions;
-}
-
-void GroupExpander::copyValues() {
-  for (auto &[Callee, Copies] : ByCallee) {
-    BasicBlock &Block = valueBlock(*Callee);
-    copyBlock(Block, Copies);
-    for (Copy &C : Copies)
-      C.Fast = C(Block.getTerminator()->getOperand(0));
-  }
-}
-
-void GroupExpander::callOutOfLine(bool IsTail) {
-  SmallVector<std::pair<LaneBatch, MutableArrayRef<Copy>>> Batches;
-  for (auto &[Callee, Copies] : ByCallee) {
-    auto *Result = dyn_cast<FixedVectorType>(Callee->getReturnType());
-    if (!Result)
-      continue;
-    LaneBatch Batch(preservingThunk(*coldCallee(*Callee)), Result);
-    SmallVector<SmallVector<Value *>> Operands;
-    for (const Copy &C : Copies) {
-      Operands.push_back(C.operands());
-      if (!isMasked(*Callee))
-        Operands.back().push_back(Batch.allLanes());
-    }
-    Batch.store(B, Operands);
-    Batches.emplace_back(Batch, Copies);
-  }
-  for (auto &[Batch, Copies] : Batches)
-    Batch.run(B);
-  for (auto &[Batch, Copies] : Batches)
-    for (auto [C, Result] : zip(Copies, Batch.load(B)))
-      C.Slow = Result;
-
-  for (auto &[Callee, Copies] : ByCallee)
-    for (Copy &C : Copies) {
-      if (C.Slow)
-        continue;
-      // In a group another call's guard may have failed, and the result of this
-      // one must not depend on that.
-      Function *Slow = Group.size() == 1 ? coldCallee(*Callee) : Callee;
-      if (!IsTail)
-        Slow = &preservingThunk(*Slow);
-      CallInst *Call = B.CreateCall(Slow, C.operands());
-      Call->setCallingConv(Slow->getCallingConv());
-      Call->setTailCall(IsTail);
-      C.Slow = Call;
-    }
-}
-
-BasicBlock *GroupExpander::addBlock(const Twine &Name, BasicBlock *Before) {
-  auto *Block =
-      BasicBlock::Create(B.getContext(), Name, Group[0]->getFunction(), Before);
-  if (Innermost)
-    Innermost->addBasicBlockToLoop(Block, Loops);
-  return Block;
-}
-
-void GroupExpander::run() {
-  SmallVector<Value *> Conditions = copyGuards();
-  if (Conditions.empty()) {
-    copyValues();
-  } else {
-    auto *Return = dyn_cast<ReturnInst>(Group[0]->getNextNode());
-    bool IsTail = Return && Return->getReturnValue() == Group[0];
-    BasicBlock *Head = Group[0]->getParent();
-    BasicBlock *Rest = Head->splitBasicBlock(Group[0], "snug.done");
-    if (Innermost)
-      Innermost->addBasicBlockToLoop(Rest, Loops);
-    Head->getTerminator()->eraseFromParent();
-    BasicBlock *Cold = addBlock("snug.cold", Rest);
-
-    B.SetInsertPoint(Head);
-    for (Value *Condition : Conditions) {
-      BasicBlock *Passed = addBlock("snug.fast", Cold);
-      B.CreateCondBr(Condition, Passed, Cold, guardWeights(B.getContext()));
-      B.SetInsertPoint(Passed);
-    }
-    copyValues();
-    BasicBlock *Fast = B.CreateBr(Rest)->getParent();
-    B.SetInsertPoint(Cold);
-    callOutOfLine(IsTail);
-    B.CreateBr(Rest);
-
-    B.SetInsertPoint(Rest, Rest->begin());
-    for (auto &[Callee, Copies] : ByCallee)
-      for (Copy &C : Copies) {
-        PHINode *Either = B.CreatePHI(C.Call->getType(), 2);
-        Either->addIncoming(C.Fast, Fast);
-        Either->addIncoming(C.Slow, Cold);
-        C.Fast = Either;
-      }
-  }
-  for (auto &[Callee, Copies] : ByCallee)
-    for (Copy &C : Copies) {
-      C.Call->replaceAllUsesWith(C.Fast);
-      C.Call->eraseFromParent();
-    }
-}
 
 bool canJoin(ArrayRef<CallInst *> Group, const CallInst &Call) {
   const CallInst *First = Group[0];
@@ -325,24 +38,10 @@ bool canJoin(ArrayRef<CallInst *> Group, const CallInst &Call) {
          });
 }
 
-} // namespace
-
-bool hasOutputShape(Function &Output) {
-  auto Returns = [](const BasicBlock &Block) {
-    return isa<ReturnInst>(Block.getTerminator()) && Block.phis().empty();
-  };
-  if (!isGuarded(Output))
-    return Returns(Output.getEntryBlock());
-  auto *Guard = dyn_cast<BranchInst>(Output.getEntryBlock().getTerminator());
-  return Output.size() == 3 && Guard && Guard->isConditional() &&
-         Returns(*Guard->getSuccessor(0)) && Returns(*Guard->getSuccessor(1)) &&
-         coldCallee(Output);
-}
-
 /// Whether I runs whenever the loop is entered.
-static bool isSureToRun(const Instruction &I, const Loop &L,
-                        const ICFLoopSafetyInfo &Safety,
-                        const DominatorTree &DT) {
+bool isGuaranteedToRun(const Instruction &I, const Loop &L,
+                       const ICFLoopSafetyInfo &Safety,
+                       const DominatorTree &DT) {
   if (L.getLoopPreheader())
     return Safety.isGuaranteedToExecute(I, &DT, &L);
   // LLVM's test reads the preheader, which a loop need not have.
@@ -353,6 +52,8 @@ static bool isSureToRun(const Instruction &I, const Loop &L,
     return DT.dominates(I.getParent(), End);
   });
 }
+
+} // namespace
 
 SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls,
                                   const LoopInfo &Loops,
@@ -366,18 +67,14 @@ SmallVector<CallGroup> groupCalls(ArrayRef<CallInst *> Calls,
   std::map<const Loop *, ICFLoopSafetyInfo> Safety;
   for (CallGroup &Group : Groups)
     for (const Loop *L = Loops.getLoopFor(Group.Calls[0]->getParent()); L;
-         L = L->getParentLoop(), ++Group.SureLoops) {
+         L = L->getParentLoop(), ++Group.GuaranteedLoops) {
       auto [Entry, IsNew] = Safety.try_emplace(L);
       if (IsNew)
         Entry->second.computeLoopSafetyInfo(L);
-      if (!isSureToRun(*Group.Calls.back(), *L, Entry->second, DT))
+      if (!isGuaranteedToRun(*Group.Calls.back(), *L, Entry->second, DT))
         break;
     }
   return Groups;
-}
-
-void expandGroup(const CallGroup &Group, LoopInfo &Loops) {
-  GroupExpander(Group, Loops).run();
 }
 
 } // namespace snug

@@ -1,32 +1,42 @@
 // Inlines neighbouring calls of outputs together, under one guard.
+//
+// Trusted: each call must keep its own result, whatever the guards of the other
+// calls give.
 #ifndef SNUG_PASS_EMIT_CALLGROUP_H
 #define SNUG_PASS_EMIT_CALLGROUP_H
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/SmallVector.h"
+#include "llvm/IR/Function.h"
 
 namespace llvm {
 class CallInst;
 class DominatorTree;
-class Function;
 class LoopInfo;
 } // namespace llvm
 
 namespace snug {
 
 struct CallGroup {
-  /// Calls in one block whose operands are all available at the first of them.
+  /// The calls are in one block, and all their operands are available at the
+  /// first of them.
   llvm::SmallVector<llvm::CallInst *, 4> Calls;
-  /// How many of the loops around them, from the innermost on, cannot be
-  /// entered without running them.
-  unsigned SureLoops = 0;
+  /// The number of enclosing loops, from the innermost outward, in which the
+  /// calls are guaranteed to execute.
+  unsigned GuaranteedLoops = 0;
 };
+
+/// Whether the function of an output branches on a guard.
+inline bool isGuarded(const llvm::Function &Output) {
+  return Output.size() > 1;
+}
 
 /// Whether an output still has the shape that Role::Output describes. Some
 /// passes, such as IPSCCP and the sanitizers, edit even an optnone function.
 bool hasOutputShape(llvm::Function &Output);
 
-/// The calls are of such outputs, in the order of their function.
+/// Partitions Calls into groups. Each must call an output for which
+/// hasOutputShape() holds, and they must be in the order of their function.
 llvm::SmallVector<CallGroup> groupCalls(llvm::ArrayRef<llvm::CallInst *> Calls,
                                         const llvm::LoopInfo &Loops,
                                         const llvm::DominatorTree &DT);

@@ -1,4 +1,7 @@
 // Checks that the code of an output can be emitted as it was proven.
+//
+// Trusted: this is the last check that each constant in the code is the number
+// that the proof used, and that no node is left without an instruction.
 #include "pass/emit/Emit.h"
 
 #include "analysis/graph/Print.h"
@@ -17,7 +20,8 @@ bool isExact(double X, NumType Type) {
   return std::isnan(X) || FloatFormat::of(Type).nearest(X) == X;
 }
 
-/// The numbers that the node puts into the code, in its own type.
+/// Returns the constants that the node puts into the code. The type of the node
+/// must hold each of them exactly.
 ArrayRef<double> constantsOf(const Graph &G, const Node &N) {
   if (N.Kind == Op::Lookup)
     return G.table(N.Index);

@@ -1,8 +1,17 @@
+// Computes path predicates, as if-conversion does, in disjunctive normal form.
+//
 // A path from a root to a node gives a conjunction of conditions, and the node
-// is needed where that of some path holds. Each path's conjunction includes all
-// the literals of some term of the node's region. The conditions on a path that
-// is taken are needed themselves, so they have their true values, and that term
-// is true. Dropping a literal keeps this so, and is all that the limits do.
+// is needed where the conjunction of some path holds. The invariant is
+//
+//   the node is needed  =>  some term of the node's region is true.
+//
+// It holds because each path's conjunction includes all the literals of some
+// term of the region. The conditions on a path that is taken are needed
+// themselves, so they have their true values, and that term is true. Dropping a
+// literal from a term keeps the invariant, and that is all that the limits do.
+//
+// Trusted: the emitter and the fallback skip or mask a node wherever its
+// predicate is false, so the value of each output rests on the invariant.
 #include "pass/emit/Demand.h"
 
 #include "llvm/ADT/DenseSet.h"
@@ -13,8 +22,9 @@ using namespace llvm;
 namespace snug {
 namespace {
 
+/// The most terms in a region, and the most literals in a term.
 constexpr size_t TermLimit = 64, LiteralLimit = 256;
-/// How far into a condition its parts are looked for.
+/// The greatest depth at which the parts of a condition are looked for.
 constexpr unsigned ConditionDepth = 8;
 
 /// Applies one of two equivalences to B, and returns whether one applied:
@@ -36,7 +46,8 @@ bool shorten(const std::vector<unsigned> &A, std::vector<unsigned> &B) {
 /// Builds Bools in which NoNode stands for true.
 struct PredicateBuilder {
   Graph &G;
-  /// The nodes that depend on no chosen node without a predicate yet.
+  /// Whether a predicate may read the node: it depends on no chosen node that
+  /// still lacks its predicate.
   function_ref<bool(NodeId)> IsReady;
 
   NodeId both(NodeId A, NodeId B) const {
@@ -46,8 +57,8 @@ struct PredicateBuilder {
     return A == NoNode || B == NoNode ? NoNode : G.op(Op::Or, A, B);
   }
 
-  /// A ready Bool that holds wherever Test has that truth. For the second call
-  /// in x > 0 && log(x) < 1 ? log(x) : 0, it is x > 0.
+  /// Returns a ready Bool P such that (Test == Truth) implies P. For the second
+  /// call in x > 0 && log(x) < 1 ? log(x) : 0, P is x > 0.
   NodeId implied(NodeId Test, bool Truth, unsigned Depth) const {
     if (IsReady(Test))
       return Truth ? Test : G.op(Op::Not, Test);
@@ -107,6 +118,8 @@ Demand::Demand(const Graph &G, ArrayRef<NodeId> Roots)
     : Order(schedule(G, Roots, Predicates())) {
   for (auto [Position, Id] : enumerate(Order))
     Positions[Id] = Position;
+  // The first region is Always, whose one term is empty and so true. Every
+  // other node starts with no term, which is false.
   intern({Term()});
   Regions.assign(Order.size(), intern({}));
   for (NodeId Root : Roots)
@@ -140,6 +153,7 @@ Demand::Region Demand::intern(Terms Any) {
         Changed |= shorten(A, B);
   }
   if (Any.size() > TermLimit) {
+    // Each term implies the conjunction of the literals that all terms share.
     Term Common = Any[0];
     for (const Term &Each : Any)
       std::erase_if(Common, [&](Literal L) { return !binary_search(Each, L); });
@@ -172,9 +186,9 @@ Demand::Region Demand::unite(Region A, Region B) {
 
 Predicates Demand::addPredicates(Graph &G,
                                  function_ref<bool(NodeId)> IsChosen) const {
-  // For each position, one past the last position of a node that gets a
-  // predicate and that it depends on. A predicate reads only nodes whose entry
-  // is at most its own node's position, so there is no cycle.
+  // Waits[P] is one past the last position of a chosen node on which the node
+  // at P depends. The predicate of the node at P reads only nodes Q with
+  // Waits[Q] <= P, so there is no cycle.
   std::vector<unsigned> Waits(Order.size());
   std::vector<unsigned> Chosen;
   for (auto [Position, Id] : enumerate(Order)) {

@@ -2,6 +2,9 @@
 // so this is what is left of the source's control flow: an arm of a select is
 // needed only if it is chosen, and the second operand of an And or an Or only
 // if the first does not decide.
+//
+// Trusted: a predicate that is false where its node is needed gives a wrong
+// value.
 #ifndef SNUG_PASS_EMIT_DEMAND_H
 #define SNUG_PASS_EMIT_DEMAND_H
 
@@ -24,14 +27,17 @@ public:
   /// The roots are always needed.
   Demand(const Graph &G, llvm::ArrayRef<NodeId> Roots);
 
-  /// The roots and all that they use. A node comes after its operands, and a
-  /// condition comes before the arms that it is the first to ask for.
+  /// Returns the roots and all that they use. A node comes after its operands,
+  /// and a condition comes before the arms that it is the first to need.
   llvm::ArrayRef<NodeId> order() const { return Order; }
 
   /// Nodes of one region are needed under the same conditions.
   using Region = unsigned;
   static constexpr Region Always = 0;
-  Region regionOf(NodeId Id) const { return Regions[Positions.lookup(Id)]; }
+  Region regionOf(NodeId Id) const {
+    assert(Positions.contains(Id) && "no root uses this node");
+    return Regions[Positions.lookup(Id)];
+  }
   /// Id may be a node that no root uses.
   bool isAlwaysNeeded(NodeId Id) const {
     return Positions.contains(Id) && regionOf(Id) == Always;
@@ -43,11 +49,12 @@ public:
                            llvm::function_ref<bool(NodeId)> IsChosen) const;
 
 private:
-  /// Twice the position of a Bool, plus 1 if it is to be true.
+  /// A literal is twice the position of a Bool in Order, plus 1 if the Bool is
+  /// to be true.
   using Literal = unsigned;
-  /// A conjunction, in ascending order.
+  /// A term is a conjunction of literals, in ascending order.
   using Term = std::vector<Literal>;
-  /// A disjunction.
+  /// A disjunction of terms defines a region.
   using Terms = std::vector<Term>;
 
   Region intern(Terms Any);
@@ -56,14 +63,14 @@ private:
 
   std::vector<NodeId> Order;
   llvm::DenseMap<NodeId, unsigned> Positions;
-  /// By position.
+  /// The region of each node, by its position in Order.
   std::vector<Region> Regions;
   std::map<Terms, Region> Known;
   std::vector<const Terms *> Definitions;
 };
 
-/// The roots and what they use that is not done yet, each node after its
-/// predicate and its operands.
+/// Returns the roots and those of their operands that are not done yet,
+/// transitively. Each node comes after its predicate and its operands.
 std::vector<NodeId> schedule(const Graph &G, llvm::ArrayRef<NodeId> Roots,
                              const Predicates &When,
                              llvm::function_ref<bool(NodeId)> IsDone = {});

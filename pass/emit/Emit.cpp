@@ -1,20 +1,30 @@
+// Builds the functions of one output: the scalar function, its vector variants,
+// and the fallback that they call where the guard fails.
+//
+// Trusted: the bound holds only if each input reaches its own parameter, and if
+// the new value is returned only where the guard passes.
 #include "pass/emit/Emit.h"
-#include "pass/emit/Library.h"
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
 
-#include "analysis/graph/Print.h"
-
-#include "llvm/ADT/APSInt.h"
+#include "llvm/ADT/Statistic.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumOutputs, "Number of outputs emitted");
+STATISTIC(NumGuardedOutputs, "Number of outputs emitted with a guard");
+STATISTIC(NumVariants, "Number of vector variants emitted");
 
 namespace snug {
 namespace {
 
-/// All widths, since the call may be inlined where vectors are wider.
+/// Variants are made for all these widths, since the call may be inlined into a
+/// function with wider vectors.
 constexpr unsigned VariantLanes[] = {2, 4, 8, 16};
 /// An output of more nodes stays scalar, to bound the compile time.
 constexpr size_t VariantSizeLimit = 8192;
@@ -33,8 +43,9 @@ std::vector<uint32_t> inputsOf(const OutputSource &Source,
   return Indices;
 }
 
-/// With a fallback, inputs may be out of range. The code can then count only on
-/// a guard that tests them, and that computes nothing before it has done so.
+/// Finds the masks of the output. With a fallback, inputs may be outside their
+/// declared ranges. The only ranges known are then those that the guard tests,
+/// and only if the guard computes nothing before it tests them.
 Masks masksOf(const OutputSource &Source) {
   Graph &G = Source.Code;
   GuardParts Guard = splitGuard(G, guardOf(Source));
@@ -51,16 +62,6 @@ Masks masksOf(const OutputSource &Source) {
   }
   Roots.push_back(Source.Out.Value);
   return findMasks(G, Roots, Known);
-}
-
-/// The name also goes into the list of variants, which has no escapes.
-std::string nameFor(const Function &User) {
-  std::string Name = "snug.";
-  StringRef Own = User.getName();
-  Own.consume_front("snug.copy.");
-  for (char C : Own.take_front(64))
-    Name += isAlnum(C) ? C : '_';
-  return Name;
 }
 
 /// Builds the functions of one output.
@@ -93,6 +94,7 @@ private:
   IRBuilder<> B;
   Function *Original = nullptr;
   Function *LaneHelper = nullptr;
+  /// All the functions made for this output.
   SmallVector<Value *> Family;
 };
 
@@ -128,6 +130,8 @@ void OutputBuilder::defineOriginal() {
       Original->addFnAttr(Each);
   B.SetInsertPoint(&Original->getEntryBlock());
   B.CreateRet(Otherwise.Emit(B, [&](uint32_t Index) {
+    assert(binary_search(Inputs, Index) &&
+           "the fallback reads an input that it does not list");
     return Original->getArg(lower_bound(Inputs, Index) - Inputs.begin());
   }));
 }
@@ -183,6 +187,7 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
       std::string Shape = (Masked ? "M" : "N") + utostr(Lanes);
       Function *Variant =
           declare(Scalar.getName() + "." + Shape, Role::Output, Lanes, Masked);
+      ++NumVariants;
       define(*Variant, Lanes);
       Names.push_back(("_ZGV_LLVM_" + Shape + std::string(Inputs.size(), 'v') +
                        "_" + Scalar.getName() + "(" + Variant->getName() + ")")
@@ -195,12 +200,19 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
 CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
   for (uint32_t Index : Inputs)
     Operands.push_back(InputValue(Index));
-  Function *Scalar = declare(nameFor(User), Role::Output, 1, false);
+  Function *Scalar =
+      declare(nameFor(User), Role::Output, /*Lanes=*/1, /*Masked=*/false);
   if (isGuarded()) {
-    Original = declare(Scalar->getName() + ".original", Role::Cold, 1, false);
+    Original = declare(Scalar->getName() + ".original", Role::Cold, /*Lanes=*/1,
+                       /*Masked=*/false);
+    ++NumGuardedOutputs;
     defineOriginal();
   }
   define(*Scalar, 1);
+  ++NumOutputs;
+  LLVM_DEBUG(dbgs() << "snug: emitted " << Scalar->getName() << ", with "
+                    << Inputs.size() << " inputs and "
+                    << (isGuarded() ? "a" : "no") << " guard\n");
 
   CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Operands);
   if (!Inputs.empty() &&
@@ -217,83 +229,15 @@ CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
   return Call;
 }
 
-Value *isInRange(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
-  Interval Range = Check.Range;
-  if (X->getType()->isFloatingPointTy()) {
-    if (X->getType()->getScalarSizeInBits() < 64)
-      X = B.CreateFPExt(X, B.getDoubleTy());
-    Value *Above = B.CreateFCmpOGE(X, ConstantFP::get(X->getType(), Range.Lo));
-    return B.CreateAnd(
-        Above, B.CreateFCmpOLE(X, ConstantFP::get(X->getType(), Range.Hi)));
-  }
-  // The ends saturate. With two more bits, they do so beyond all values of X.
-  unsigned Width = X->getType()->getIntegerBitWidth() + 2;
-  auto End = [&](double C, RoundingMode Direction) {
-    APSInt Integer(Width, /*isUnsigned=*/false);
-    bool IsExact = false;
-    APFloat(C).convertToInteger(Integer, Direction, &IsExact);
-    return B.getInt(Integer);
-  };
-  X = B.CreateIntCast(X, B.getIntNTy(Width), Check.IsSigned);
-  Value *Above =
-      B.CreateICmpSGE(X, End(Range.Lo, RoundingMode::TowardPositive));
-  return B.CreateAnd(
-      Above, B.CreateICmpSLE(X, End(Range.Hi, RoundingMode::TowardNegative)));
-}
-
-void emitComplaint(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
-  std::string Format = X->getType()->isFloatTy() ? "%.9g" : "%.17g";
-  if (X->getType()->isIntegerTy()) {
-    Format = Check.IsSigned ? "%lld" : "%llu";
-    X = B.CreateIntCast(X, B.getInt64Ty(), Check.IsSigned);
-  } else {
-    X = B.CreateFPCast(X, B.getDoubleTy());
-  }
-  // The user's names go in as arguments, where a % means nothing.
-  std::string Lead = (Check.Place + ": snug: " + Check.Name).str();
-  Format = "%s = " + Format + " is outside its declared range [" +
-           printNumber(Check.Range.Lo) + ", " + printNumber(Check.Range.Hi) +
-           "]\n";
-  Module &Unit = *B.GetInsertBlock()->getModule();
-  // A function that the program defines under such a name may do anything.
-  if (!isProgramsOwn(Unit, "dprintf"))
-    B.CreateCall(libraryFunction(
-                     Unit, "dprintf",
-                     FunctionType::get(B.getInt32Ty(),
-                                       {B.getInt32Ty(), B.getPtrTy()}, true)),
-                 {B.getInt32(2), B.CreateGlobalString(Format),
-                  B.CreateGlobalString(Lead), X});
-  auto *Stop = FunctionType::get(B.getVoidTy(), false);
-  B.CreateCall(isProgramsOwn(Unit, "abort")
-                   ? Unit.getOrInsertFunction("llvm.trap", Stop)
-                   : libraryFunction(Unit, "abort", Stop))
-      ->setDoesNotReturn();
-  B.CreateUnreachable();
-}
-
 } // namespace
 
 Value *emitOutput(const OutputSource &Source, const Fallback &Otherwise,
                   Instruction *Before, InputValues InputValue) {
+  assert(!checkCode(Source) && "the code cannot be emitted as it was proven");
+  assert((guardOf(Source) == NoNode || Otherwise.Emit) &&
+         "a guard needs a fallback");
   return OutputBuilder(Source, Otherwise, *Before->getFunction())
       .emitCall(Before, InputValue);
-}
-
-void emitRangeCheck(const RangeCheck &Check, Instruction *Before) {
-  Function &User = *Before->getFunction();
-  IRBuilder<> B(User.getContext());
-  Function *F = createFunction(
-      User, FunctionType::get(B.getVoidTy(), Check.Checked->getType(), false),
-      nameFor(User) + ".check", Role::Inline);
-  auto *Inside = BasicBlock::Create(B.getContext(), "inside", F);
-  auto *Outside = BasicBlock::Create(B.getContext(), "outside", F);
-  B.SetInsertPoint(&F->getEntryBlock());
-  B.CreateCondBr(isInRange(B, F->getArg(0), Check), Inside, Outside);
-  B.SetInsertPoint(Inside);
-  B.CreateRetVoid();
-  B.SetInsertPoint(Outside);
-  emitComplaint(B, F->getArg(0), Check);
-  IRBuilder<>(Before).CreateCall(F, Check.Checked);
 }
 
 bool isEmitted(const Function &F) { return roleOf(F).has_value(); }

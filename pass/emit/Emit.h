@@ -4,6 +4,9 @@
 // vector variants, so that a loop around it vectorizes in spite of its guard.
 // ExpandOutputsPass inlines these calls once the vectorizers have run. The
 // module is correct without that step.
+//
+// Trusted: every bound assumes that the emitted code rounds as the nodes of the
+// plan do.
 #ifndef SNUG_PASS_EMIT_EMIT_H
 #define SNUG_PASS_EMIT_EMIT_H
 
@@ -22,14 +25,15 @@ class Value;
 
 namespace snug {
 
-/// Fails where operations do not round once to their type, as on the x87. It
-/// reads the fast-math flags of F, so call it before they are cleared.
+/// Describes the processor that F is compiled for. It fails where operations do
+/// not round once to their type, as on the x87. It reads the fast-math flags of
+/// F, so call it before they are cleared.
 Outcome<Machine> describeMachine(const llvm::Function &F,
                                  const llvm::TargetTransformInfo &TTI);
 
 enum class OutOfRange : uint8_t { Fallback, Assume, Trap };
 
-/// All that decides the code of one output.
+/// Everything that determines the code of one output.
 struct OutputSource {
   Graph &Code; ///< Plan::Code, to which the emitter adds nodes.
   Output Out;
@@ -38,8 +42,9 @@ struct OutputSource {
   Tune Goal = Tune::Throughput;
 };
 
-/// NoNode if the output has no guard, and so needs no fallback. With
-/// out-of-range=trap the guard stays, for inputs that declare no range.
+/// Returns the guard of the output, or NoNode if it has none and so needs no
+/// fallback. With out-of-range=trap the guard stays, for inputs that declare no
+/// range.
 inline NodeId guardOf(const OutputSource &Source) {
   return Source.Mode == OutOfRange::Assume ? NoNode : Source.Out.InDomain;
 }
@@ -55,11 +60,12 @@ struct Fallback {
   std::function<llvm::Value *(llvm::IRBuilderBase &, InputValues)> Emit;
 };
 
-/// Why the output cannot be emitted as the proof has it, if it cannot.
+/// Returns the reason, if there is one, why the output cannot be emitted as it
+/// was proven.
 std::optional<Failure> checkCode(const OutputSource &Source);
 
-/// Inserts one call before Before, at its debug location, and returns it. The
-/// source must have passed checkCode(). Each input must be available at Before
+/// Inserts one call before Before, at its debug location, and returns it.
+/// Source must have passed checkCode(). Each input must be available at Before
 /// and not be poison. It has the type that the graph gives it, or is an integer
 /// that the graph reads as a signed one. The control flow does not change, but
 /// functions are added to the end of the module.
@@ -82,7 +88,7 @@ struct RangeCheck {
 /// the standard error and aborts. The control flow does not change.
 void emitRangeCheck(const RangeCheck &Check, llvm::Instruction *Before);
 
-/// Whether F was made by this file. Such functions are never to be analysed.
+/// Whether the emitter made F. Such functions are never to be analysed.
 bool isEmitted(const llvm::Function &F);
 
 /// Inlines the calls made above and deletes the functions that are then unused.

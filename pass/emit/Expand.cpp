@@ -1,19 +1,32 @@
+// The pass that inlines the calls of outputs once the vectorizers have run, and
+// deletes the functions and tables that are then unused.
+//
+// Trusted: the inlined code must not come under the caller's fast-math
+// attributes, which would let the back end change its roundings.
 #include "pass/emit/CallGroup.h"
 #include "pass/emit/Emit.h"
 #include "pass/emit/Outlined.h"
 
 #include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/Statistic.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Support/Debug.h"
 #include "llvm/Transforms/Scalar/EarlyCSE.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumCallsDeferred, "Number of calls left for a later vectorizer");
+STATISTIC(NumReshapedOutputs,
+          "Number of outputs that another pass has reshaped");
 
 namespace snug {
 namespace {
@@ -30,8 +43,9 @@ uint64_t legalWidth(const Function &F) {
   return F.getFnAttributeAsParsedInteger("min-legal-vector-width");
 }
 
-/// These attributes let the back end treat every operation of a function as
-/// fast-math. The user's own operations keep their flags.
+/// Readies Caller to hold the code of Callee. The attributes that are removed
+/// let the back end treat every operation of a function as fast-math. The
+/// user's own operations keep their flags.
 void prepareCaller(Function &Caller, const Function &Callee) {
   for (StringRef Key :
        {"unsafe-fp-math", "no-nans-fp-math", "no-infs-fp-math",
@@ -90,6 +104,7 @@ void expandIn(Function &F, FunctionAnalysisManager &FAM, bool VectorizerFollows,
     bool IsStrict = F.hasFnAttribute(Attribute::StrictFP);
     if (VectorizerFollows && Loops.getLoopFor(I.getParent()) &&
         Call.hasFnAttr(VariantsAttribute) && !F.hasOptNone() && !IsStrict) {
+      ++NumCallsDeferred;
       leaveForVectorizer(Call, Kept);
       continue;
     }
@@ -101,14 +116,16 @@ void expandIn(Function &F, FunctionAnalysisManager &FAM, bool VectorizerFollows,
     (R == Role::Output ? Outputs : Others).push_back(&Call);
   }
 
-  // From the last to the first, each split of a block moves few instructions.
+  // The groups are expanded from the last to the first, so that each split of a
+  // block moves few instructions.
   SmallVector<CallGroup> Groups =
       groupCalls(Outputs, Loops, FAM.getResult<DominatorTreeAnalysis>(F));
   for (const CallGroup &Group : reverse(Groups))
     expandGroup(Group, Loops);
   inlineAll(Others);
   FAM.invalidate(F, PreservedAnalyses::none());
-  // This is where the outputs of one function come to share their code.
+  // Common subexpression elimination lets the outputs of one function share
+  // their code.
   if (!F.hasOptNone())
     FAM.invalidate(F, EarlyCSEPass().run(F, FAM));
 
@@ -161,8 +178,12 @@ PreservedAnalyses ExpandOutputsPass::run(Module &M,
     return PreservedAnalyses::all();
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   for (Function &F : M)
-    if (roleOf(F) == Role::Output && !F.isDeclaration() && !hasOutputShape(F))
+    if (roleOf(F) == Role::Output && !F.isDeclaration() && !hasOutputShape(F)) {
+      ++NumReshapedOutputs;
+      LLVM_DEBUG(dbgs() << "snug: another pass has reshaped " << F.getName()
+                        << ", so it is inlined as it is\n");
       release(F);
+    }
   SmallVector<Function *> Callers;
   for (Function &F : M)
     if (!isEmitted(F) && any_of(instructions(F), calleeRole))

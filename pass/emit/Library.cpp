@@ -1,3 +1,7 @@
+// Emits calls of the C library.
+//
+// Trusted: a call must reach libm's own function, whose accuracy the bound
+// assumes, and not one that the program or LLVM puts in its place.
 #include "pass/emit/Library.h"
 #include "pass/emit/Masks.h"
 #include "pass/emit/Outlined.h"
@@ -11,8 +15,9 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// A function of the operands and a flag, which holds the branch around the
-/// call. An output thus stays one block until it has been expanded.
+/// Returns a function of the operands and a flag, which calls libm only if the
+/// flag is set. The branch is in that function, so an output stays one block
+/// until it has been expanded.
 Function &conditionalCall(Function &Like, const Node &N,
                           ArrayRef<Value *> Args) {
   // Outputs for one processor share it, so that equal calls can be merged.
@@ -26,7 +31,8 @@ Function &conditionalCall(Function &Like, const Node &N,
   SmallVector<Type *> Parameters(Args.size(), Number);
   Parameters.push_back(B.getInt1Ty());
   auto *Signature = FunctionType::get(Number, Parameters, false);
-  // One from an earlier run has another role, and may have been specialized.
+  // A function of this name from an earlier run of the pass has another role,
+  // and may have been specialized.
   if (Function *Known = Like.getParent()->getFunction(Name);
       Known && roleOf(*Known) == Role::Conditional)
     return *Known;
@@ -55,7 +61,8 @@ bool isProgramsOwn(const Module &Unit, StringRef Name) {
 
 FunctionCallee libraryFunction(Module &Unit, StringRef Name,
                                FunctionType *Type) {
-  // Something static of the user's may have the name, and does not need it.
+  assert(!isProgramsOwn(Unit, Name) && "the call would not reach the library");
+  // A static symbol of the user's may have the name, and can be renamed freely.
   GlobalValue *Taken = Unit.getNamedValue(Name);
   if (Taken && Taken->hasLocalLinkage())
     Taken->setName(Name + ".local");
@@ -86,8 +93,8 @@ Value *callLibm(IRBuilder<> &B, const Node &N, ArrayRef<Value *> Args,
   Call->setDoesNotAccessMemory();
   Call->setDoesNotThrow();
   Call->addFnAttr(Attribute::WillReturn);
-  // Or LLVM may put a less accurate function in its place: exp10(x) for
-  // pow(10, x), or that of a vector library.
+  // Without nobuiltin, LLVM may substitute a less accurate function: exp10(x)
+  // for pow(10, x), or that of a vector library.
   Call->addFnAttr(Attribute::NoBuiltin);
   return Call;
 }

@@ -1,4 +1,7 @@
 // Calls of the C library that Snug brings into a module.
+//
+// Trusted: the bound of a call assumes the accuracy of libm's function of that
+// name.
 #ifndef SNUG_PASS_EMIT_LIBRARY_H
 #define SNUG_PASS_EMIT_LIBRARY_H
 
@@ -12,11 +15,12 @@ namespace snug {
 /// can see. No call can then reach the library's function.
 bool isProgramsOwn(const llvm::Module &Unit, llvm::StringRef Name);
 
-/// The library's function of a name that is not the program's own.
+/// Returns the library's function. isProgramsOwn() must be false for the name.
 llvm::FunctionCallee libraryFunction(llvm::Module &Unit, llvm::StringRef Name,
                                      llvm::FunctionType *Type);
 
-/// The function of libm that a node calls or may be compiled to; else empty.
+/// Returns the name of the libm function that a node calls or may be compiled
+/// to, or else an empty string.
 std::string libmName(const Node &N);
 
 /// Calls libm for an Op::Call on scalars. If there is an i1 When and it is

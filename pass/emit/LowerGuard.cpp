@@ -1,5 +1,8 @@
 // Lowers a guard. Its comparisons with constants are gathered into one range
 // for each value, and each range gets the cheapest test that is equivalent.
+//
+// Trusted: a test that passes a value outside its range, or a NaN, lets the new
+// code run where nothing was proven.
 #include "pass/emit/Lowering.h"
 
 #include "analysis/numeric/FloatFormat.h"
@@ -14,6 +17,7 @@ struct Constraint {
   Interval Range;
 };
 
+/// Reads c <= x, x <= c or |x| <= c, for a constant c, as a range of x.
 std::optional<Constraint> asConstraint(const Graph &G, const Node &N) {
   if (N.Kind != Op::LessEq)
     return std::nullopt;
@@ -58,9 +62,12 @@ Value *Lowering::guard(NodeId Root) {
   return B.CreateAnd(Tests);
 }
 
+/// Emits the test Range.Lo <= x <= Range.Hi, which is false for a NaN.
 Value *Lowering::within(NodeId Id, Interval Range) {
   FloatFormat F = FloatFormat::of(G.type(Id));
-  // Flushing would make the two kinds of comparison differ at zero.
+  // Under flushing, a floating comparison reads a subnormal number as zero and
+  // an integer comparison does not. They can differ only if an end of the range
+  // is below the normal numbers in magnitude.
   bool Flushed =
       M.FlushesSubnormals &&
       std::min(std::abs(Range.Lo), std::abs(Range.Hi)) < F.minNormal();
@@ -78,9 +85,12 @@ Value *Lowering::within(NodeId Id, Interval Range) {
     return B.CreateAnd(Above, B.CreateFCmpOLE(X, Number(Range.Hi)));
   }
 
-  // Most polynomials square their argument anyway. Rounding is monotone, so the
-  // test on the square is the same if it fails for the next larger number. The
-  // product of two floats is exact in double, so Squared rounds once.
+  // The test is |x| <= H, and most polynomials square their argument anyway.
+  // Rounding is monotone, so |x| <= H implies fl(x^2) <= fl(H^2), and |x| > H
+  // implies fl(x^2) >= fl(next(H)^2). The two tests are thus equivalent if
+  // fl(next(H)^2) > fl(H^2). fl(H^2) must be normal, so that flushing changes
+  // neither. The product of two floats is exact in double, so Squared rounds
+  // once.
   auto Squared = [&](double C) { return F.nearest(C * C); };
   auto Square = find_if(Used, [&](NodeId User) {
     return isSquare(G[User]) && G[User].Args[0] == Id && !When.contains(User);
@@ -92,10 +102,11 @@ Value *Lowering::within(NodeId Id, Interval Range) {
                          Number(Range.Hi));
 }
 
-/// Integer comparisons leave the floating-point pipes and loads to the
-/// polynomial. Numbers of one sign are ordered in magnitude as their bits are,
-/// and the NaNs of that sign come after them all.
+/// Emits the test of within() on the bits, which leaves the floating-point
+/// pipes and loads to the polynomial. Numbers of one sign are ordered in
+/// magnitude as their bits are, and the NaNs of that sign come after them all.
 Value *Lowering::bitsWithin(NodeId Id, Interval Range) {
+  assert(!Range.isEmpty() && "the unsigned test would wrap around");
   NumType Type = G.type(Id);
   unsigned Width = FloatFormat::of(Type).Width;
   auto BitsOf = [&](double C) { return APInt(Width, bitsOf(C, Type)); };
@@ -103,10 +114,13 @@ Value *Lowering::bitsWithin(NodeId Id, Interval Range) {
   if (!Range.contains(0.0)) {
     APInt Near = BitsOf(Range.Lo > 0 ? Range.Lo : Range.Hi);
     APInt Far = BitsOf(Range.Lo > 0 ? Range.Hi : Range.Lo);
+    // Near <= X <= Far if and only if X - Near <= Far - Near, as unsigned
+    // integers.
     return B.CreateICmpULE(B.CreateSub(X, B.getInt(Near)),
                            B.getInt(Far - Near));
   }
   APInt Positive = BitsOf(std::abs(Range.Hi));
+  // For a symmetric range, the shift drops the sign bit.
   if (Range.Lo == -Range.Hi)
     return B.CreateICmpULE(B.CreateShl(X, 1), B.getInt(Positive.shl(1)));
   // As signed integers all negative numbers pass the first test, and as

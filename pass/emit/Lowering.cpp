@@ -1,3 +1,13 @@
+// Lowers each node of a graph to the instructions that compute it.
+//
+// No instruction gets a fast-math flag. Inputs, results and products that are
+// added go behind llvm.arithmetic.fence, so that LLVM can neither reassociate
+// the code with the user's nor contract a product and a sum into a fused
+// multiply-add. Each node therefore rounds as Op defines it, in scalar and in
+// vector code alike.
+//
+// Trusted: every bound is proven for the graph, and no later step compares the
+// instructions with it.
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Library.h"
 
@@ -12,13 +22,16 @@ using namespace llvm;
 namespace snug {
 
 uint64_t bitsOf(double X, NumType Type) {
+  assert((Type == NumType::Float || Type == NumType::Double) &&
+         "only these types have an encoding");
   return Type == NumType::Float ? std::bit_cast<uint32_t>(static_cast<float>(X))
                                 : std::bit_cast<uint64_t>(X);
 }
 
 static Value *choose(IRBuilder<> &B, Value *Test, Value *Then, Value *Else) {
   Value *Chosen = B.CreateSelect(Test, Then, Else);
-  // Or the back end may make a branch of it, which depends on the data.
+  // Without this metadata the back end may turn the select into a branch, which
+  // would depend on the data.
   if (auto *I = dyn_cast<SelectInst>(Chosen))
     I->setMetadata(LLVMContext::MD_unpredictable,
                    MDBuilder(B.getContext()).createUnpredictable());
@@ -33,6 +46,8 @@ Lowering::Lowering(IRBuilder<> &B, const Graph &G, const Machine &M,
       IsX86(Triple(Unit.getTargetTriple()).isX86()),
       IsAArch64(Triple(Unit.getTargetTriple()).isAArch64()),
       Used(G.operandClosure(Roots)) {
+  assert(isPowerOf2_32(Lanes) &&
+         "lookups split and transpose vectors by halves");
   for (NodeId Id : Used)
     if (G[Id].Kind == Op::Lookup)
       Lookups[G[Id].Args[0]].push_back(Id);
@@ -64,18 +79,19 @@ Value *Lowering::fence(Value *V) {
   return B.CreateArithmeticFence(V, V->getType());
 }
 
-/// The nodes of Cone, each after its operands, and the longest chain of those
-/// first. Few values are then alive at once, which matters where the code of
-/// four vectors is interleaved.
-static std::vector<NodeId> depthFirst(const Graph &G, ArrayRef<NodeId> Cone) {
+/// Orders the nodes of Closure so that each comes after its operands, and the
+/// operand with the longest chain comes first. Few values are then live at
+/// once, which matters where the code of four vectors is interleaved.
+static std::vector<NodeId> depthFirst(const Graph &G,
+                                      ArrayRef<NodeId> Closure) {
   DenseMap<NodeId, unsigned> Depth;
-  for (NodeId Id : Cone) {
+  for (NodeId Id : Closure) {
     unsigned Below = 0;
     for (NodeId Arg : G[Id].operands())
       Below = std::max(Below, Depth.lookup(Arg));
     Depth[Id] = Below + 1;
   }
-  std::vector<NodeId> Order, Pending{Cone.back()};
+  std::vector<NodeId> Order, Pending{Closure.back()};
   while (!Pending.empty()) {
     NodeId Deepest = NoNode;
     for (NodeId Arg : G[Pending.back()].operands())
@@ -123,9 +139,12 @@ void Lowering::packChains(std::span<const NodeId> Roots) {
         PackOf[Id] = &Chains;
 }
 
-/// The chains start together, and the vector narrows as they end. The longest
-/// thus ends in the first lane, which takes no shuffle to read.
+/// Evaluates the chains by Horner's rule, one in each lane, with the same
+/// roundings as their nodes. The chains start together, and the vector narrows
+/// as they end. The longest thus ends in the first lane, which takes no shuffle
+/// to read.
 void Lowering::lowerPack(const Pack &Chains) {
+  assert(!Chains.empty() && Chains.size() <= 4 && "each chain needs a lane");
   Type *Scalar = typeOf(B.getContext(), G.type(Chains[0].X), 1);
   unsigned Width = Scalar->isFloatTy() ? 4 : PowerOf2Ceil(Chains.size());
   // An idle lane repeats the first, so it meets no subnormal of its own.
@@ -163,7 +182,8 @@ void Lowering::lowerPack(const Pack &Chains) {
   }
 }
 
-/// The fence keeps LLVM from moving the operation back into the select.
+/// Returns V where the predicate holds, and MaskValue elsewhere. The fence
+/// keeps LLVM from moving the operation that reads it back into the select.
 Value *Lowering::masked(Value *V, NodeId Predicate) {
   Value *&Masked = MaskedValues[{V, Predicate}];
   if (!Masked)
@@ -171,6 +191,9 @@ Value *Lowering::masked(Value *V, NodeId Predicate) {
                           ConstantFP::get(V->getType(), MaskValue)));
   return Masked;
 }
+
+/// The depth to which mayBeProduct() looks. Below it, the answer is yes.
+static constexpr unsigned ProductDepth = 6;
 
 /// Whether V is a product, or LLVM may make one of it. It turns x + x and a
 /// division by a power of two into products, and moves a product out of a sign,
@@ -191,10 +214,11 @@ static bool mayBeProduct(const Value *V, unsigned Depth) {
   return isa<UnaryOperator, FPExtInst, FPTruncInst>(I) && Operand(0);
 }
 
-/// Under -ffp-contract=fast the back end fuses products into sums whatever
-/// their flags, and need not choose alike for scalars and vectors.
+/// Returns V in a form that cannot be fused into a sum. Under
+/// -ffp-contract=fast the back end fuses products into sums whatever their
+/// flags, and need not choose alike for scalars and vectors.
 Value *Lowering::addend(Value *V) {
-  return mayBeProduct(V, /*Depth=*/6) ? fence(V) : V;
+  return mayBeProduct(V, ProductDepth) ? fence(V) : V;
 }
 
 Value *Lowering::lower(NodeId Id) {
@@ -288,8 +312,10 @@ Value *Lowering::lower(NodeId Id) {
   llvm_unreachable("inputs are bound, and checkCode() refuses the rest");
 }
 
-/// llvm.minnum may return either zero, so a select spells out the choice. It is
-/// the form of x86's minsd, which returns its second operand for a NaN.
+/// Lowers fmin or fmax. llvm.minnum may return either zero for -0 and +0, so
+/// except on AArch64 a select spells out the choice. The select has the form of
+/// x86's minsd, which returns its second operand if either is a NaN. A second
+/// select returns the first operand if the second is a NaN.
 Value *Lowering::extremum(const Node &N) {
   auto IsNumber = [&](NodeId Id) {
     return G[Id].Kind == Op::Const && !std::isnan(G[Id].Value);
@@ -332,13 +358,19 @@ Value *Lowering::rounded(Op Kind, Value *X) {
   };
   switch (Kind) {
   case Op::Rint: {
-    // From Big on, all numbers are integers, and up to 2 Big all integers are
-    // numbers. So the sum rounds to an integer, and the difference is exact.
-    Value *Big = Number(std::ldexp(1.0, F.Precision - 1)), *Abs = Magnitude();
-    Value *Near = WithSign(B.CreateFSub(B.CreateFAdd(Abs, Big), Big));
-    return B.CreateSelect(B.CreateFCmpOLT(Abs, Big), Near, X);
+    // With precision p, let C = 2^(p-1). For |x| < C, the sum |x| + C lies in
+    // [C, 2C], where the floating-point numbers are just the integers. So it
+    // rounds to C + rint(|x|), and subtracting C is exact by Sterbenz's lemma
+    // (Sterbenz, 1974). For |x| >= C, x is an integer already.
+    Value *RoundingConstant = Number(std::ldexp(1.0, F.Precision - 1)),
+          *Abs = Magnitude();
+    Value *Near = WithSign(
+        B.CreateFSub(B.CreateFAdd(Abs, RoundingConstant), RoundingConstant));
+    return B.CreateSelect(B.CreateFCmpOLT(Abs, RoundingConstant), Near, X);
   }
   case Op::Floor: {
+    // Since |rint(x) - x| <= 1/2, floor(x) is rint(x) - 1 if rint(x) > x, and
+    // rint(x) otherwise.
     Value *Near = rounded(Op::Rint, X);
     return B.CreateFSub(
         Near, B.CreateSelect(B.CreateFCmpOGT(Near, X), Number(1), Number(0)));
@@ -348,13 +380,17 @@ Value *Lowering::rounded(Op Kind, Value *X) {
   case Op::Trunc:
     return WithSign(rounded(Op::Floor, Magnitude()));
   default:
-    // Adding 0.5 itself would carry the number just below 0.5 up to 1.
+    assert(Kind == Op::Round && "not a rounding to an integer");
+    // round(|x|) = floor(fl(|x| + h)), where h is the number just below 1/2.
+    // Adding 1/2 itself would be wrong for |x| = h, since that sum rounds up to
+    // 1.
     return WithSign(
         rounded(Op::Floor, B.CreateFAdd(Magnitude(), Number(F.previous(0.5)))));
   }
 }
 
-/// Vectors call the scalar function too: the bound assumes its accuracy.
+/// Calls the scalar function of libm once for each lane, since the bound
+/// assumes its accuracy and not that of a vector library.
 Value *Lowering::libmCall(NodeId Id) {
   const Node &N = G[Id];
   Value *Runs = When.contains(Id) ? Values.lookup(When.lookup(Id)) : nullptr;
@@ -374,8 +410,9 @@ Value *Lowering::libmCall(NodeId Id) {
   return Result;
 }
 
-/// A scalar becomes the first lane of a vector, because the way to the integer
-/// registers and back takes longer than the steps themselves.
+/// Returns the bits of V. A scalar becomes the first lane of a vector, because
+/// moving it to an integer register and back takes longer than the steps
+/// themselves.
 Value *Lowering::toBits(Value *V) {
   unsigned Width = V->getType()->getScalarSizeInBits();
   if (Lanes == 1 && (IsX86 || IsAArch64))
@@ -390,7 +427,9 @@ Value *Lowering::firstLaneIfScalar(Value *V) {
              : V;
 }
 
+/// Lowers the operations that Op defines on the bits of their operands.
 Value *Lowering::bitStep(const Node &N) {
+  assert(isBitwise(N.Kind) && N.Kind != Op::Lookup && "not a step on the bits");
   FloatFormat F = FloatFormat::of(N.Type);
   unsigned Stored = F.Precision - 1, Top = F.Width - 1;
   uint64_t Sign = uint64_t{1} << Top;
@@ -417,8 +456,9 @@ Value *Lowering::bitStep(const Node &N) {
   }
 
   // Before AVX-512, x86 can neither shift 64-bit lanes with their sign nor
-  // convert them. There the top bit is flipped, which adds 2048 to the exponent
-  // and makes it unsigned; put below the bits of 2^52, it is converted exactly.
+  // convert them. There the top bit is flipped, so that a logical shift gives e
+  // + 2048, with 0 <= e + 2048 < 2^12. Or-ing that into the bits of 2^52 gives
+  // the double 2^52 + 2048 + e, and subtracting 2^52 + 2048 leaves e exactly.
   bool Biased = IsX86 && !F.isFloat() && M.PermuteBytes < 64;
   uint64_t Origin = bitsOf(N.Value, N.Type);
   Value *Offset = B.CreateSub(X, Integer(Biased ? Origin ^ Sign : Origin));

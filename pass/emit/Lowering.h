@@ -1,4 +1,7 @@
 // Lowers graph nodes to straight-line IR, on scalars or on vectors.
+//
+// Trusted: the bound holds only if each node is lowered to instructions that
+// round as the analyser assumes.
 #ifndef SNUG_PASS_EMIT_LOWERING_H
 #define SNUG_PASS_EMIT_LOWERING_H
 
@@ -24,10 +27,12 @@ public:
   static llvm::Type *typeOf(llvm::LLVMContext &Context, NumType Type,
                             unsigned Lanes);
 
-  /// Trades a few cycles of latency in scalar code for fewer instructions.
+  /// Lets scalar code run independent Horner chains in the lanes of a vector.
+  /// That trades a few cycles of latency for fewer instructions.
   void packChains(std::span<const NodeId> Roots);
 
-  /// Returns V behind a fence if it is floating. The code reads only that.
+  /// Makes V the value of an input, and returns what the code will read: V
+  /// behind a fence if it is floating, and else V itself.
   llvm::Value *bind(uint32_t InputIndex, llvm::Value *V);
   /// Emits what is still missing of the node at the builder's position.
   llvm::Value *value(NodeId Root);
@@ -48,7 +53,7 @@ private:
   llvm::Value *toBits(llvm::Value *V);
   llvm::Value *firstLaneIfScalar(llvm::Value *V);
 
-  // In Guard.cpp.
+  // In LowerGuard.cpp.
   llvm::Value *within(NodeId Id, Interval Range);
   llvm::Value *bitsWithin(NodeId Id, Interval Range);
 
@@ -62,7 +67,7 @@ private:
   Machine M;
   unsigned Lanes;
   const Masks &Masking;
-  /// Those of Masking that apply.
+  /// The predicates of Masking that apply at this number of lanes.
   Predicates When;
   llvm::Value *LaneMask;
   llvm::Module &Unit;
@@ -70,11 +75,12 @@ private:
   bool IsAArch64;
   /// The nodes that the roots use.
   std::vector<NodeId> Used;
-  /// Those among them that are lookups, by their keys.
+  /// The lookups among those nodes, by their keys.
   llvm::DenseMap<NodeId, llvm::SmallVector<NodeId>> Lookups;
   std::vector<Pack> Packs;
   llvm::DenseMap<NodeId, const Pack *> PackOf;
-  /// Null for the inner nodes of a packed chain.
+  /// The value of each node that has been emitted. It is null for the inner
+  /// nodes of a packed chain.
   llvm::DenseMap<NodeId, llvm::Value *> Values;
   llvm::DenseMap<std::pair<llvm::Value *, NodeId>, llvm::Value *> MaskedValues;
 };
@@ -84,7 +90,7 @@ struct GuardParts {
   llvm::MapVector<NodeId, Interval> Ranges;
   llvm::SmallVector<NodeId> Tests;
 };
-/// Root may be NoNode.
+/// Splits the conjunction at Root into its parts. Root may be NoNode.
 GuardParts splitGuard(const Graph &G, NodeId Root);
 
 /// The bits of X in the type, Float or Double.

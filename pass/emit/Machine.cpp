@@ -1,3 +1,7 @@
+// Reads from a function's attributes what its processor can do.
+//
+// Trusted: the error model rests on whether subnormal numbers may be flushed to
+// zero, and on each operation rounding once to its type.
 #include "pass/emit/Emit.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -14,7 +18,8 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// Clang lists every feature, but other front ends name only the processor.
+/// Returns the features of F's processor. Clang lists every feature, but other
+/// front ends name only the processor.
 StringMap<bool> x86Features(const Function &F, bool Is64Bit) {
   StringMap<bool> Features;
   auto Set = [&](StringRef Name, bool Enabled) {
@@ -44,13 +49,18 @@ bool isTunedForZen(const Function &F) {
       .starts_with("znver");
 }
 
+/// Whether F may run with subnormal numbers flushed to zero. Answering yes is
+/// always sound.
+///
 /// A program linked with -ffast-math or -funsafe-math-optimizations turns
 /// flushing on as it starts, and the IR does not say so. A later flag can turn
-/// any part of those off, and a pragma all parts in one function. So each part
-/// that they share counts, in any function of the file. Reassociation does not:
-/// it has a pragma of its own, and as a flag it needs -fno-signed-zeros.
+/// any part of those options off, and a pragma all parts in one function. So
+/// each part that the two options share counts as evidence, in any function of
+/// the file. Reassociation does not count: it has a pragma of its own, and as a
+/// flag it needs -fno-signed-zeros.
+///
 /// Some flags, such as -mdaz-ftz, leave no trace at all. The snug command asks
-/// the driver about those, and adds an attribute.
+/// the driver about those, and adds the attribute "snug-flushes".
 bool mayFlushSubnormals(const Function &F) {
   if (F.getDenormalMode(APFloat::IEEEdouble()) != DenormalMode::getIEEE() ||
       F.getDenormalMode(APFloat::IEEEsingle()) != DenormalMode::getIEEE())

@@ -2,6 +2,9 @@
 // it follows the code where that runs outside its domain. An infinite end means
 // that the value may be that infinity. No value is a NaN, since an operation
 // that could make one is masked.
+//
+// Not trusted: a fault here can raise a spurious exception flag or cost time.
+// Which values are needed is decided in Demand.cpp.
 #include "pass/emit/Masks.h"
 #include "pass/emit/Lowering.h"
 
@@ -13,6 +16,11 @@ namespace snug {
 namespace {
 
 using Ranges = std::array<Interval, 3>;
+
+/// Up to this count, 2^count is a normal double.
+constexpr double ScaleCountLimit = 1000;
+/// No Op::Exponent is larger in magnitude: it has at most 12 bits, with a sign.
+constexpr double ExponentLimit = 2048;
 
 /// Encloses what the reals in X round or are flushed to.
 Interval rounded(Interval X, FloatFormat F) {
@@ -65,11 +73,11 @@ std::optional<Interval> countOf(const Node &N, Interval Key) {
     return std::nullopt;
   // The bits of positive numbers are in the order of the numbers.
   uint64_t First = bitsOf(Key.Lo, N.Type) >> N.Shift;
-  uint64_t Span = (bitsOf(Key.Hi, N.Type) >> N.Shift) - First;
+  uint64_t Spread = (bitsOf(Key.Hi, N.Type) >> N.Shift) - First;
   FloatFormat F = FloatFormat::of(N.Type);
   unsigned Bits = F.Width - F.Precision + 1;
   auto Least = static_cast<double>(SignExtend64(First, Bits));
-  double Most = Least + static_cast<double>(Span);
+  double Most = Least + static_cast<double>(Spread);
   return Most <= static_cast<double>(maxIntN(Bits))
              ? std::optional(Interval(Least, Most))
              : std::nullopt;
@@ -78,7 +86,7 @@ std::optional<Interval> countOf(const Node &N, Interval Key) {
 /// The result of an Op::Scale that stays among the normal numbers.
 Interval scaled(const Node &N, const Ranges &Args) {
   std::optional<Interval> Count = countOf(N, Args[1]);
-  if (!Count || Count->mag() > 1000)
+  if (!Count || Count->mag() > ScaleCountLimit)
     return {};
   return Args[0] * Interval(std::exp2(Count->Lo), std::exp2(Count->Hi));
 }
@@ -131,7 +139,7 @@ Interval enclose(const Graph &G, const Node &N, const Ranges &Args) {
   case Op::Scale:
     return scaled(N, Args);
   case Op::Exponent:
-    return Interval::around(2048);
+    return Interval::around(ExponentLimit);
   case Op::Mantissa:
     return {N.Value, 2 * N.Value};
   default:

@@ -3,6 +3,9 @@
 // The emitted code computes both arms of a choice. In the one that is not
 // chosen, a libm call is skipped, and an operation that might raise the
 // invalid, divide or overflow flag reads MaskValue in place of some operands.
+//
+// Not trusted: a mask acts only where Demand has shown that its node is not
+// needed, so the choice of masks changes no result.
 #ifndef SNUG_PASS_EMIT_MASKS_H
 #define SNUG_PASS_EMIT_MASKS_H
 
@@ -16,8 +19,8 @@ namespace snug {
 inline constexpr double MaskValue = 1;
 
 struct Masks {
-  /// Where it is false, a call or an Op::Scale gives MaskValue, and any other
-  /// node reads that for the operands below.
+  /// Where its predicate is false, a call or an Op::Scale gives MaskValue, and
+  /// any other node reads MaskValue for the operands that are set in Operands.
   Predicates When;
   llvm::DenseMap<NodeId, std::bitset<3>> Operands;
 };

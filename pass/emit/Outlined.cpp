@@ -1,5 +1,11 @@
+// Creates Snug's internal functions, and runs vector calls lane by lane.
+//
+// Trusted: the new functions must have the processor and the subnormal mode
+// that the proof assumed, and each lane must get the result of its own
+// operands.
 #include "pass/emit/Outlined.h"
 
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 
@@ -12,11 +18,17 @@ constexpr StringLiteral RoleAttribute = "snug-emitted";
 constexpr StringLiteral RoleNames[] = {"output", "conditional", "inline",
                                        "cold"};
 
+/// The most characters of a user's function name that go into a new name.
+constexpr size_t NameLengthLimit = 64;
+/// A guard is taken to pass this many times for each time that it fails.
+constexpr uint32_t GuardPassWeight = 1U << 24;
+
 /// A batch's buffer is a column of results, one for each operand, and one for
 /// the mask. Each has this much room for a lane, whatever its type.
 constexpr uint64_t LaneBytes = 8;
 
-/// Vectors of integers are packed in memory, so each lane gets whole bytes.
+/// Returns the type in which a value goes into the buffer. Vectors of integers
+/// are bit-packed in memory, so each lane is widened to whole bytes.
 Type *storedType(Type *Ty) {
   if (!Ty->isIntOrIntVectorTy())
     return Ty;
@@ -24,7 +36,8 @@ Type *storedType(Type *Ty) {
       PowerOf2Ceil(std::max(Ty->getScalarSizeInBits(), 8U)));
 }
 
-/// Marks a loop as done with, so that the vectorizer makes no remark on it.
+/// Returns metadata that marks a loop as vectorized, so that the vectorizer
+/// makes no remark on it.
 MDNode *leaveScalar(IRBuilder<> &B) {
   LLVMContext &Context = B.getContext();
   MDNode *Done =
@@ -51,6 +64,15 @@ void setRole(Function &F, Role R) {
     F.addFnAttr(Attribute::OptimizeNone);
   else
     F.removeFnAttr(Attribute::OptimizeNone);
+}
+
+std::string nameFor(const Function &User) {
+  std::string Name = "snug.";
+  StringRef Own = User.getName();
+  Own.consume_front("snug.copy.");
+  for (char C : Own.take_front(NameLengthLimit))
+    Name += isAlnum(C) ? C : '_';
+  return Name;
 }
 
 Function *createFunction(Function &Like, FunctionType *Type, const Twine &Name,
@@ -86,7 +108,7 @@ void markPure(Function &F) {
 }
 
 MDNode *guardWeights(LLVMContext &Context) {
-  return MDBuilder(Context).createBranchWeights(1U << 24, 1);
+  return MDBuilder(Context).createBranchWeights(GuardPassWeight, 1);
 }
 
 Function *LaneBatch::createHelper(Function &Scalar) {
@@ -153,6 +175,7 @@ Value *LaneBatch::allLanes() const {
 }
 
 void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls) {
+  assert(!Calls.empty() && !Buffer && "a batch is stored once, and has a call");
   Count = Calls.size();
   BasicBlock &Entry = B.GetInsertBlock()->getParent()->getEntryBlock();
   Buffer = IRBuilder<>(&Entry, Entry.begin())
@@ -172,6 +195,7 @@ void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls) {
 }
 
 void LaneBatch::run(IRBuilder<> &B) const {
+  assert(Buffer && "store() comes before run()");
   B.CreateCall(Helper,
                {Buffer, B.getInt64(uint64_t{Count} * Result->getNumElements())})
       ->setCallingConv(Helper->getCallingConv());

@@ -1,4 +1,8 @@
-// What the making of Snug's internal functions and their expansion agree on.
+// The roles and shapes of the internal functions that Snug makes and later
+// inlines.
+//
+// Trusted: the expansion finds the guard and the value of an output by the
+// shape that is described here.
 #ifndef SNUG_PASS_EMIT_OUTLINED_H
 #define SNUG_PASS_EMIT_OUTLINED_H
 
@@ -18,21 +22,28 @@ enum class Role : uint8_t {
   Output,
   /// A libm call behind a branch. It is inlined after the outputs that call it.
   Conditional,
-  /// Inlined as it is: a range check, or an output that has been optimized.
+  /// A function that is inlined as it is: a range check, or an output that has
+  /// been optimized.
   Inline,
-  /// Stays a call.
+  /// A function that is never inlined.
   Cold,
 };
 
 std::optional<Role> roleOf(const llvm::Function &F);
 void setRole(llvm::Function &F, Role R);
 
-/// An internal function for the same processor as Like, with one empty block.
+/// Returns a name for a function made for User. It has only letters, digits,
+/// dots and underscores, since the list of vector variants has no escapes.
+std::string nameFor(const llvm::Function &User);
+
+/// Creates an internal function for the same processor as Like, with one empty
+/// block.
 llvm::Function *createFunction(llvm::Function &Like, llvm::FunctionType *Type,
                                const llvm::Twine &Name, Role R);
 void markPure(llvm::Function &F);
 
-/// Marks a variant whose last parameter says which lanes count.
+/// This attribute marks a variant whose last parameter says which lanes are
+/// active.
 inline constexpr llvm::StringLiteral MaskedAttribute = "snug-masked";
 inline bool isMasked(const llvm::Function &F) {
   return F.hasFnAttribute(MaskedAttribute);
@@ -41,10 +52,11 @@ inline bool isMasked(const llvm::Function &F) {
 /// Weights for a branch whose second successor is all but never taken.
 llvm::MDNode *guardWeights(llvm::LLVMContext &Context);
 
-/// Makes the calls of a scalar output that stand for some vector calls of it.
-/// The lanes go through memory, so the helper needs no vector calling
-/// convention, and one serves all widths. With several batches, store all, then
-/// run all, then load all: no vector of theirs then lives across a call.
+/// Replaces some vector calls of an output by scalar calls, one for each active
+/// lane. The lanes go through memory, so the helper needs no vector calling
+/// convention, and one helper serves all widths. With several batches, store
+/// all, then run all, then load all: no vector of theirs then lives across a
+/// call.
 class LaneBatch {
 public:
   static llvm::Function *createHelper(llvm::Function &Scalar);

@@ -1,4 +1,7 @@
 // Places the last steps of emission in the default pipelines.
+//
+// Not trusted: it only steers speed, since the module is correct whether or not
+// its outputs are expanded.
 #ifndef SNUG_PASS_EMIT_PIPELINE_H
 #define SNUG_PASS_EMIT_PIPELINE_H
 

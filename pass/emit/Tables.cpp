@@ -1,5 +1,8 @@
 // Lowers table lookups: to permutes where a table fits in a few registers, and
 // otherwise to loads of whole rows. Every index is reduced to the table's size.
+//
+// Trusted: each lane must get the entry that Op::Lookup defines, since the
+// proof took its coefficients and constants from there.
 #include "pass/emit/Lowering.h"
 
 #include "analysis/numeric/FloatFormat.h"
@@ -14,8 +17,9 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// Measured on Zen 5: a permute with its blend takes a cycle, and loads take a
-/// cycle for each lane and 0.4 more for each further column. So do gathers.
+/// Compares two costs, in tenths of a cycle, that were measured on Zen 5. A
+/// permute with its blend takes a cycle. Loads, and gathers too, take a cycle
+/// for each lane and 0.4 more for each further column.
 bool permutesAreQuicker(size_t Permutes, size_t Columns, unsigned Lanes) {
   return 10 * Permutes * Columns < Lanes * (6 + (4 * Columns));
 }
@@ -24,7 +28,7 @@ unsigned lanesOf(const Value *V) {
   return cast<FixedVectorType>(V->getType())->getNumElements();
 }
 
-/// Count lanes from First on. Past the end, the vector starts again.
+/// Returns Count lanes of V from First on, wrapping around at its end.
 Value *slice(IRBuilder<> &B, Value *V, unsigned First, unsigned Count) {
   if (Count == lanesOf(V))
     return V;
@@ -41,6 +45,7 @@ Value *join(IRBuilder<> &B, ArrayRef<Value *> Parts) {
 /// Transposes the square that the N vectors form in each group of N lanes.
 void transpose(IRBuilder<> &B, SmallVectorImpl<Value *> &Vectors) {
   unsigned N = Vectors.size(), Lanes = lanesOf(Vectors[0]);
+  assert(isPowerOf2_32(N) && Lanes % N == 0 && "the squares must be whole");
   for (unsigned Round = 1; Round < N; Round *= 2) {
     SmallVector<Value *> Zipped;
     for (unsigned I = 0; I < N; ++I) {
@@ -55,7 +60,8 @@ void transpose(IRBuilder<> &B, SmallVectorImpl<Value *> &Vectors) {
   }
 }
 
-/// Equal tables are one global, so that equal loads can be merged.
+/// Returns a constant global that holds the entries. Equal tables share one, so
+/// that equal loads can be merged.
 GlobalVariable *tableGlobal(Module &Unit, Type *Entry,
                             ArrayRef<double> Entries) {
   SmallVector<Constant *> Numbers;
@@ -87,7 +93,8 @@ Value *callTarget(IRBuilder<> &B, const Twine &Name, Type *Result,
                       Args);
 }
 
-/// x86's permutes read only the low bits of an index.
+/// Selects an entry of the registers for each lane. x86's permutes read only
+/// the low bits of an index, which reduces it modulo the number of entries.
 Value *permuteX86(IRBuilder<> &B, ArrayRef<Value *> Registers, Value *Index,
                   bool HasAvx512) {
   Type *Ty = Registers[0]->getType();
@@ -121,7 +128,8 @@ Value *permuteX86(IRBuilder<> &B, ArrayRef<Value *> Registers, Value *Index,
       Ty);
 }
 
-/// tbl selects bytes, so each lane's offset is spread over its bytes.
+/// Selects an entry of the registers for each lane. NEON's tbl selects bytes,
+/// so each lane's offset is spread over its bytes.
 Value *permuteNeon(IRBuilder<> &B, ArrayRef<Value *> Registers, Value *Index) {
   Type *Ty = Registers[0]->getType();
   unsigned Size = Ty->getScalarSizeInBits() / 8;
@@ -152,6 +160,7 @@ Value *permuteNeon(IRBuilder<> &B, ArrayRef<Value *> Registers, Value *Index) {
 void Lowering::lookUp(NodeId Id) {
   const Node &N = G[Id];
   size_t Size = G.table(N.Index).size();
+  assert(isPowerOf2_64(Size) && "the index is reduced by taking its low bits");
   SmallVector<NodeId> Row;
   for (NodeId Other : Lookups[N.Args[0]])
     if (G[Other].Shift == N.Shift && G.table(G[Other].Index).size() == Size)
@@ -213,13 +222,15 @@ Value *Lowering::permute(const Node &N, Value *Key) {
   return slice(B, join(B, Parts), 0, Lanes);
 }
 
-/// A lane's entries lie side by side, so it loads up to 128 bits at a time, and
-/// a transposition sorts them into one vector for each lookup.
+/// Emits all the lookups of Row, from one table in which the entries for an
+/// index lie side by side. Each lane loads up to 128 bits at a time, and a
+/// transposition sorts them into one vector for each lookup.
 void Lowering::loadRow(ArrayRef<NodeId> Row, Value *Key) {
   Type *Entry = typeOf(B.getContext(), G.type(Row[0]), 1);
   unsigned Width = Entry->getScalarSizeInBits();
   size_t Size = G.table(G[Row[0]].Index).size();
-  // Each stride is a power of two or whole loads, whatever the lanes.
+  // The stride is 1, 2 or a multiple of 128 bits, so each load is aligned and
+  // stays in its row, whatever the number of lanes.
   unsigned Stride =
       Row.size() <= 2 ? Row.size() : alignTo(Row.size(), 128 / Width);
   std::vector<double> Entries(Size * Stride);
