@@ -1,4 +1,10 @@
-// The complex functions that libm computes from real ones.
+// The rules for the complex functions that reduce to real ones:
+//
+//   cabs(x + iy) = hypot(x, y)
+//   carg(x + iy) = atan2(y, x)
+//   cexp(x + iy) = exp(x) cos(y) + i exp(x) sin(y)
+//
+// Trusted: the bound of such a call is proven for the right-hand side.
 #include "pass/read/MathCalls.h"
 #include "pass/translate/Translator.h"
 

@@ -1,12 +1,11 @@
-// The rules for comparisons and branches, and for the integers and flags that
-// come from floating values. Those stay inside the formula, because the exact
-// program may give them other values than the computed one.
-#include "pass/prepare/Slice.h"
+// The rules for comparisons, and for the integers and flags that come from
+// floating values. Those stay inside the formula, because the exact program may
+// give them other values than the computed one does.
+//
+// Trusted: each node must have the value of its instruction, for NaN operands
+// too, since the conditions decide which formula a bound is about.
 #include "pass/translate/Translator.h"
 
-#include "llvm/ADT/StringExtras.h"
-#include "llvm/Analysis/LoopInfo.h"
-#include "llvm/IR/Dominators.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/Support/KnownBits.h"
 
@@ -15,11 +14,9 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// How far a comparison is carried into the choices that give a flag.
+/// The greatest depth of selects into which compareIntegers() moves a
+/// comparison.
 constexpr unsigned FlagDepth = 8;
-
-/// No way leads to the phi.
-constexpr unsigned Nowhere = 0;
 
 } // namespace
 
@@ -30,6 +27,7 @@ NodeId Translator::negate(NodeId A) {
 }
 
 NodeId Translator::combine(Op AndOr, NodeId A, NodeId B) {
+  assert((AndOr == Op::And || AndOr == Op::Or) && "not a connective");
   if (G[A].Kind == Op::Const)
     std::swap(A, B);
   if (G[B].Kind == Op::Const)
@@ -37,6 +35,7 @@ NodeId Translator::combine(Op AndOr, NodeId A, NodeId B) {
   return A == B ? A : G.op(AndOr, A, B);
 }
 
+/// Returns Condition ? A : B. A choice between Bools becomes And and Or.
 NodeId Translator::choose(NodeId Condition, NodeId A, NodeId B) {
   if (G[Condition].Kind == Op::Not) {
     Condition = G[Condition].Args[0];
@@ -60,7 +59,8 @@ NodeId Translator::floatComparison(FCmpInst &Compare) {
     return NoNode;
   NodeId A = Args[0];
   NodeId B = Args[1];
-  // What is true of NaN is the negation of something false of it.
+  // An unordered predicate, which is true for a NaN, is the negation of an
+  // ordered one. The graph's comparisons are ordered.
   CmpInst::Predicate How = Compare.getPredicate();
   bool Negates = How >= CmpInst::FCMP_UNO;
   if (Negates)
@@ -84,7 +84,8 @@ NodeId Translator::floatComparison(FCmpInst &Compare) {
   return Negates ? negate(Test) : Test;
 }
 
-/// isnan, isinf and isfinite.
+/// Translates the forms of llvm.is.fpclass that stand for isnan, isinf and
+/// isfinite, and their negations.
 NodeId Translator::classTest(CallBase &Call) {
   auto Classes = static_cast<FPClassTest>(
       cast<ConstantInt>(Call.getArgOperand(1))->getZExtValue());
@@ -92,11 +93,11 @@ NodeId Translator::classTest(CallBase &Call) {
   if (X == NoNode)
     return NoNode;
   NodeId Size = G.op(Op::Abs, X);
-  NodeId Endless = G.constant(G.type(X), Infinity);
+  NodeId Inf = G.constant(G.type(X), Infinity);
   std::pair<FPClassTest, NodeId> Known[] = {
       {fcNan, negate(G.op(Op::Equal, X, X))},
-      {fcInf, G.op(Op::Equal, Size, Endless)},
-      {fcFinite, G.op(Op::Less, Size, Endless)}};
+      {fcInf, G.op(Op::Equal, Size, Inf)},
+      {fcFinite, G.op(Op::Less, Size, Inf)}};
   for (auto [Wanted, Test] : Known)
     if (Classes == Wanted || Classes == ~Wanted)
       return Classes == Wanted ? Test : negate(Test);
@@ -104,10 +105,14 @@ NodeId Translator::classTest(CallBase &Call) {
                       "isinf and isfinite; write a comparison");
 }
 
-/// Turns a test of a flag that was set under conditions back into those
-/// conditions, so that they narrow ranges. How is EQ, SLT or SLE.
-NodeId Translator::compareWhole(CmpInst::Predicate How, NodeId A, NodeId B,
-                                unsigned Depth) {
+/// Compares two integers by How, which is EQ, SLT or SLE. A comparison of (c ?
+/// a : b) with a constant moves into the arms. That turns a test of a flag back
+/// into the conditions under which it was set, so that they narrow ranges.
+NodeId Translator::compareIntegers(CmpInst::Predicate How, NodeId A, NodeId B,
+                                   unsigned Depth) {
+  assert((How == CmpInst::ICMP_EQ || How == CmpInst::ICMP_SLT ||
+          How == CmpInst::ICMP_SLE) &&
+         "the caller negates the other predicates");
   Node Left = G[A];
   Node Right = G[B];
   if (Left.Kind == Op::Const && Right.Kind == Op::Const)
@@ -120,8 +125,8 @@ NodeId Translator::compareWhole(CmpInst::Predicate How, NodeId A, NodeId B,
       (SplitsLeft || (Right.Kind == Op::Select && Left.Kind == Op::Const))) {
     const Node &Choice = SplitsLeft ? Left : Right;
     auto Arm = [&](NodeId Value) {
-      return compareWhole(How, SplitsLeft ? Value : A, SplitsLeft ? B : Value,
-                          Depth - 1);
+      return compareIntegers(How, SplitsLeft ? Value : A,
+                             SplitsLeft ? B : Value, Depth - 1);
     };
     NodeId Then = Arm(Choice.Args[1]);
     return choose(Choice.Args[0], Then, Arm(Choice.Args[2]));
@@ -134,7 +139,7 @@ NodeId Translator::compareWhole(CmpInst::Predicate How, NodeId A, NodeId B,
 
 NodeId Translator::integerComparison(ICmpInst &Compare) {
   CmpInst::Predicate How = Compare.getPredicate();
-  // signbit(x)
+  // The test bits(x) < 0 is signbit(x), which is copysign(1, x) < 0.
   auto *Bits = dyn_cast<BitCastInst>(Compare.getOperand(0));
   auto *Zero = dyn_cast<ConstantInt>(Compare.getOperand(1));
   if (Bits && Zero && Zero->isZero() && How == CmpInst::ICMP_SLT) {
@@ -155,8 +160,8 @@ NodeId Translator::integerComparison(ICmpInst &Compare) {
   NodeId Test =
       G.type(Args[0]) == NumType::Bool
           ? choose(Args[0], Args[1], negate(Args[1]))
-          : compareWhole(Negates ? Compare.getInversePredicate() : How, Args[0],
-                         Args[1], FlagDepth);
+          : compareIntegers(Negates ? Compare.getInversePredicate() : How,
+                            Args[0], Args[1], FlagDepth);
   return Negates ? negate(Test) : Test;
 }
 
@@ -182,8 +187,8 @@ NodeId Translator::integer(Instruction &I) {
     auto IsSet = [&](NodeId Bit) {
       return G.type(Bit) == NumType::Bool
                  ? Bit
-                 : negate(compareWhole(CmpInst::ICMP_EQ, Bit, Number(0),
-                                       FlagDepth));
+                 : negate(compareIntegers(CmpInst::ICMP_EQ, Bit, Number(0),
+                                          FlagDepth));
     };
     switch (unsigned Opcode = I.getOpcode()) {
     case Instruction::And:
@@ -206,23 +211,26 @@ NodeId Translator::integer(Instruction &I) {
       if (ToFlag || !I.hasNoSignedWrap() ||
           I.getType()->getIntegerBitWidth() > 32)
         return NoNode;
-      NodeId Whole = G.op(Opcode == Instruction::Add   ? Op::Add
-                          : Opcode == Instruction::Sub ? Op::Sub
-                                                       : Op::Mul,
-                          A, B);
-      // An integer that is only tested needs no range, and C rules out the
-      // wrap.
-      return Now.Traits & LacksRange ? Whole : fitting(I, Whole, true);
+      NodeId Unwrapped = G.op(Opcode == Instruction::Add   ? Op::Add
+                              : Opcode == Instruction::Sub ? Op::Sub
+                                                           : Op::Mul,
+                              A, B);
+      // An integer that has no range cannot be shown to fit. It can only be
+      // tested, and C rules out the signed overflow that would change the test.
+      return Now.Traits & LacksRange
+                 ? Unwrapped
+                 : requireFit(I, Unwrapped, /*IsSigned=*/true);
     }
     case Instruction::FPToSI:
-      // Adding zero turns the -0 that truncation can give into an integer's 0.
-      return ToFlag
-                 ? NoNode
-                 : fitting(I,
-                           G.op(Op::Add,
-                                G.convert(NumType::Double, G.op(Op::Trunc, A)),
-                                Number(0)),
-                           true);
+      // Truncation can give -0, and adding zero turns it into the +0 that an
+      // integer converts to.
+      return ToFlag ? NoNode
+                    : requireFit(
+                          I,
+                          G.op(Op::Add,
+                               G.convert(NumType::Double, G.op(Op::Trunc, A)),
+                               Number(0)),
+                          /*IsSigned=*/true);
     case Instruction::SExt:
       return FromFlag ? choose(A, Number(-1), Number(0)) : A;
     case Instruction::ZExt:
@@ -240,6 +248,8 @@ NodeId Translator::integer(Instruction &I) {
   NodeId Node = Rule();
   if (Node != NoNode || Now.Blocker || !Now.Missing.empty())
     return Node;
+  // No rule applies. An integer that no rounding error reaches is the same in
+  // the exact program, so it may be an input.
   if (!isInexact(&I))
     return leaf(&I);
   return block(&I,
@@ -248,118 +258,6 @@ NodeId Translator::integer(Instruction &I) {
                    I.getOpcodeName() +
                    "'); to take the result as an input, keep it in a local "
                    "with SNUG_RANGE");
-}
-
-Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
-  Value *&Test = Cases[{&Switch, Case}];
-  if (!Test) {
-    Test = new ICmpInst(Switch.getIterator(), CmpInst::ICMP_EQ,
-                        Switch.getCondition(), Case);
-    if (followsFloats(Switch.getCondition()))
-      FromFloats.insert(Test);
-    if (isInexact(Switch.getCondition()))
-      Inexact.insert(Test);
-  }
-  return Test;
-}
-
-/// A phi becomes the tree of the branches that choose its value. A branch of
-/// which one way never reaches the phi is no part of that choice.
-NodeId Translator::join(PHINode &Phi) {
-  BasicBlock *Here = Phi.getParent();
-  if (LI.isLoopHeader(Here)) {
-    block(&Phi, "carries a value from one iteration to the next, so its "
-                "error can grow; give it a SNUG_RANGE, and the bound is then "
-                "for one iteration. Snug follows only sums, and loops with a "
-                "constant count of at most " +
-                    utostr(UnrollLimit));
-    Obstacles.back().IsFeedback = true;
-    return NoNode;
-  }
-  if (Value *Only = Phi.hasConstantValue())
-    if (Value *Member = Marks.skipTargets(Only);
-        SumOf.contains(Member) && !SumOf[Member]->Loops.back()->contains(Here))
-      return sum(Phi, Member, *SumOf[Member]);
-
-  BasicBlock *Top = DT[Here]->getIDom()->getBlock();
-  SmallVector<BasicBlock *, 8> Blocks = blocksBetween(Top, Here);
-  sort(Blocks, [&](BasicBlock *A, BasicBlock *B) {
-    return Order.lookup(A) > Order.lookup(B);
-  });
-  SmallVector<Decision> Tree(1);
-  DenseMap<Value *, unsigned> Leaves;
-  DenseMap<BasicBlock *, unsigned> From;
-  for (BasicBlock *Block : Blocks) {
-    Instruction *End = Block->getTerminator();
-    // Values from a loop that has ended are those of its last iteration, so
-    // the exact program must end it in the same one.
-    for (Loop *L = LI.getLoopFor(Block); L && !L->contains(Here);
-         L = L->getParentLoop())
-      if (L->isLoopExiting(Block) && Phi.getBasicBlockIndex(Block) >= 0 &&
-          exitMayFlip(*L))
-        return block(End, "floating values decide when this loop ends, so "
-                          "rounding can change the number of iterations; give "
-                          "the value that leaves it a SNUG_RANGE");
-    SmallVector<unsigned, 2> Ways;
-    for (BasicBlock *To : successors(Block)) {
-      bool GoesBack = Order.lookup(To) <= Order.lookup(Block);
-      if (GoesBack && !DT.dominates(To, Block))
-        return block(End, "a goto leads into the middle of a loop; write the "
-                          "loop with one entry");
-      Ways.push_back(GoesBack ? Nowhere : From.lookup(To));
-      if (To != Here)
-        continue;
-      Value *Leaf = Phi.getIncomingValueForBlock(Block);
-      auto [Entry, IsNew] = Leaves.try_emplace(Leaf, Tree.size());
-      if (IsNew)
-        Tree.push_back({Leaf});
-      Ways.back() = Entry->second;
-    }
-    // Each way that differs from the default one adds a test in front.
-    unsigned Default = isa<BranchInst>(End) ? Ways.back() : Ways.front();
-    unsigned Choice = Default;
-    for (unsigned I = 0; I < Ways.size(); ++I) {
-      if (Ways[I] == Nowhere || Ways[I] == Default)
-        continue;
-      if (Choice == Nowhere) {
-        Choice = Default = Ways[I];
-        continue;
-      }
-      if (!conditionOf(*Block))
-        return block(End, "the value depends on whether a call throws; give it "
-                          "a SNUG_RANGE after the handler");
-      if (Loop *L = LI.getLoopFor(Block);
-          L && !L->contains(Here) && exitMayFlip(*L))
-        return block(End, "floating values decide how this loop ends; give the "
-                          "value that depends on it a SNUG_RANGE");
-      auto *Switch = dyn_cast<SwitchInst>(End);
-      Value *Condition =
-          Switch ? caseTest(*Switch,
-                            (Switch->case_begin() + (I - 1))->getCaseValue())
-                 : conditionOf(*Block);
-      Tree.push_back({nullptr, Condition, Ways[I], Choice});
-      Choice = Tree.size() - 1;
-    }
-    From[Block] = Choice;
-  }
-
-  SmallVector<NodeId> Nodes(Tree.size(), NoNode);
-  bool IsReady = true;
-  for (unsigned I = 1; I < Tree.size(); ++I)
-    IsReady &= (Nodes[I] = need(Tree[I].Leaf ? Tree[I].Leaf
-                                             : Tree[I].Condition)) != NoNode;
-  if (!IsReady)
-    return NoNode;
-  for (unsigned I = 1; I < Tree.size(); ++I)
-    if (!Tree[I].Leaf)
-      Nodes[I] = choose(Nodes[I], Nodes[Tree[I].Then], Nodes[Tree[I].Else]);
-  // No decision uses a later one, and the first only stands for Nowhere.
-  unsigned Root = From.lookup(Top);
-  std::vector<Decision> &Kept = Result.Decisions[&Phi];
-  for (const Decision &D : ArrayRef(Tree).slice(1, Root))
-    Kept.push_back(
-        D.Leaf ? D : Decision{nullptr, D.Condition, D.Then - 1, D.Else - 1});
-  return Nodes[Root];
 }
 
 } // namespace snug

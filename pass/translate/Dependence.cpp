@@ -1,4 +1,13 @@
-// Finds the values that depend on floating ones, and those that error reaches.
+// Finds the values that depend on floating ones, and those that rounding error
+// can reach.
+//
+// Both sets are forward closures under data dependence and control dependence:
+// a value is in a set if an operand is, and a phi also if a condition that
+// chooses its value is. A range marker that cuts the formula stops the
+// propagation. A set that is too large is sound.
+//
+// Trusted: an integer, an address or a loop count outside the inexact set is
+// taken to be the same in the computed and in the exact program.
 #include "pass/prepare/Slice.h"
 #include "pass/read/MathCalls.h"
 #include "pass/translate/Translator.h"
@@ -13,7 +22,7 @@ using namespace llvm;
 namespace snug {
 
 /// Whether the result may be inexact even if the operands are exact.
-bool Translator::bringsError(const Instruction &I) const {
+bool Translator::introducesError(const Instruction &I) const {
   if (const Mark *With = Marks.rangeOf(&I); With && With->Range.InputError > 0)
     return true;
   if (!I.getType()->isFPOrFPVectorTy())
@@ -39,8 +48,9 @@ void Translator::findDependence() {
     Order.try_emplace(Block, Order.size());
     if (!isa<PHINode>(Block->front()))
       continue;
-    // At a header, a way back is chosen within the iteration. A loop of simple
-    // form has one, but one that cannot be given that form may have several.
+    // A header with one latch and one predecessor outside the loop needs no
+    // condition. A loop that cannot be given that form may have several back
+    // edges, and the conditions within an iteration choose among them.
     const Loop *L = LI.isLoopHeader(Block) ? LI.getLoopFor(Block) : nullptr;
     if (L && L->getLoopLatch() && L->getLoopPredecessor())
       continue;
@@ -75,19 +85,21 @@ void Translator::findDependence() {
   };
   Spread(Inexact, [&](const Value &V) {
     if (const auto *I = dyn_cast<Instruction>(&V))
-      return bringsError(*I);
+      return introducesError(*I);
     return Chosen.Planner.RoundedInputs && V.getType()->isFPOrFPVectorTy();
   });
-  Spread(FromFloats, [&](const Value &V) {
+  Spread(DependsOnFloats, [&](const Value &V) {
     return V.getType()->isFPOrFPVectorTy() || isInexact(&V);
   });
 }
 
+/// Whether rounding error can change the iteration in which the loop ends, or
+/// the exit that it takes.
 bool Translator::exitMayFlip(const Loop &L) const {
   SmallVector<BasicBlock *> Exits;
   L.getExitingBlocks(Exits);
   return any_of(Exits, [&](BasicBlock *Exit) {
-    // A way out that ends the program gives no result to compare.
+    // An exit that ends the program gives no result to compare.
     bool Aborts = all_of(successors(Exit), [&](BasicBlock *To) {
       return L.contains(To) || isa<UnreachableInst>(To->getTerminator());
     });

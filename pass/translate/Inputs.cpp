@@ -1,11 +1,15 @@
 // The rules that end a formula in an input: arguments, loads, ranged values
 // and sums.
+//
+// Trusted: a bound holds only for inputs within the ranges and errors that are
+// set here, and for sums with the numbers of terms that are counted here.
 #include "analysis/numeric/FloatFormat.h"
 #include "pass/names/SourceNames.h"
 #include "pass/prepare/Slice.h"
 #include "pass/read/OpenMP.h"
 #include "pass/translate/Translator.h"
 
+#include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -14,8 +18,15 @@
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumInputs, "Number of inputs found");
+STATISTIC(NumUndeclaredInputs, "Number of inputs without a declared range");
+STATISTIC(NumSums, "Number of inputs that are sums of a loop");
 
 namespace snug {
 namespace {
@@ -41,7 +52,8 @@ bool isNeverWritten(const GlobalVariable &Global) {
   return Global.hasLocalLinkage();
 }
 
-/// The hull of a table that holds nothing but finite numbers of type T.
+/// Returns the least interval that holds every entry of a table, if the table
+/// holds nothing but finite numbers of type T.
 std::optional<Interval> hullOf(const Constant *Table, Type *T) {
   Interval Hull = Interval::empty();
   SmallVector<const Constant *> Pending{Table};
@@ -76,7 +88,8 @@ Interval rangeIn(const Type &T, Interval Declared) {
   return Declared;
 }
 
-RangeAnnotation promiseOf(const Value &Marker, const Markers &Marks) {
+RangeAnnotation guaranteedRangeOf(const Value &Marker, const Markers &Marks) {
+  assert(Marks.rangeOf(&Marker) && "not a range marker");
   const Mark &With = *Marks.rangeOf(&Marker);
   RangeAnnotation Annotation = With.Range;
   Annotation.Range = rangeIn(*Marker.getType(), Annotation.Range);
@@ -92,6 +105,13 @@ RangeAnnotation promiseOf(const Value &Marker, const Markers &Marks) {
 }
 
 NodeId Translator::input(Input In, InputSource Source) {
+  assert(Result.Sources.size() == G.inputs().size() &&
+         "an input and its IR value have the same index");
+  ++NumInputs;
+  NumUndeclaredInputs += !In.Declared;
+  NumSums += In.Accumulates.has_value();
+  LLVM_DEBUG(dbgs() << "snug: input '" << In.Name << "' in [" << In.Range.Lo
+                    << ", " << In.Range.Hi << "] is " << *Source.V << '\n');
   // What came before an input is no part of its formula.
   Now = {};
   Now.Traits = In.Declared ? 0 : LacksRange;
@@ -99,6 +119,7 @@ NodeId Translator::input(Input In, InputSource Source) {
   return G.input(std::move(In));
 }
 
+/// Makes V an input, with no more of a range than LLVM can derive.
 NodeId Translator::leaf(Value *V) {
   if (V->getType()->isIntegerTy(1))
     return input({.Name = nameOf(V), .Type = NumType::Bool, .Range = {0, 1}},
@@ -111,17 +132,20 @@ NodeId Translator::leaf(Value *V) {
                {V});
 }
 
+/// Translates a range marker to an input with that range, or to the formula of
+/// the marked value.
 NodeId Translator::ranged(CallInst &Marker) {
   const Mark &With = *Marks.rangeOf(&Marker);
-  RangeAnnotation Annotation = promiseOf(Marker, Marks);
-  // Ranges on a pointer and on a field, say, both hold for the value loaded.
+  RangeAnnotation Annotation = guaranteedRangeOf(Marker, Marks);
+  // Nested markers, such as those of a pointer and of a field, all hold for the
+  // value. So their ranges intersect, and the largest input error counts.
   Value *Core = Markers::operandOf(&Marker);
   bool IsShared = false;
   bool MustCut = With.has(Mark::Cuts) || With.Range.InputError > 0;
   for (; const Mark *Inner = Marks.rangeOf(Core);
        Core = Markers::operandOf(Core)) {
     Annotation.Range =
-        intersect(Annotation.Range, promiseOf(*Core, Marks).Range);
+        intersect(Annotation.Range, guaranteedRangeOf(*Core, Marks).Range);
     Annotation.InputError =
         std::max(Annotation.InputError, Inner->Range.InputError);
     IsShared |= !Core->hasOneUse() || Inner->has(Mark::Cuts);
@@ -146,17 +170,19 @@ NodeId Translator::ranged(CallInst &Marker) {
     if (Known == NoNode ? !Now.Blocker : !(Now.Traits & LacksRange))
       return Known;
   }
-  // Whether the range was meant for the exact or for the received value, the
-  // other lies within the error of it.
+  // The range may be meant for the exact or for the received value. Since
+  // |received - exact| <= InputError, the range widened by that error holds
+  // both.
   return input(
       {.Name = nameOf(&Marker),
        .Type = floatingType(&Marker),
        .Range = Annotation.Range + Interval::around(Annotation.InputError),
        .Declared = Annotation.isBounded(),
        .Error = Annotation.InputError},
-      {&Marker, Annotation, nullptr,
-       isa<Instruction>(Core) && !Load &&
-           !isa<ExtractValueInst, ExtractElementInst>(Core)});
+      {.V = &Marker,
+       .Declared = Annotation,
+       .IsComputed = isa<Instruction>(Core) && !Load &&
+                     !isa<ExtractValueInst, ExtractElementInst>(Core)});
 }
 
 NodeId Translator::load(LoadInst &Load) {
@@ -167,6 +193,8 @@ NodeId Translator::load(LoadInst &Load) {
                             "' is read; to take the element as an input, keep "
                             "it in a local with SNUG_RANGE");
   Value *Object = getUnderlyingObject(Address);
+  // An entry of a constant table lies in the hull of the table. A table of
+  // zeros is no constant, since its zeros may differ in sign.
   if (auto *Global = dyn_cast<GlobalVariable>(Object);
       Global && Load.isSimple() && isNeverWritten(*Global))
     if (std::optional<Interval> Hull =
@@ -179,7 +207,7 @@ NodeId Translator::load(LoadInst &Load) {
     }
 
   // An input is taken as exact, which a value that this function has computed
-  // is not. Only a range may ask for that.
+  // is not. Only a declared range may make such a value an input.
   if (any_of(Marks.objectsOf(Address, nullptr, true), [](Value *Root) {
         return isa<Argument>(Root) &&
                mayBeComputedOutside(cast<Argument>(*Root));
@@ -207,14 +235,18 @@ NodeId Translator::load(LoadInst &Load) {
   return leaf(&Load);
 }
 
-/// At is Member itself, or the phi that takes it out of the loop.
-NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
-  std::string Name = variableName(*Loops.Accumulator);
+/// Makes a loop's sum an input, with bounds MinCount <= n <= MaxCount on its
+/// number of terms n. They come from the trip counts that ScalarEvolution
+/// finds, and those of nested loops multiply. At is Member itself, or the phi
+/// that takes it out of the loop.
+NodeId Translator::sum(Instruction &At, Value *Member,
+                       const LoopSum &Reduction) {
+  std::string Name = variableName(*Reduction.Accumulator);
   Name = Name.empty() ? "(a sum)" : Name;
   ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
-  bool IsNested = Loops.Loops.size() > 1;
+  bool IsNested = Reduction.Loops.size() > 1;
   Sum Parts{.MaxCount = 1};
-  for (Loop *L : Loops.Loops) {
+  for (Loop *L : Reduction.Loops) {
     if (exitMayFlip(*L))
       return block(
           L->getHeader()->getTerminator(),
@@ -222,20 +254,22 @@ NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
           "change the number of terms in its sum; give the sum a "
           "SNUG_RANGE, or put the target on its terms");
     const SCEV *Most = SE.getConstantMaxBackedgeTakenCount(L);
-    double Repeats = isa<SCEVCouldNotCompute>(Most)
-                         ? Infinity
-                         : SE.getUnsignedRangeMax(Most).roundToDouble(false);
-    if (Repeats >= UndeclaredMagnitude)
+    double BackEdges = isa<SCEVCouldNotCompute>(Most)
+                           ? Infinity
+                           : SE.getUnsignedRangeMax(Most).roundToDouble(false);
+    if (BackEdges >= UndeclaredMagnitude)
       return block(
           L->getHeader()->getTerminator(),
           "the error of a sum grows with its number of terms, and this "
           "loop's count has no range; put SNUG_RANGE on the integer "
           "that ends it");
-    // The header runs once more than the way back to it.
-    bool AddsInLast = IsNested || Member != Loops.Accumulator;
-    Parts.MaxCount = mulUp(Parts.MaxCount, Repeats + AddsInLast);
+    // A loop whose back edge is taken k times runs its header k + 1 times, and
+    // so adds at most k + 1 terms. The accumulator of a single loop is read
+    // before the addition, and holds at most k.
+    bool AddsInLast = IsNested || Member != Reduction.Accumulator;
+    Parts.MaxCount = mulUp(Parts.MaxCount, BackEdges + AddsInLast);
   }
-  for (Instruction *Carrier : Loops.Outer) {
+  for (Instruction *Carrier : Reduction.Outer) {
     BasicBlock *Block = Carrier->getParent();
     SmallVector<Value *> Conditions;
     if (isa<SelectInst>(Carrier))
@@ -243,7 +277,7 @@ NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
     else if (isa<PHINode>(Carrier) && !LI.isLoopHeader(Block))
       for (BasicBlock *Between :
            blocksBetween(DT[Block]->getIDom()->getBlock(), Block))
-        if (!Loops.Loops[0]->contains(Between))
+        if (!Reduction.Loops[0]->contains(Between))
           Conditions.push_back(conditionOf(*Between));
     for (Value *Condition : Conditions)
       if (isInexact(Condition))
@@ -252,21 +286,21 @@ NodeId Translator::sum(Instruction &At, Value *Member, const LoopSum &Loops) {
                      "to this sum; sum each inner loop in a variable "
                      "of its own");
   }
-  if (const SCEV *Exact = SE.getBackedgeTakenCount(Loops.Loops[0]);
+  if (const SCEV *Exact = SE.getBackedgeTakenCount(Reduction.Loops[0]);
       &At != Member && !IsNested && !isa<SCEVCouldNotCompute>(Exact))
     Parts.MinCount =
         std::min(SE.getUnsignedRangeMin(Exact).roundToDouble(false) +
-                     (Member != Loops.Accumulator),
+                     (Member != Reduction.Accumulator),
                  Parts.MaxCount);
 
-  Parts.Initial = need(Loops.Initial);
-  Parts.Term = need(Loops.Term);
+  Parts.Initial = need(Reduction.Initial);
+  Parts.Term = need(Reduction.Term);
   if (Parts.Initial == NoNode || Parts.Term == NoNode)
     return NoNode;
   Attempt Asked = Now;
   NodeId Node =
       input({.Name = Name, .Type = floatingType(&At), .Accumulates = Parts},
-            {.V = &At, .Sum = &Loops});
+            {.V = &At, .Sum = &Reduction});
   Now.Operands = Asked.Operands;
   Now.Traits = Rewritten | (Asked.Traits & LacksRange);
   return Node;

@@ -1,9 +1,12 @@
-// The ranges of the integers that enter a formula.
-#include "analysis/bounds/Bounds.h"
-#include "analysis/graph/Print.h"
+// Finds the ranges of the integers that enter a formula.
+//
+// The declared ranges become !range metadata. ScalarEvolution and LazyValueInfo
+// then each enclose an integer, as does interval arithmetic on its operands,
+// and the range is the intersection of the three.
+//
+// Trusted: a bound holds only for integers within these ranges.
 #include "analysis/numeric/FloatFormat.h"
 #include "pass/translate/Translator.h"
-#include "synthesis/program/WorkingProgram.h"
 
 #include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
@@ -19,28 +22,30 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// How many operations deep the range of an integer is worked out.
+/// The number of operations through which the range of an integer is worked
+/// out.
 constexpr unsigned RangeDepth = 5;
-/// The nodes to evaluate in showing that one integer does not overflow.
-constexpr size_t OverflowWork = 40000;
 
-/// Encloses the integer, which may be too long for a double.
-Interval enclose(const APInt &Whole, bool IsSigned) {
-  double Near = IsSigned ? static_cast<double>(Whole.getSExtValue())
-                         : static_cast<double>(Whole.getZExtValue());
+/// Encloses an integer n that may be too long for a double. If |fl(n)| < 2^53,
+/// then fl(n) = n. Otherwise n lies between the two neighbours of fl(n).
+Interval enclose(const APInt &Number, bool IsSigned) {
+  assert(Number.getBitWidth() <= 64 && "wider integers are obstacles");
+  double Near = IsSigned ? static_cast<double>(Number.getSExtValue())
+                         : static_cast<double>(Number.getZExtValue());
   if (std::abs(Near) < 0x1p53)
     return Near;
   return {nextDown(Near), nextUp(Near)};
 }
 
-/// The integers of a width, as far as a double holds them.
+/// Returns the range of the integer's type, rounded inward to doubles.
 Interval limitsOf(const Value &Integer, bool IsSigned) {
   auto Width = static_cast<int>(Integer.getType()->getIntegerBitWidth());
   double End = std::ldexp(1.0, Width - IsSigned);
   return {IsSigned ? -End : 0, std::floor(nextDown(End))};
 }
 
-/// The bit patterns of the integers in Range, in one reading.
+/// Returns the bit patterns of the integers in Range, read as signed or as
+/// unsigned.
 ConstantRange patternsOf(Interval Range, const Value &Integer, bool IsSigned) {
   unsigned Width = Integer.getType()->getIntegerBitWidth();
   Interval Fits = intersect(Range, limitsOf(Integer, IsSigned));
@@ -90,8 +95,9 @@ struct RangeFinder {
     };
     if (At)
       Narrow(LVI.getConstantRange(Integer, At, /*UndefAllowed=*/false));
-    // One of the two analyses knows loop counters and the other conditions, and
-    // neither knows a product of counters.
+    // ScalarEvolution knows loop counters and LazyValueInfo knows branch
+    // conditions, but neither bounds a product of counters. So the ranges of
+    // the operands are combined here too.
     if (Depth && isa<SExtInst, ZExtInst, TruncInst>(Integer)) {
       auto *Cast = cast<CastInst>(Integer);
       Narrow(find(Cast->getOperand(0), Depth - 1)
@@ -101,6 +107,7 @@ struct RangeFinder {
       ConstantRange Left = find(Binary->getOperand(0), Depth - 1);
       if (Binary->getOpcode() == Instruction::Mul &&
           all_equal(Binary->operand_values()))
+        // x * x = |x| * |x|, also modulo 2^width, and that range is narrower.
         Narrow(Left.abs().multiply(Left.abs()));
       else
         Narrow(Left.binaryOp(Binary->getOpcode(),
@@ -148,7 +155,10 @@ void Translator::declareIntegerRanges() {
   FAM.invalidate(F, Kept);
 }
 
-/// Source is the integer or its conversion, and the range is what holds there.
+/// Makes an input of Source, which is Integer or its conversion to Type. The
+/// range is the one that holds at Source. With precision p, the conversion is
+/// exact if |n| <= 2^p, and otherwise |fl(n) - n| <= u |n|, where u is the unit
+/// roundoff.
 NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
                                 NumType Type) {
   if (Integer->getType()->getIntegerBitWidth() > 64)
@@ -180,16 +190,18 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
   return Node;
 }
 
-/// A formula must hold out of range too, since its guard need not test every
-/// input. The declared ranges are metadata, which this query leaves out.
+/// Returns the bits that are known without the declared ranges, which are
+/// metadata that this query leaves out. A formula must hold out of range too,
+/// since its guard need not test every input.
 KnownBits Translator::bitsWithoutRanges(const Value *Integer) const {
   SimplifyQuery Query(F.getDataLayout(), nullptr, nullptr, nullptr, nullptr,
                       /*UseInstrInfo=*/false);
   return WithCache<const Value *>(Integer).getKnownBits(Query);
 }
 
-/// The unsigned reading of an integer, from the node of its signed one. NoNode
-/// unless the two agree at least inside the declared ranges.
+/// Returns the unsigned value of an integer, which is s + 2^width if its signed
+/// value s is negative, and else s. The result is NoNode unless s >= 0 at least
+/// inside the declared ranges.
 NodeId Translator::unsignedValue(Value *Integer, NodeId Signed) {
   if (bitsWithoutRanges(Integer).isNonNegative())
     return Signed;
@@ -202,48 +214,11 @@ NodeId Translator::unsignedValue(Value *Integer, NodeId Signed) {
                 Signed);
 }
 
-/// Returns Whole, which is the value of I only where it fits the type of I.
-NodeId Translator::fitting(Instruction &I, NodeId Whole, bool IsSigned) {
-  Limits[Whole].push_back({&I, limitsOf(I, IsSigned)});
-  return Whole;
-}
-
-/// Blocks the site unless each of its integers fits its type wherever it is
-/// used. The code as written has no value otherwise, let alone a bound.
-void Translator::checkOverflows(TargetSite &S) {
-  if (Limits.empty())
-    return;
-  auto IsLimited = [&](NodeId Id) { return Limits.contains(Id); };
-  if (none_of(G.operandClosure(S.Goal.Value), IsLimited) &&
-      none_of(S.Inputs, [&](uint32_t I) { return Result.Sources[I].Sum; }))
-    return;
-  synthesis::WorkingProgram Written = synthesis::workingProgramOf(G, {S.Goal});
-  std::vector<NodeId> Checked = Written.G.operandClosure(Written.roots());
-  erase_if(Checked, [&](NodeId Id) { return !IsLimited(Written.origin(Id)); });
-  if (Checked.empty())
-    return;
-  ArithmeticModel Rules{.RoundedInputs = Chosen.Planner.RoundedInputs,
-                        .LibmUlps = Chosen.Planner.LibmUlps};
-  resolveSums(Written.G, Rules, OverflowWork);
-  auto Conditions = synthesis::conditionsOf(Written);
-  for (NodeId Id : Checked)
-    for (const Limit &Each : Limits[Written.origin(Id)]) {
-      ErrorAnalysis E(Written.G, Id, Conditions[Id], Rules);
-      auto Leaves = [&](const ErrorAnalysis &At) {
-        return Each.Range.contains(At.result().Computed) ? 0 : Infinity;
-      };
-      if (maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = OverflowWork})
-              .Upper <= 0)
-        continue;
-      S.Blocked = {"an integer that comes from floating values may overflow "
-                   "its type, which holds [" +
-                       printNumber(Each.Range.Lo) + ", " +
-                       printNumber(Each.Range.Hi) +
-                       "]; declare narrower ranges, or use a wider type or "
-                       "trunc",
-                   Each.At};
-      return;
-    }
+/// Returns Number, and records that it equals I only while it fits the type of
+/// I. checkOverflows() must prove that it does.
+NodeId Translator::requireFit(Instruction &I, NodeId Number, bool IsSigned) {
+  Limits[Number].push_back({&I, limitsOf(I, IsSigned)});
+  return Number;
 }
 
 } // namespace snug

@@ -1,4 +1,6 @@
-// What to call an input in messages and reports. No proof depends on it.
+// Chooses what to call an input in messages and reports.
+//
+// Not trusted: it only words messages. The proofs tell inputs apart by index.
 #include "pass/names/SourceNames.h"
 #include "pass/translate/Translator.h"
 

@@ -1,19 +1,31 @@
-// Finds the sites, with the inputs and the conditions of each.
+// Finds the places where a value must meet a target, with the inputs and the
+// conditions of each.
+//
+// Trusted: a bound is proven only where Target::When holds, so each condition
+// that is added here must be true whenever the site runs. A site that is missed
+// here is not proven at all.
 #include "pass/prepare/Slice.h"
 #include "pass/translate/Translator.h"
 
+#include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumSites, "Number of target sites found");
+STATISTIC(NumBlockedSites, "Number of target sites that have an obstacle");
 
 namespace snug {
 namespace {
 
-/// How far up from a target the conditions around it are looked for.
+/// The most dominators of a site whose branches are looked at.
 constexpr unsigned DominatorLimit = 64;
 /// The most integers of a site that are compared with each other.
 constexpr size_t IntegerLimit = 6;
@@ -31,13 +43,13 @@ bool movesWithinTarget(Instruction &Marker, const Markers &Marks) {
 /// has given a floating type, as it does for the members of a union. A small
 /// integer reads as a subnormal number or as a NaN with a payload.
 bool choosesIntegerBits(Value *Root, const Markers &Marks) {
-  SmallSetVector<Value *, 8> Web;
-  Web.insert(Marks.skipTargets(Root));
-  for (size_t Next = 0; Next < Web.size(); ++Next) {
-    Value *V = Web[Next];
+  SmallSetVector<Value *, 8> Choices;
+  Choices.insert(Marks.skipTargets(Root));
+  for (size_t Next = 0; Next < Choices.size(); ++Next) {
+    Value *V = Choices[Next];
     if (isa<PHINode, SelectInst>(V))
-      for (Value *Way : choicesOf(cast<Instruction>(*V)))
-        Web.insert(Marks.skipTargets(Way));
+      for (Value *Choice : choicesOf(cast<Instruction>(*V)))
+        Choices.insert(Marks.skipTargets(Choice));
     if (isa<BitCastInst>(V) && cast<CastInst>(V)->getSrcTy()->isIntegerTy())
       return true;
     const auto *Number = dyn_cast<ConstantFP>(V);
@@ -53,7 +65,10 @@ bool choosesIntegerBits(Value *Root, const Markers &Marks) {
 
 } // namespace
 
-/// Lists the inputs, and checks those that exist only on some paths.
+/// Lists the inputs of the site, and checks those that exist only on some
+/// paths. If rounding can flip the branch around such an input, the new code
+/// may read a stand-in for it, which sets MayDisagree. If that branch may
+/// itself be rewritten, the site is blocked.
 void Translator::findInputs(TargetSite &S) {
   SmallSetVector<uint32_t, 16> Found;
   SmallVector<std::pair<NodeId, Instruction *>> Outputs{
@@ -75,8 +90,9 @@ void Translator::findInputs(TargetSite &S) {
       if (DT.dominates(Source.V, Point))
         continue;
       BasicBlock *Arm = cast<Instruction>(Source.V)->getParent();
-      BasicBlock *Fork = DT.findNearestCommonDominator(Arm, Point->getParent());
-      for (BasicBlock *Block : blocksBetween(Fork, Arm)) {
+      BasicBlock *Dominator =
+          DT.findNearestCommonDominator(Arm, Point->getParent());
+      for (BasicBlock *Block : blocksBetween(Dominator, Arm)) {
         Value *Condition = conditionOf(*Block);
         unsigned Traits = Done.lookup(Condition).Traits;
         if (!(Traits & Rounds))
@@ -90,7 +106,8 @@ void Translator::findInputs(TargetSite &S) {
       }
     }
   }
-  // These need a bound on the code as written.
+  // Both cases need a bound on the code as written, and the formula of a
+  // regrouped sum is not that code.
   if (S.IsRegrouped && (S.MayDisagree || Chosen.Planner.AnalyzeOnly))
     S.Blocked = {"a loop adds to one sum several times in an iteration; add up "
                  "the terms of an iteration first"};
@@ -98,17 +115,21 @@ void Translator::findInputs(TargetSite &S) {
   sort(S.Inputs);
 }
 
+/// Adds Holds to the conditions under which the site is proven.
 void Translator::require(TargetSite &S, NodeId Holds) {
   S.Goal.When =
       S.Goal.When == NoNode ? Holds : combine(Op::And, Holds, S.Goal.When);
 }
 
-/// Ranges alone do not tell that i / n is at most 1 in a loop up to n.
+/// Adds the conditions a + 1 <= b or a <= b between integer inputs, where
+/// ScalarEvolution proves them at the site. Ranges alone do not tell that i / n
+/// <= 1 in a loop up to n.
 void Translator::orderIntegers(TargetSite &S) {
   ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
   SmallVector<std::pair<NodeId, const SCEV *>> Integers;
   for (uint32_t Index : S.Inputs) {
-    // An exact conversion of a number that is not negative, in either reading.
+    // Only exact conversions of integers n >= 0 count. Each equals the unsigned
+    // reading of its operand.
     const Input &In = G.inputs()[Index];
     auto *Conversion = dyn_cast<CastInst>(Result.Sources[Index].V);
     if (!isa_and_nonnull<SIToFPInst, UIToFPInst>(Conversion) || !In.Integer ||
@@ -123,7 +144,7 @@ void Translator::orderIntegers(TargetSite &S) {
   for (auto [Low, Left] : Integers)
     for (auto [High, Right] : Integers) {
       auto Holds = [&, A = Left, B = Right](CmpInst::Predicate Signed) {
-        // For such numbers a signed order implies the unsigned one.
+        // If A >= 0, then a signed A < B or A <= B implies the unsigned one.
         return SE.isKnownPredicateAt(ICmpInst::getUnsignedPredicate(Signed), A,
                                      B, S.Marker) ||
                (SE.isKnownNonNegative(A) &&
@@ -133,7 +154,8 @@ void Translator::orderIntegers(TargetSite &S) {
       if (Low == High || Left->getType() != Right->getType() ||
           G.type(Low) != G.type(High) || RangeOf(Low).Hi < RangeOf(High).Lo)
         continue;
-      // Low + 1 is at most High then, so it is exact too.
+      // Low < High gives Low + 1 <= High. High is in the range where the type
+      // holds every integer, so the sum is exact.
       if (Holds(CmpInst::ICMP_SLT))
         require(S, G.op(Op::LessEq,
                         G.op(Op::Add, Low, G.constant(G.type(Low), 1)), High));
@@ -142,8 +164,9 @@ void Translator::orderIntegers(TargetSite &S) {
     }
 }
 
-/// Gathers the branches that must have gone one way for the site to run.
-/// Leaving one out is always sound.
+/// Adds the conditions of the branches that must have gone one way for the site
+/// to run. Leaving one out is always sound. A condition whose code may be
+/// rewritten is left out, since its formula would not be what runs.
 void Translator::findConditions(TargetSite &S,
                                 const DenseSet<NodeId> &TargetNodes) {
   BasicBlock *Here = S.Marker->getParent();
@@ -154,11 +177,11 @@ void Translator::findConditions(TargetSite &S,
     auto *Branch = dyn_cast<BranchInst>(Up->getBlock()->getTerminator());
     if (!Branch || !Branch->isConditional())
       continue;
-    auto Leads = [&](unsigned Way) {
-      return DT.dominates({Up->getBlock(), Branch->getSuccessor(Way)}, Here);
+    auto DominatesSite = [&](unsigned Edge) {
+      return DT.dominates({Up->getBlock(), Branch->getSuccessor(Edge)}, Here);
     };
     Value *Condition = Branch->getCondition();
-    if (!followsFloats(Condition) || Leads(0) == Leads(1))
+    if (!dependsOnFloats(Condition) || DominatesSite(0) == DominatesSite(1))
       continue;
     Formula Test = translate(Condition);
     CanFlip |= Test.Node == NoNode || (Test.Traits & Rounds);
@@ -174,7 +197,7 @@ void Translator::findConditions(TargetSite &S,
     }
     if (!Narrows || !IsAllowed)
       continue;
-    require(S, Leads(0) ? Test.Node : negate(Test.Node));
+    require(S, DominatesSite(0) ? Test.Node : negate(Test.Node));
     S.Conditions.push_back(Condition);
   }
   if (CanFlip)
@@ -197,9 +220,10 @@ TargetSite Translator::site(CallInst &Marker) {
     return S;
   }
   const Formula &Value = translate(&Marker);
-  S.Goal =
-      retarget({Value.Node, S.With->Error.Absolute, S.With->Error.Relative},
-               *S.With->Owner);
+  S.Goal = retarget({.Value = Value.Node,
+                     .Absolute = S.With->Error.Absolute,
+                     .Relative = S.With->Error.Relative},
+                    *S.With->Owner);
   if (Value.Node == NoNode)
     S.Blocked = Obstacles[Value.Blocker];
   else
@@ -257,6 +281,12 @@ Translation Translator::run() {
       orderIntegers(S);
       checkOverflows(S);
     }
+  NumSites += Result.Sites.size();
+  NumBlockedSites += count_if(
+      Result.Sites, [](const TargetSite &S) { return S.Blocked.has_value(); });
+  LLVM_DEBUG(dbgs() << "snug: translated " << F.getName() << " to " << G.size()
+                    << " nodes, with " << G.inputs().size() << " inputs and "
+                    << Result.Sites.size() << " target sites\n");
   Result.Origins.resize(G.size());
   return std::move(Result);
 }

@@ -1,4 +1,8 @@
-// Turns the targets of a working copy into a Program.
+// Turns the targets of a working copy into a Program: a graph of formulas,
+// whose inputs stand for values in the IR.
+//
+// Trusted: every bound is about these formulas. No later step compares them
+// with the IR.
 #ifndef SNUG_PASS_TRANSLATE_TRANSLATION_H
 #define SNUG_PASS_TRANSLATE_TRANSLATION_H
 
@@ -19,14 +23,16 @@ struct Obstacle {
 
 /// The value in the IR that an input of the graph stands for.
 struct InputSource {
-  /// Of the input's type, or an integer to be converted as a signed one.
+  /// The value has the input's type, or is an integer to be converted as a
+  /// signed one.
   llvm::Value *V = nullptr;
   std::optional<RangeAnnotation> Declared{};
   const LoopSum *Sum = nullptr;
-  /// Whether this function computes it, and a range has cut that off.
+  /// Whether this function computes the value, and a declared range has cut off
+  /// its formula.
   bool IsComputed = false;
-  /// For an integer, whether its range owes something to the branches around
-  /// it.
+  /// For an integer, whether its range was narrowed by the branches around it.
+  /// The range then holds only where the value is computed.
   bool IsNarrowed = false;
 };
 
@@ -34,10 +40,12 @@ struct InputSource {
 struct TargetSite {
   llvm::CallInst *Marker = nullptr;
   const Mark *With = nullptr;
-  /// If there is none, the next three are set.
+  /// Why the site has no formula to prove. If there is no obstacle, the next
+  /// three members are set.
   std::optional<Obstacle> Blocked{};
   Target Goal{};
-  /// Those that the value depends on, through sums too.
+  /// The indices of the inputs that the value depends on, through sums too, in
+  /// ascending order.
   std::vector<uint32_t> Inputs{};
   /// Whether an input exists only in one arm of a branch that the output, with
   /// its own errors, might decide the other way.
@@ -51,8 +59,9 @@ struct TargetSite {
   std::vector<std::string> Assumptions{};
 };
 
-/// What a phi gets, given that control has reached some block before it: Leaf,
-/// or else what one of two earlier decisions in its list gives.
+/// A node of the decision tree that chooses the value of a phi. It gives Leaf
+/// if that is set, and otherwise Condition ? Then : Else, which are indices of
+/// earlier decisions in its list.
 struct Decision {
   llvm::Value *Leaf = nullptr;
   llvm::Value *Condition = nullptr;
@@ -62,18 +71,19 @@ struct Decision {
 struct Translation {
   Graph Formulas;
   std::vector<TargetSite> Sites;
-  /// One for each input, and for each node.
+  /// Sources has the IR value of each input, and Origins has that of each node.
   std::vector<InputSource> Sources;
   std::vector<llvm::Value *> Origins;
   std::deque<LoopSum> Sums;
-  /// For each value with a formula, those that the formula is made of.
+  /// For each value with a formula, the values that the formula is made of.
   llvm::DenseMap<llvm::Value *, llvm::SmallVector<llvm::Value *, 3>> Operands;
   /// For each phi with a formula, how its value is chosen. The last is the
   /// root.
   llvm::DenseMap<const llvm::Value *, std::vector<Decision>> Decisions;
 };
 
-/// It adds a few instructions that have no use, and changes no other.
+/// Translates the targets of Copy. It adds a few instructions that have no use
+/// and the metadata of integer ranges, and changes no value.
 Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
                       const Options &Chosen,
                       llvm::ArrayRef<std::string> ArgumentNames);
@@ -88,10 +98,11 @@ std::optional<bool> usedAsSigned(const llvm::Value &Integer);
 /// float nearest to each end: whoever writes 0.1 expects 0.1f to be inside.
 Interval rangeIn(const llvm::Type &T, Interval Declared);
 
-/// The annotation of a range marker, with the range that its values keep to. A
-/// variable that has a target too may leave its range by as much as that
-/// allows.
-RangeAnnotation promiseOf(const llvm::Value &Marker, const Markers &Marks);
+/// Returns the annotation of a range marker, with a range that holds for its
+/// computed values. If the variable also has a target |computed - exact| <= A +
+/// R |exact|, the declared range is widened by that error.
+RangeAnnotation guaranteedRangeOf(const llvm::Value &Marker,
+                                  const Markers &Marks);
 
 } // namespace snug
 

@@ -1,16 +1,31 @@
 // The walk over the IR, and the rules for floating operations.
+//
+// The walk goes from a target back through its operands, depth first, with an
+// explicit stack. One rule applies to each value. It gives a node that computes
+// the same number, or a new input, or an obstacle, which passes to every user.
+// What no rule covers is an obstacle, so the translation fails closed.
+//
+// Trusted: a rule that gives the wrong node makes the bound one for another
+// formula.
 #include "pass/translate/Translator.h"
 #include "pass/names/SourceNames.h"
 #include "pass/read/MathCalls.h"
 
+#include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Analysis/VectorUtils.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumValues, "Number of values given a formula");
+STATISTIC(NumObstacles, "Number of obstacles found");
 
 namespace snug {
 namespace {
@@ -65,6 +80,8 @@ Translator::Translator(Function &F, WorkingCopies &Copies,
       LI(FAM.getResult<LoopAnalysis>(F)), ArgumentNames(ArgumentNames) {}
 
 NodeId Translator::block(Value *At, const Twine &Message) {
+  ++NumObstacles;
+  LLVM_DEBUG(dbgs() << "snug: obstacle at " << *At << ": " << Message << '\n');
   Now.Blocker = Obstacles.size();
   Obstacles.push_back({Message.str(), At});
   return NoNode;
@@ -73,7 +90,8 @@ NodeId Translator::block(Value *At, const Twine &Message) {
 NodeId Translator::need(Value *V) {
   auto Found = Done.find(V);
   if (Found == Done.end()) {
-    // Only a sum looks past the header of a loop, so only it can come round.
+    // V is open, so it depends on itself. Only the rule for a sum looks past
+    // the header of a loop, so only a sum can close such a cycle.
     if (!Open.contains(V)) {
       Now.Missing.push_back(V);
       return NoNode;
@@ -117,11 +135,16 @@ const Translator::Formula &Translator::translate(Value *Root) {
                                      " operations; split the function");
     Result.Origins.resize(G.size(), V);
     if (Node == NoNode && !Now.Blocker) {
+      assert(!Now.Missing.empty() &&
+             "a rule that gives no node must block or ask for an operand");
       Pending.append(Now.Missing.rbegin(), Now.Missing.rend());
       continue;
     }
-    Done[V] = {Node, Now.Blocker.value_or(0), Now.Traits};
-    // A load from a table of equal numbers is made of that number.
+    NumValues += Node != NoNode;
+    Done[V] = {
+        .Node = Node, .Blocker = Now.Blocker.value_or(0), .Traits = Now.Traits};
+    // A load from a table whose entries are all equal has that constant as its
+    // operand.
     if (isa<LoadInst>(V) && Node != NoNode && G[Node].Kind == Op::Const &&
         V->getType()->isFloatingPointTy())
       Now.Operands = {ConstantFP::get(V->getType(), G[Node].Value)};
@@ -141,23 +164,25 @@ NodeId Translator::rule(Value *V) {
     return block(V, "the formula computes in a type other than float and "
                     "double" +
                         CutRemedy);
-  // Any value will do for one that was never set.
+  // LLVM allows any value for undef or poison. The fallback also takes zero.
   if (isa<UndefValue>(V))
     return G.constant(typeOf(V), 0);
   if (auto *Number = dyn_cast<ConstantFP>(V))
     return G.constant(typeOf(V), Number->getValue().convertToDouble());
-  if (auto *Whole = dyn_cast<ConstantInt>(V)) {
-    if (Whole->getValue().getSignificantBits() > 53)
+  if (auto *Integer = dyn_cast<ConstantInt>(V)) {
+    // An integer of at most 53 bits, with its sign, is exact in a double.
+    if (Integer->getValue().getSignificantBits() > 53)
       return block(V, "the formula has an integer too large for a double");
     return G.constant(typeOf(V),
                       T->isIntegerTy(1)
-                          ? Whole->isOne()
-                          : static_cast<double>(Whole->getSExtValue()));
+                          ? Integer->isOne()
+                          : static_cast<double>(Integer->getSExtValue()));
   }
   auto *I = dyn_cast<Instruction>(V);
-  if (!I || (T->isIntegerTy() && !followsFloats(V)))
+  if (!I || (T->isIntegerTy() && !dependsOnFloats(V)))
     return leaf(V);
-  // An exact integer needs a formula only for what that tells of its range.
+  // No rounding error reaches such an integer, so it may be an input. A formula
+  // would only narrow its range, and a load or a loop variable has none.
   if (T->isIntegerTy() && !isInexact(I) &&
       (isa<LoadInst>(I) ||
        (isa<PHINode>(I) && LI.isLoopHeader(I->getParent()))))
@@ -198,32 +223,34 @@ NodeId Translator::floating(Instruction &I) {
   Value *From = I.getNumOperands() ? I.getOperand(0) : nullptr;
   if (isa<SIToFPInst, UIToFPInst>(I)) {
     bool IsSigned = isa<SIToFPInst>(I);
-    if (!followsFloats(From) && !From->getType()->isIntegerTy(1))
+    if (!dependsOnFloats(From) && !From->getType()->isIntegerTy(1))
       return integerInput(I, From, IsSigned, typeOf(&I));
     if (!IsSigned && isa<FPToUIInst>(From)) {
       NodeId Real = need(cast<Instruction>(From)->getOperand(0));
       Now.Operands.push_back(From);
       if (Real == NoNode)
         return NoNode;
-      // The magnitude turns the -0 that truncation can give into an integer's
-      // 0.
-      NodeId Whole = fitting(*cast<Instruction>(From), G.op(Op::Trunc, Real),
-                             /*IsSigned=*/false);
-      return G.convert(typeOf(&I), G.op(Op::Abs, Whole));
+      // Truncation can give -0, and the absolute value turns it into the +0
+      // that an integer converts to.
+      NodeId Integer =
+          requireFit(*cast<Instruction>(From), G.op(Op::Trunc, Real),
+                     /*IsSigned=*/false);
+      return G.convert(typeOf(&I), G.op(Op::Abs, Integer));
     }
-    NodeId Whole = need(From);
-    if (Whole == NoNode)
+    NodeId Integer = need(From);
+    if (Integer == NoNode)
       return NoNode;
-    if (G.type(Whole) == NumType::Bool)
-      return choose(Whole, G.constant(typeOf(&I), IsSigned ? -1 : 1),
+    if (G.type(Integer) == NumType::Bool)
+      return choose(Integer, G.constant(typeOf(&I), IsSigned ? -1 : 1),
                     G.constant(typeOf(&I), 0));
     if (!IsSigned)
-      Whole = unsignedValue(From, Whole);
-    if (Whole != NoNode)
-      return G.convert(typeOf(&I), Whole);
+      Integer = unsignedValue(From, Integer);
+    if (Integer != NoNode)
+      return G.convert(typeOf(&I), Integer);
   }
   if (isa<FPExtInst, FPTruncInst>(I)) {
-    // A ranged half is stored data, and widening it is exact.
+    // A 16-bit float with a declared range is stored data, and widening it is
+    // exact.
     if (From->getType()->is16bitFPTy() && Marks.rangeOf(From)) {
       const RangeAnnotation &Annotation = Marks.rangeOf(From)->Range;
       Interval Range =
@@ -233,7 +260,7 @@ NodeId Translator::floating(Instruction &I) {
                     .Range = Range,
                     .Declared = Annotation.isBounded(),
                     .Error = Annotation.InputError},
-                   {&I, Annotation});
+                   {.V = &I, .Declared = Annotation});
     }
     Now.Traits |= isa<FPTruncInst>(I) ? Rounds : 0;
     return needAll(I.operands(), Args) ? G.convert(typeOf(&I), Args[0])
@@ -291,7 +318,9 @@ NodeId Translator::call(CallBase &Call) {
                           Copies.whyNotInlined(Call) + CutRemedy);
 }
 
-/// The order of products in which compiler-rt and the back end both expand it.
+/// Expands llvm.powi by binary exponentiation, from the lowest bit up. Both
+/// compiler-rt and the back end form the products in this order, so the
+/// roundings are the same.
 NodeId Translator::integerPower(NodeId Base, int64_t Exponent) {
   NodeId One = G.constant(G.type(Base), 1);
   NodeId Power = NoNode;
@@ -320,10 +349,12 @@ NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
                       ? G.call(Math.Function, Args[0], Args[1])
                       : G.op(Math.Kind, Args[0], Args[1], Args[2]);
     return Call.getType()->isIntegerTy()
-               ? fitting(Call, G.convert(NumType::Double, Node), true)
+               ? requireFit(Call, G.convert(NumType::Double, Node),
+                            /*IsSigned=*/true)
                : Node;
   }
   auto *Exponent = dyn_cast<ConstantInt>(Call.getArgOperand(1));
+  // Up to this limit, 2^n and 2^-n are normal numbers of the type.
   int Limit = Call.getType()->isFloatTy() ? 126 : 1022;
   if (!Exponent || Exponent->getValue().abs().ugt(Limit))
     return block(&Call, "Snug handles integer powers and ldexp only with a "

@@ -1,4 +1,7 @@
 // The state that the files of this folder share.
+//
+// Trusted: the rules that are declared here decide which formula each bound is
+// about.
 #ifndef SNUG_PASS_TRANSLATE_TRANSLATOR_H
 #define SNUG_PASS_TRANSLATE_TRANSLATOR_H
 
@@ -15,9 +18,11 @@ namespace snug {
 
 struct MathCall;
 
-/// An integer that can get this large was bounded by nothing but its type.
+/// An integer whose magnitude can reach this value is taken to be bounded by
+/// nothing but its type.
 inline constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
 
+/// Whether the operation may round its result.
 inline bool rounds(Op Kind) {
   return llvm::is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt,
                              Op::Fma, Op::MulAdd, Op::Call},
@@ -37,25 +42,27 @@ public:
   Translation run();
 
 private:
-  /// What holds for a value if it holds for any of its operands.
+  /// The properties that a value has if any of its operands has them.
   enum Trait : uint8_t {
     /// Two correct evaluations may differ, as by fusing or approximation.
     Rounds = 1,
+    /// The value depends on an input that has no declared range.
     LacksRange = 2,
-    /// Its code may be replaced: by Snug where it comes from a target or a sum,
-    /// by LLVM where mayBeSwapped() holds.
+    /// The value's code may be replaced: by Snug where it comes from a target
+    /// or a sum, and by LLVM where mayBeSwapped() holds.
     Rewritten = 4,
   };
   struct Formula {
     NodeId Node = NoNode;
-    /// In Obstacles, if there is no node.
+    /// The index in Obstacles of the reason, if there is no node.
     unsigned Blocker = 0;
     unsigned Traits = 0;
   };
 
   // Translator.cpp
   const Formula &translate(llvm::Value *Root);
-  /// NoNode if V is not ready or has no formula; the rule must then return.
+  /// Returns the node of V, or NoNode if V is not ready or has no formula. The
+  /// rule must then return.
   NodeId need(llvm::Value *V);
   bool needAll(llvm::iterator_range<llvm::Use *> Values,
                std::array<NodeId, 3> &Nodes);
@@ -70,7 +77,7 @@ private:
   // Complex.cpp
   NodeId complexCall(llvm::CallBase &Call, const MathCall &Math, unsigned Part);
 
-  // Sites.cpp
+  // TargetSites.cpp
   TargetSite site(llvm::CallInst &Marker);
   void findInputs(TargetSite &S);
   void require(TargetSite &S, NodeId Holds);
@@ -90,7 +97,9 @@ private:
                       NumType Type);
   llvm::KnownBits bitsWithoutRanges(const llvm::Value *Integer) const;
   NodeId unsignedValue(llvm::Value *Integer, NodeId Signed);
-  NodeId fitting(llvm::Instruction &I, NodeId Whole, bool IsSigned);
+  NodeId requireFit(llvm::Instruction &I, NodeId Whole, bool IsSigned);
+
+  // Overflows.cpp
   void checkOverflows(TargetSite &S);
 
   // Names.cpp
@@ -99,9 +108,9 @@ private:
 
   // Dependence.cpp
   void findDependence();
-  bool bringsError(const llvm::Instruction &I) const;
-  bool followsFloats(const llvm::Value *V) const {
-    return V && FromFloats.contains(V);
+  bool introducesError(const llvm::Instruction &I) const;
+  bool dependsOnFloats(const llvm::Value *V) const {
+    return V && DependsOnFloats.contains(V);
   }
   bool isInexact(const llvm::Value *V) const {
     return V && Inexact.contains(V);
@@ -112,14 +121,16 @@ private:
   NodeId integer(llvm::Instruction &I);
   NodeId floatComparison(llvm::FCmpInst &Compare);
   NodeId integerComparison(llvm::ICmpInst &Compare);
-  NodeId compareWhole(llvm::CmpInst::Predicate How, NodeId A, NodeId B,
-                      unsigned Depth);
+  NodeId compareIntegers(llvm::CmpInst::Predicate How, NodeId A, NodeId B,
+                         unsigned Depth);
   NodeId classTest(llvm::CallBase &Call);
-  NodeId join(llvm::PHINode &Phi);
-  llvm::Value *caseTest(llvm::SwitchInst &Switch, llvm::ConstantInt *Case);
   NodeId negate(NodeId A);
   NodeId combine(Op AndOr, NodeId A, NodeId B);
   NodeId choose(NodeId Condition, NodeId A, NodeId B);
+
+  // Phis.cpp
+  NodeId join(llvm::PHINode &Phi);
+  llvm::Value *caseTest(llvm::SwitchInst &Switch, llvm::ConstantInt *Case);
 
   llvm::Function &F;
   WorkingCopies &Copies;
@@ -138,14 +149,17 @@ private:
   llvm::DenseMap<llvm::Value *, const LoopSum *> SumOf;
   /// The values that are floating or depend on one that is, and those among
   /// them that may differ from their values in real arithmetic.
-  llvm::DenseSet<const llvm::Value *> FromFloats, Inexact;
+  llvm::DenseSet<const llvm::Value *> DependsOnFloats, Inexact;
+  /// The position of each block in reverse post-order.
   llvm::DenseMap<const llvm::BasicBlock *, unsigned> Order;
+  /// The comparison that has been made for each case of a switch.
   llvm::DenseMap<std::pair<llvm::Value *, llvm::Value *>, llvm::Value *> Cases;
   /// The stores of computed floating values, by the object stored to.
   llvm::DenseMap<const llvm::Value *, llvm::SmallVector<llvm::StoreInst *, 2>>
       Stores;
 
-  /// The nodes that stand for an integer only while they are in a range.
+  /// A node equals the integer At only while it lies in Range, which is the
+  /// range of At's type.
   struct Limit {
     llvm::Instruction *At;
     Interval Range;
