@@ -1,6 +1,9 @@
 // The fallback takes nothing from the formulas but where they end and which
 // branches choose the value of each phi. Every operation is a clone of the
 // user's, on the user's types, so it holds whatever the inputs are.
+//
+// Trusted: inputs that fail a guard must get the result of the code as written,
+// and nothing checks that. No bound for inputs in range rests on this file.
 #include "pass/rewrite/Fallback.h"
 #include "pass/emit/Demand.h"
 #include "pass/read/MathCalls.h"
@@ -25,6 +28,8 @@ struct Steps {
   Predicates When;
 
   NodeId add(Value *V, ArrayRef<NodeId> Operands) {
+    assert(Operands.size() <= Node().Args.size() &&
+           "operandsOf() refuses an instruction with more operands");
     Node N{.Kind = Op::Call, .Index = static_cast<uint32_t>(Values.size())};
     copy(Operands, N.Args.begin());
     Values.push_back(V);
@@ -45,7 +50,8 @@ bool isAlias(const Instruction &I, const Markers &Marks) {
           !findMathCall(I.getOperand(0)));
 }
 
-/// The values that the step for I reads; nothing if it cannot be cloned.
+/// Returns the values that the step for I reads, or nothing if I cannot be
+/// cloned.
 std::optional<SmallVector<Value *>>
 operandsOf(Instruction &I, const Translation &T, const Markers &Marks) {
   SmallVector<Value *> Operands;
@@ -78,7 +84,8 @@ NodeId addStep(Steps &S, Instruction &I, ArrayRef<NodeId> Operands,
     return Operands[0];
   if (isa<SelectInst>(I))
     return S.G.op(Op::Select, Operands[0], Operands[1], Operands[2]);
-  // Preparation makes these of && and ||, with the first operand first.
+  // The preparation of the working copy makes these from && and ||, and keeps
+  // the order of their operands.
   if (I.getType()->isIntegerTy(1) && I.isBitwiseLogicOp()) {
     if (I.getOpcode() != Instruction::Xor)
       return S.G.op(I.getOpcode() == Instruction::And ? Op::And : Op::Or,
@@ -151,8 +158,8 @@ private:
     Join = BasicBlock::Create(B.getContext(), "join", F);
     B.CreateCondBr(B.CreateFreeze(Values[Next]), Arm, Join);
     B.SetInsertPoint(Arm);
-    // LLVM takes arithmetic to have no effect, and would run a short arm
-    // always.
+    // LLVM takes arithmetic to have no side effect, and would speculate a short
+    // arm. The empty assembly prevents that.
     B.CreateCall(InlineAsm::get(FunctionType::get(B.getVoidTy(), false), "", "",
                                 /*hasSideEffects=*/true))
         ->setDoesNotThrow();
@@ -197,7 +204,7 @@ private:
     Clone->setDebugLoc({});
     Clone->dropUnknownNonDebugMetadata();
     Clone->dropPoisonGeneratingFlags();
-    // Inputs out of range may be NaN or infinite, whatever the flags promise.
+    // Inputs out of range may be NaN or infinite, whatever the flags assert.
     if (isa<FPMathOperator>(Clone)) {
       FastMathFlags Flags;
       Flags.setAllowContract(Clone->hasAllowContract());
@@ -209,7 +216,7 @@ private:
   const Steps &S;
   IRBuilderBase &B;
   DenseMap<NodeId, Value *> Values;
-  /// Of the arm that is being emitted.
+  /// The predicate of the arm that is being emitted, and the block after it.
   NodeId Predicate = NoNode;
   BasicBlock *Join = nullptr;
   SmallVector<NodeId> InArm;

@@ -1,4 +1,6 @@
 // Clones the user's instructions, to run where a guard fails.
+//
+// Trusted: where a guard fails, the result must be that of the code as written.
 #ifndef SNUG_PASS_REWRITE_FALLBACK_H
 #define SNUG_PASS_REWRITE_FALLBACK_H
 
@@ -11,8 +13,9 @@ class FallbackCloner {
 public:
   FallbackCloner(const Translation &T, const Markers &Marks);
 
-  /// The instructions between the inputs and Root, which has a formula. They
-  /// must stay in their function until the fallback has been emitted.
+  /// Returns a fallback that runs the instructions between the inputs and Root,
+  /// which must have a formula. They must stay in their function until the
+  /// fallback has been emitted.
   Outcome<Fallback> clone(llvm::Value *Root) const;
 
 private:

@@ -1,18 +1,38 @@
+// Makes each input available where the new code reads it.
+//
+// The new code has no branches, so it reads every input of a formula on every
+// path. An input that the source computes in only one arm of a branch is
+// hoisted if that is safe. Otherwise a phi merges it with a stand-in from its
+// range.
+//
+// Trusted: the bound holds only if every input, stand-ins included, is in its
+// range and is not poison.
 #include "pass/rewrite/InputFinder.h"
 #include "analysis/numeric/FloatFormat.h"
 
 #include "llvm/ADT/APSInt.h"
+#include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/Support/Debug.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/SSAUpdater.h"
 
 using namespace llvm;
 
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumHoistedInputs, "Number of inputs hoisted out of a branch");
+STATISTIC(NumStandIns, "Number of inputs merged with a stand-in");
+
 namespace snug {
 namespace {
 
-/// A value in the input's range, for the paths on which it has none.
+/// The longest chain of instructions that is hoisted for one input.
+constexpr unsigned HoistDepth = 4;
+
+/// Returns the value nearest to 1 in the input's range, or false for a flag,
+/// for the paths on which the input has no value.
 Constant *standIn(const Input &In, Type *T) {
   if (T->isIntegerTy(1))
     return ConstantInt::getFalse(T);
@@ -20,10 +40,10 @@ Constant *standIn(const Input &In, Type *T) {
   double Near = std::min(std::max(1.0, Inside.Lo), Inside.Hi);
   if (T->isFloatingPointTy())
     return ConstantFP::get(T, Near);
-  APSInt Whole(T->getIntegerBitWidth(), /*isUnsigned=*/false);
+  APSInt Integer(T->getIntegerBitWidth(), /*isUnsigned=*/false);
   bool IsExact = false;
-  APFloat(Near).convertToInteger(Whole, RoundingMode::TowardZero, &IsExact);
-  return ConstantInt::get(T, Whole);
+  APFloat(Near).convertToInteger(Integer, RoundingMode::TowardZero, &IsExact);
+  return ConstantInt::get(T, Integer);
 }
 
 } // namespace
@@ -40,8 +60,9 @@ Instruction *InputFinder::pointOf(Value *V) {
   return &*Next->getFirstInsertionPt();
 }
 
-/// The new code may branch on a value that the source does not look at, such
-/// as a load from before a branch. It must then not be poison or undefined.
+/// Returns the input behind a freeze, if it needs one. The new code may branch
+/// on a value that the source does not look at, such as a load from before a
+/// branch, and a branch on poison or undef is undefined behaviour.
 Value *InputFinder::frozen(uint32_t Index) {
   Value *V = T.Sources[Index].V, *Core = V;
   while (Marks.markOf(Core) || isa<CastInst>(Core))
@@ -86,15 +107,19 @@ bool InputFinder::hoist(Value *V, Instruction *Point, unsigned Depth) {
 }
 
 Value *InputFinder::at(uint32_t Index, Instruction *Before, bool IsAlwaysRead) {
-  auto ForkOf = [&](Value *V) {
+  auto CommonDominator = [&](Value *V) {
     return DT.findNearestCommonDominator(cast<Instruction>(V)->getParent(),
                                          Before->getParent());
   };
-  // A stand-in would keep the old branch, and the code that decides it, alive.
+  // Hoisting is preferred, since a stand-in would keep the old branch, and the
+  // code that decides it, alive. An integer whose range was narrowed by that
+  // branch must stay behind it.
   const InputSource &Source = T.Sources[Index];
   if (!DT.dominates(Source.V, Before) && !Source.IsNarrowed &&
-      hoist(Source.V, ForkOf(Source.V)->getTerminator(), /*Depth=*/4))
+      hoist(Source.V, CommonDominator(Source.V)->getTerminator(), HoistDepth)) {
+    ++NumHoistedInputs;
     FrozenInputs.erase(Index);
+  }
   // A freeze keeps the back end from folding a load, so it is spared where the
   // source itself needs the value to be set.
   Value *V =
@@ -103,9 +128,12 @@ Value *InputFinder::at(uint32_t Index, Instruction *Before, bool IsAlwaysRead) {
     return V;
   // The input exists in one arm of a branch. A value from an earlier
   // iteration would serve the other arm too, but tie the iterations together.
+  ++NumStandIns;
+  LLVM_DEBUG(dbgs() << "snug: input '" << T.Formulas.inputs()[Index].Name
+                    << "' needs a stand-in on some paths\n");
   SSAUpdater Paths;
   Paths.Initialize(V->getType(), "");
-  Paths.AddAvailableValue(ForkOf(V),
+  Paths.AddAvailableValue(CommonDominator(V),
                           standIn(T.Formulas.inputs()[Index], V->getType()));
   Paths.AddAvailableValue(cast<Instruction>(V)->getParent(), V);
   return Paths.GetValueAtEndOfBlock(Before->getParent());

@@ -1,4 +1,7 @@
 // Brings the inputs of the formulas to the places where new code reads them.
+//
+// Trusted: the new code must read the value that each input stands for, or else
+// one in its range.
 #ifndef SNUG_PASS_REWRITE_INPUTFINDER_H
 #define SNUG_PASS_REWRITE_INPUTFINDER_H
 
@@ -13,9 +16,9 @@ public:
   InputFinder(llvm::Function &Copy, const Translation &T, const Markers &Marks)
       : T(T), Marks(Marks), DT(Copy) {}
 
-  /// The input's value at Before, in its own type. On the paths that do not
-  /// compute it, this is some value in its range. IsAlwaysRead says that the
-  /// source reads it whichever way its branches go.
+  /// Returns the input's value at Before, in its own type. On the paths that do
+  /// not compute it, this is a stand-in: some value in its range. IsAlwaysRead
+  /// says that the source reads it whichever way its branches go.
   llvm::Value *at(uint32_t Index, llvm::Instruction *Before, bool IsAlwaysRead);
 
 private:

@@ -1,3 +1,8 @@
+// Checks a rewritten copy.
+//
+// Trusted: findUncovered() decides which sums keep their old terms for other
+// users, and checkUncovered() is the only check that no approximation reaches a
+// value without a target.
 #include "pass/rewrite/Invariants.h"
 #include "pass/emit/Emit.h"
 #include "pass/prepare/Canonicalize.h"

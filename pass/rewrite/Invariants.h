@@ -1,4 +1,7 @@
 // What must hold of a rewritten copy before it takes its function's place.
+//
+// Trusted: these checks are the last ones before the copy replaces its
+// function.
 #ifndef SNUG_PASS_REWRITE_INVARIANTS_H
 #define SNUG_PASS_REWRITE_INVARIANTS_H
 

@@ -1,3 +1,8 @@
+// Gives internal linkage to the inline functions whose code depends on this
+// file's options, and to their inline callers, transitively.
+//
+// Trusted: if one is missed, the linker may choose a copy that was proven for
+// other targets or ranges.
 #include "pass/rewrite/Linkage.h"
 #include "pass/read/FunctionOptions.h"
 

@@ -1,6 +1,9 @@
 // The linker keeps one copy of an inline function. Options or a spec can make
 // the copy of one file differ from that of another, whose callers would then
 // run code that was proven for other targets or ranges.
+//
+// Trusted: a bound holds only if the code that was proven is the code that is
+// linked.
 #ifndef SNUG_PASS_REWRITE_LINKAGE_H
 #define SNUG_PASS_REWRITE_LINKAGE_H
 

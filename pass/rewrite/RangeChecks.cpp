@@ -1,4 +1,7 @@
 // Chooses the values that out-of-range=trap checks.
+//
+// Not trusted: a bound is claimed only for inputs in their declared ranges. A
+// fault here can miss an input outside them, or stop a correct program.
 #include "pass/rewrite/Rewrite.h"
 
 #include "llvm/IR/InstIterator.h"
@@ -8,7 +11,8 @@ using namespace llvm;
 namespace snug {
 namespace {
 
-/// Compiled code does not say, but a range that fits one reading does.
+/// Whether to check the integer as a signed one. The IR does not say, but a
+/// range that fits only one reading does. Otherwise its uses decide.
 bool isSigned(const Value &Integer, Interval Range) {
   unsigned Width = Integer.getType()->getIntegerBitWidth();
   double Half = std::ldexp(1.0, static_cast<int>(Width) - 1);
@@ -30,9 +34,13 @@ void addCheck(Value *V, const Value &Used, const RangeAnnotation &Annotation,
   Interval Range = rangeIn(*V->getType(), Annotation.Range);
   if (Annotation.InputError > 0)
     Range = Range + Interval::around(Annotation.InputError);
-  emitRangeCheck({V, !V->getType()->isIntegerTy() || isSigned(Used, Range),
-                  Range, Name.empty() ? "a value" : Name, Where},
-                 Before);
+  emitRangeCheck(
+      {.Checked = V,
+       .IsSigned = !V->getType()->isIntegerTy() || isSigned(Used, Range),
+       .Range = Range,
+       .Name = Name.empty() ? "a value" : Name,
+       .Place = Where},
+      Before);
 }
 
 } // namespace
@@ -57,8 +65,8 @@ void addRangeChecks(Function &Copy, const FunctionAnnotations &Own,
   for (Instruction *Marker : Ranged)
     if (const Mark &With = *Marks.rangeOf(Marker);
         !With.has(Mark::CheckedElsewhere))
-      addCheck(Marker, *Marker, promiseOf(*Marker, Marks), With.Range.From.Name,
-               Home, Marker->getNextNode());
+      addCheck(Marker, *Marker, guaranteedRangeOf(*Marker, Marks),
+               With.Range.From.Name, Home, Marker->getNextNode());
 }
 
 } // namespace snug

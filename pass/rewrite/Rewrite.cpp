@@ -1,3 +1,13 @@
+// Puts the outputs of a plan into a working copy.
+//
+// The new code is added beside the old. Each target's marker then takes its
+// output as its operand, and each sum takes its new terms. Every other use
+// keeps the old instructions, so it keeps its value to the bit, and the
+// instructions that are left without a use are deleted.
+//
+// Trusted: each site must get the output that was proven for its formula, on
+// the right inputs and behind its guard. The checks of Invariants.h do not test
+// that.
 #include "pass/rewrite/Rewrite.h"
 #include "pass/emit/Demand.h"
 #include "pass/emit/Library.h"
@@ -6,32 +16,28 @@
 #include "pass/rewrite/InputFinder.h"
 #include "pass/rewrite/Invariants.h"
 
+#include "llvm/ADT/Statistic.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumSitesRewritten, "Number of target sites given a new value");
+STATISTIC(NumSumsRewritten, "Number of sums given new terms");
+STATISTIC(NumSumsCopied, "Number of sums copied for uses without a target");
 
 namespace snug {
 namespace {
 
-/// The sums that the sites use, each with its parts in the graph.
-SmallVector<std::pair<const LoopSum *, Sum>>
-sumsOf(const Translation &T, ArrayRef<const TargetSite *> Sites) {
-  SmallVector<std::pair<const LoopSum *, Sum>> Sums;
-  SmallPtrSet<const LoopSum *, 4> Seen;
-  for (const TargetSite *S : Sites)
-    for (uint32_t Index : S->Inputs)
-      if (const LoopSum *Loop = T.Sources[Index].Sum;
-          Loop && Seen.insert(Loop).second)
-        Sums.emplace_back(Loop, *T.Formulas.inputs()[Index].Accumulates);
-  return Sums;
-}
-
-/// Gives the written users of a sum, other than the sites, a copy of it that
-/// keeps the old terms.
+/// Gives a sum's original users, other than the sites, a copy of it that keeps
+/// the old terms. Written is the set of the original instructions.
 void copySumForOthers(const LoopSum &Loop, ArrayRef<const TargetSite *> Sites,
                       InstructionSet &Written) {
+  ++NumSumsCopied;
   SmallSetVector<Instruction *, 8> Members(Loop.Inner.begin(),
                                            Loop.Inner.end());
   Members.insert(Loop.Outer.begin(), Loop.Outer.end());
@@ -56,8 +62,9 @@ void copySumForOthers(const LoopSum &Loop, ArrayRef<const TargetSite *> Sites,
     });
 }
 
-/// The planner may keep a call that the source does not have, such as hypot for
-/// cabs, or expf for exp.
+/// Checks that each call in the new code will reach libm. The planner may keep
+/// a call that the source does not have, such as hypot for cabs, or expf for
+/// exp.
 std::optional<Failure> checkCalls(const OutputSource &Source,
                                   const Function &User) {
   const Graph &G = Source.Code;
@@ -79,7 +86,8 @@ class Rewriter {
 public:
   Rewriter(Function &Copy, const Translation &T, const Plan &Chosen,
            const Machine &M, OutOfRange Mode, Tune Goal, const Markers &Marks)
-      : T(T), Code(Chosen.Code), Model{Code, {}, M, Mode, Goal},
+      : T(T), Code(Chosen.Code),
+        Prototype{.Code = Code, .Out = {}, .M = M, .Mode = Mode, .Goal = Goal},
         Cloner(T, Marks), Inputs(Copy, T, Marks) {
     for (const Output &Out : Chosen.Outputs)
       Outputs[Out.Original] = Out;
@@ -89,8 +97,12 @@ public:
   const std::optional<Failure> &failure() const { return Failed; }
 
   void rewriteSite(const TargetSite &S) {
-    if (Value *New = output(S.Goal.Value, S.Marker, S.Marker))
+    assert(!S.Blocked && "only a proven site is rewritten");
+    if (Value *New = output(S.Goal.Value, S.Marker, S.Marker)) {
+      ++NumSitesRewritten;
+      LLVM_DEBUG(dbgs() << "snug: a target site now reads " << *New << '\n');
       S.Marker->setArgOperand(0, New);
+    }
   }
 
   /// Emits the new terms, which switchSums() then puts to use.
@@ -116,11 +128,13 @@ public:
         return !isa<BinaryOperator, IntrinsicInst>(Member) ||
                Member->hasAllowReassoc();
       }));
+      ++NumSumsRewritten;
       Replaced.emplace_back(Loop->Next, Next);
     }
   }
 
-  /// This comes last, since one sum may be an input of another.
+  /// Makes the sums use their new terms and initial values. This comes last,
+  /// since one sum may be an input of another.
   void switchSums() {
     for (auto [Entry, Initial] : Initials)
       Entry->set(Initial);
@@ -129,8 +143,9 @@ public:
   }
 
 private:
-  /// Original is the formula of Written. The result is null if the code that is
-  /// there gives the value without an operation, or after a failure.
+  /// Emits the output for Original, which is the formula of Written. The result
+  /// is null if the formula is a constant, which needs no new code, or after a
+  /// failure.
   Value *output(NodeId Original, Value *Written, Instruction *Before) {
     const Node &N = T.Formulas[Original];
     if (Failed || N.Kind == Op::Const)
@@ -152,7 +167,7 @@ private:
                 "fault in Snug, so please report it"};
       return nullptr;
     }
-    OutputSource Source = Model;
+    OutputSource Source = Prototype;
     Source.Out = Planned->second;
     if (Source.Mode == OutOfRange::Fallback)
       guardLongIntegers(Source.Out);
@@ -165,9 +180,10 @@ private:
                   : emitOutput(Source, *Otherwise, Before, InputValue);
   }
 
-  /// The new code reads an integer as a double. Where only a declared range
-  /// makes that exact, the guard must see to it, or two integers may seem
-  /// equal.
+  /// Adds |fl(n)| <= 2^53 - 1 to the guard for each long integer n whose
+  /// conversion is exact only by its range. Rounding is monotone, so the test
+  /// implies |n| < 2^53, and then fl(n) = n. Without it, two integers out of
+  /// range could seem equal.
   void guardLongIntegers(Output &Out) {
     constexpr double Exact = 0x1p53 - 1;
     for (NodeId Id : Code.operandClosure(Out.Value)) {
@@ -188,7 +204,7 @@ private:
 
   const Translation &T;
   Graph Code;
-  OutputSource Model;
+  OutputSource Prototype;
   FallbackCloner Cloner;
   InputFinder Inputs;
   std::map<NodeId, Output> Outputs;
@@ -198,6 +214,18 @@ private:
 };
 
 } // namespace
+
+SmallVector<std::pair<const LoopSum *, Sum>>
+sumsOf(const Translation &T, ArrayRef<const TargetSite *> Sites) {
+  SmallVector<std::pair<const LoopSum *, Sum>> Sums;
+  SmallPtrSet<const LoopSum *, 4> Seen;
+  for (const TargetSite *S : Sites)
+    for (uint32_t Index : S->Inputs)
+      if (const LoopSum *Loop = T.Sources[Index].Sum;
+          Loop && Seen.insert(Loop).second)
+        Sums.emplace_back(Loop, *T.Formulas.inputs()[Index].Accumulates);
+  return Sums;
+}
 
 SetVector<Instruction *> instructionsOf(const Translation &T,
                                         ArrayRef<const TargetSite *> Sites) {
@@ -219,36 +247,14 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
   return Found;
 }
 
-SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
-                                         ArrayRef<const TargetSite *> Sites,
-                                         const Markers &Marks) {
-  SmallPtrSet<const Value *, 16> Replaced;
-  for (const TargetSite *S : Sites)
-    Replaced.insert(S->Marker);
-  SetVector<Instruction *> Uncovered = findUncovered(Copy, Sites, Marks);
-  for (const auto &[Loop, Parts] : sumsOf(T, Sites))
-    if (!Uncovered.contains(Loop->Next))
-      Replaced.insert(
-          {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
-  SetVector<Instruction *> Needed;
-  for (Instruction &I : instructions(Copy))
-    if (isa<ReturnInst>(I) || (I.mayHaveSideEffects() && !findMathCall(&I)))
-      Needed.insert(&I);
-  for (size_t Next = 0; Next < Needed.size(); ++Next)
-    for (Value *Operand : Needed[Next]->operand_values())
-      if (isa<Instruction>(Operand) && !Replaced.contains(Operand))
-        Needed.insert(cast<Instruction>(Operand));
-  return Needed;
-}
-
 Plan planAsWritten(const Translation &T, ArrayRef<const TargetSite *> Sites) {
   Plan Same;
   Same.Code = T.Formulas;
   for (const TargetSite *S : Sites)
-    Same.Outputs.push_back({S->Goal.Value, S->Goal.Value});
+    Same.Outputs.push_back({.Original = S->Goal.Value, .Value = S->Goal.Value});
   for (const auto &[Loop, Parts] : sumsOf(T, Sites))
     for (NodeId Part : {Parts.Initial, Parts.Term})
-      Same.Outputs.push_back({Part, Part});
+      Same.Outputs.push_back({.Original = Part, .Value = Part});
   return Same;
 }
 
@@ -277,8 +283,9 @@ std::optional<Failure> rewrite(Function &Copy, const Translation &T,
           checkUncovered(Copy, Sites, Copies.markers(), Written))
     return Why;
 
-  // A call that may set errno is never dead, so these pass for pure for a
-  // while.
+  // A call that may set errno is never dead, so the old math calls are marked
+  // as pure while dead code is deleted. Those that stay get their attributes
+  // back.
   SmallVector<std::pair<WeakVH, AttributeList>> Calls;
   for (Instruction *I : Old) {
     // What stays of the old code may decide which inputs exist, and the proof

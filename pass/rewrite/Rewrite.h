@@ -1,4 +1,6 @@
 // Puts a plan into a working copy.
+//
+// Trusted: each site must get the output that was proven for its formula.
 #ifndef SNUG_PASS_REWRITE_REWRITE_H
 #define SNUG_PASS_REWRITE_REWRITE_H
 
@@ -9,12 +11,17 @@
 
 namespace snug {
 
+/// The sums that the sites use, each with its parts in the graph.
+llvm::SmallVector<std::pair<const LoopSum *, Sum>>
+sumsOf(const Translation &T, llvm::ArrayRef<const TargetSite *> Sites);
+
 /// The instructions that the formulas of the sites stand for.
 llvm::SetVector<llvm::Instruction *>
 instructionsOf(const Translation &T, llvm::ArrayRef<const TargetSite *> Sites);
 
-/// Instructions that stay even if the sites are rewritten, for the sake of uses
-/// that no target covers. It misses those that only a branch needs.
+/// Returns the instructions that stay even if the sites are rewritten, for the
+/// sake of uses that no target covers. It misses those that only a branch
+/// needs.
 llvm::SetVector<llvm::Instruction *>
 neededElsewhere(llvm::Function &Copy, const Translation &T,
                 llvm::ArrayRef<const TargetSite *> Sites, const Markers &Marks);
