@@ -1,3 +1,7 @@
+// Evaluates a graph at one point in ball arithmetic.
+//
+// Not trusted: no bound is derived from it. It serves a second check, which a
+// fault here would make too strict or too lax.
 #include "analysis/functions/ExactValues.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/TaylorSeries.h"
@@ -20,7 +24,7 @@ Ball truth(bool Surely, bool SurelyNot) {
   return Surely ? Ball(1.0) : SurelyNot ? Ball() : Ball(Interval(0, 1));
 }
 
-/// The magnitude of X with the sign of Sign. A zero may have either sign.
+/// Returns |X| with the sign of Sign. A zero may have either sign.
 Ball withSign(Ball X, const Ball &Sign, slong Precision) {
   arb_abs(X, X);
   if (arb_is_nonzero(Sign))
@@ -66,7 +70,7 @@ bool isUndefined(const Node &N, const Ball &A, const Ball &B) {
 /// One evaluation of a graph, at one point and one precision.
 class Evaluation {
 public:
-  Evaluation(const Graph &G, std::span<const NodeId> Cone,
+  Evaluation(const Graph &G, std::span<const NodeId> Closure,
              std::span<const double> Inputs, slong Precision);
   ExactValue operator[](NodeId Id) const {
     return {Values[slot(Id)], Undefined[slot(Id)]};
@@ -74,23 +78,23 @@ public:
 
 private:
   NodeId slot(NodeId Id) const {
-    return std::ranges::lower_bound(Cone, Id) - Cone.begin();
+    return std::ranges::lower_bound(Closure, Id) - Closure.begin();
   }
   ExactValue step(const Node &N) const;
   Ball operate(const Node &N) const;
 
-  std::span<const NodeId> Cone;
+  std::span<const NodeId> Closure;
   slong Precision;
-  /// They are in the order of the cone.
+  /// These two are indexed like Closure.
   std::vector<Ball> Values;
   std::vector<bool> Undefined;
 };
 
-Evaluation::Evaluation(const Graph &G, std::span<const NodeId> Cone,
+Evaluation::Evaluation(const Graph &G, std::span<const NodeId> Closure,
                        std::span<const double> Inputs, slong Precision)
-    : Cone(Cone), Precision(Precision) {
-  Values.reserve(Cone.size());
-  for (NodeId Id : Cone) {
+    : Closure(Closure), Precision(Precision) {
+  Values.reserve(Closure.size());
+  for (NodeId Id : Closure) {
     Node N = G[Id];
     for (NodeId &Arg : N.Args)
       if (Arg != NoNode)
@@ -191,10 +195,10 @@ bool differ(const ExactValue &A, const ExactValue &B) {
 std::vector<ExactValue> exactValues(const Graph &G,
                                     std::span<const NodeId> Roots,
                                     std::span<const double> Inputs) {
-  std::vector<NodeId> Cone = G.operandClosure(Roots);
+  std::vector<NodeId> Closure = G.operandClosure(Roots);
   std::vector<ExactValue> Found;
   for (slong Precision : Precisions) {
-    Evaluation All(G, Cone, Inputs, Precision);
+    Evaluation All(G, Closure, Inputs, Precision);
     Found.clear();
     for (NodeId Root : Roots)
       Found.push_back(All[Root]);

@@ -1,3 +1,8 @@
+// The rows of the function table, and the values and Taylor series that Arb
+// does not provide.
+//
+// Trusted: enclosures, derivatives and the assumed errors of libm come from
+// here.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
 
@@ -21,7 +26,8 @@ Series squared(In X, slong Length, slong Precision) {
   return R;
 }
 
-/// f(X), where f' = 1 / Divisor, integrated term by term.
+/// Sets R to the series of f(X), where f'(X) = 1 / Divisor, by integrating
+/// X' / Divisor term by term. Value gives the constant term.
 template <auto Value>
 void integrate(Out R, In X, In Divisor, slong Length, slong Precision) {
   Series Slope;
@@ -36,6 +42,7 @@ void integrate(Out R, In X, In Divisor, slong Length, slong Precision) {
   arb_poly_set_coeff_arb(R, 0, Start);
 }
 
+/// The derivatives of asinh and acosh are 1 / sqrt(x^2 + Offset).
 template <auto Value, int Offset>
 void inverseHyperbolic(Out R, In X, slong Length, slong Precision) {
   Series Root = plus(squared(X, Length, Precision), Offset, Precision);
@@ -119,8 +126,8 @@ void cubeRootSeries(Out R, In X, slong Length, slong Precision) {
   integrate<cubeRoot>(R, X, Divisor, Length, Precision);
 }
 
-Interval over(Interval X) { return Interval(1) / X; }
-/// 1 - x^2, in a form that stays accurate near 1.
+Interval reciprocal(Interval X) { return Interval(1) / X; }
+/// Encloses 1 - x^2 as (1 - |x|) (1 + |x|), which stays accurate near |x| = 1.
 Interval oneLessSquare(Interval X) {
   return (Interval(1) - abs(X)) * (Interval(1) + abs(X));
 }
@@ -153,15 +160,15 @@ constexpr FunctionInfo Entries[] = {
      .Small = Tiny::Operand, .Ulps = {1, 1}, .Throughput = {40, 45}, .Latency = {85, 85}},
     {.Name = "asin", .Symmetry = Parity::Odd, .Domain = Unit, .Range = HalfTurn,
      .Value = arb_asin, .Expand = arb_poly_asin_series,
-     SNUG_SLOPE(over(sqrt(oneLessSquare(X)))), SNUG_HOST(asin), .Holder = 2.25,
+     SNUG_SLOPE(reciprocal(sqrt(oneLessSquare(X)))), SNUG_HOST(asin), .Holder = 2.25,
      .Small = Tiny::Operand, .Ulps = {1, 1}, .Throughput = {40, 25}, .Latency = {75, 60}},
     {.Name = "acos", .Form = Shape::Falling, .Domain = Unit, .Range = {0, PiRange.Hi},
      .Value = arb_acos, .Expand = arb_poly_acos_series,
-     SNUG_SLOPE(-over(sqrt(oneLessSquare(X)))), SNUG_HOST(acos), .Holder = 2.25,
+     SNUG_SLOPE(-reciprocal(sqrt(oneLessSquare(X)))), SNUG_HOST(acos), .Holder = 2.25,
      .Small = Tiny::Never, .Ulps = {1, 1}, .Throughput = {40, 25}, .Latency = {75, 65}},
     {.Name = "atan", .Symmetry = Parity::Odd, .Range = HalfTurn,
      .Value = arb_atan, .Expand = arb_poly_atan_series,
-     SNUG_SLOPE(over(Interval(1) + square(X))), SNUG_HOST(atan),
+     SNUG_SLOPE(reciprocal(Interval(1) + square(X))), SNUG_HOST(atan),
      .Small = Tiny::Operand, .Ulps = {1, 1}, .Throughput = {25, 22}, .Latency = {70, 60}},
     {.Name = "sinh", .Symmetry = Parity::Odd,
      .Value = arb_sinh, .Expand = arb_poly_sinh_series,
@@ -173,19 +180,19 @@ constexpr FunctionInfo Entries[] = {
      .Small = Tiny::Never, .Ulps = {2, 2}, .Throughput = {22, 18}, .Latency = {65, 60}},
     {.Name = "tanh", .Symmetry = Parity::Odd, .Range = Unit,
      .Value = arb_tanh, .Expand = tanhSeries,
-     SNUG_SLOPE(over(square(*enclose(Fn::Cosh, X)))), SNUG_HOST(tanh),
+     SNUG_SLOPE(reciprocal(square(*enclose(Fn::Cosh, X)))), SNUG_HOST(tanh),
      .Small = Tiny::Operand, .Ulps = {2, 2}, .Throughput = {45, 42}, .Latency = {110, 105}},
     {.Name = "asinh", .Symmetry = Parity::Odd,
      .Value = arb_asinh, .Expand = inverseHyperbolic<arb_asinh, 1>,
-     SNUG_SLOPE(over(sqrt(Interval(1) + square(X)))), SNUG_HOST(asinh),
+     SNUG_SLOPE(reciprocal(sqrt(Interval(1) + square(X)))), SNUG_HOST(asinh),
      .Small = Tiny::Operand, .Ulps = {2, 2}, .Throughput = {35, 30}, .Latency = {100, 85}},
     {.Name = "acosh", .Domain = {1, Infinity}, .Range = Positive,
      .Value = arb_acosh, .Expand = inverseHyperbolic<arb_acosh, -1>,
-     SNUG_SLOPE(over(sqrt(-oneLessSquare(X)))), SNUG_HOST(acosh), .Holder = 1.42,
+     SNUG_SLOPE(reciprocal(sqrt(-oneLessSquare(X)))), SNUG_HOST(acosh), .Holder = 1.42,
      .Small = Tiny::Never, .Ulps = {2, 2}, .Throughput = {28, 22}, .Latency = {95, 80}},
     {.Name = "atanh", .Symmetry = Parity::Odd, .Domain = Unit, .Open = true,
      .Value = arb_atanh, .Expand = atanhSeries,
-     SNUG_SLOPE(over(oneLessSquare(X))), SNUG_HOST(atanh),
+     SNUG_SLOPE(reciprocal(oneLessSquare(X))), SNUG_HOST(atanh),
      .Small = Tiny::Operand, .Ulps = {2, 2}, .Throughput = {50, 48}, .Latency = {105, 100}},
     {.Name = "exp", .Range = Positive,
      .Value = arb_exp, .Expand = arb_poly_exp_series,
@@ -205,19 +212,19 @@ constexpr FunctionInfo Entries[] = {
      .Small = Tiny::Operand, .Ulps = {1, 1}, .Throughput = {35, 35}, .Latency = {85, 80}},
     {.Name = "log", .Domain = Positive, .Open = true,
      .Value = arb_log, .Expand = arb_poly_log_series,
-     SNUG_SLOPE(over(X)), SNUG_HOST(log), .Base = 1,
+     SNUG_SLOPE(reciprocal(X)), SNUG_HOST(log), .Base = 1,
      .Small = Tiny::Never, .Ulps = {1, 1}, .Throughput = {14, 9}, .Latency = {38, 34}},
     {.Name = "log2", .Domain = Positive, .Open = true,
      .Value = logarithm<2>, .Expand = logarithmSeries<2>,
-     SNUG_SLOPE(over(X * Ln2Range)), SNUG_HOST(log2), .Base = 2,
+     SNUG_SLOPE(reciprocal(X * Ln2Range)), SNUG_HOST(log2), .Base = 2,
      .Small = Tiny::Never, .Ulps = {2, 1}, .Throughput = {16, 9}, .Latency = {42, 34}},
     {.Name = "log10", .Domain = Positive, .Open = true,
      .Value = logarithm<10>, .Expand = logarithmSeries<10>,
-     SNUG_SLOPE(over(X * Ln10Range)), SNUG_HOST(log10), .Base = 10,
+     SNUG_SLOPE(reciprocal(X * Ln10Range)), SNUG_HOST(log10), .Base = 10,
      .Small = Tiny::Never, .Ulps = {2, 2}, .Throughput = {25, 18}, .Latency = {60, 55}},
     {.Name = "log1p", .Domain = {-1, Infinity}, .Open = true,
      .Value = arb_log1p, .Expand = arb_poly_log1p_series,
-     SNUG_SLOPE(over(Interval(1) + X)), SNUG_HOST(log1p),
+     SNUG_SLOPE(reciprocal(Interval(1) + X)), SNUG_HOST(log1p),
      .Small = Tiny::Operand, .Ulps = {1, 1}, .Throughput = {28, 28}, .Latency = {75, 70}},
     {.Name = "erf", .Symmetry = Parity::Odd, .Range = Unit,
      .Value = arb_hypgeom_erf, .Expand = arb_hypgeom_erf_series,
@@ -229,7 +236,7 @@ constexpr FunctionInfo Entries[] = {
      .Ulps = {5, 3}, .Throughput = {55, 55}, .Latency = {90, 90}},
     {.Name = "cbrt", .Symmetry = Parity::Odd,
      .Value = cubeRoot, .Expand = cubeRootSeries,
-     SNUG_SLOPE(over(Interval(3) * square(Y))), SNUG_HOST(cbrt),
+     SNUG_SLOPE(reciprocal(Interval(3) * square(Y))), SNUG_HOST(cbrt),
      .Small = Tiny::Never, .Ulps = {4, 1}, .Throughput = {45, 40}, .Latency = {105, 95}},
     {.Name = "pow", .Form = Shape::Binary,
      .Ulps = {1, 1}, .Throughput = {35, 16}, .Latency = {80, 60}},

@@ -1,4 +1,6 @@
-// All that Snug knows of each libm function.
+// The table of what Snug knows of each libm function.
+//
+// Trusted: the rules for calls assume every column but Throughput and Latency.
 #ifndef SNUG_ANALYSIS_FUNCTIONS_FUNCTIONTABLE_H
 #define SNUG_ANALYSIS_FUNCTIONS_FUNCTIONTABLE_H
 
@@ -7,15 +9,19 @@
 
 namespace snug {
 
+/// The shape says where a function has its extremes. Rising and Falling are
+/// monotone, Valley is even and rises with |x|, Wave is sin or cos, Branches is
+/// tan, and Binary has two operands.
 enum class Shape : uint8_t { Rising, Falling, Valley, Wave, Branches, Binary };
 enum class Parity : uint8_t { None, Even, Odd };
 
-/// How a libm function comes to a result below the normal numbers.
+/// This says when a libm function returns a result below the normal range.
 enum class Tiny : uint8_t {
   Underflows,
-  /// Only where its value is zero, and then it returns zero.
+  /// It does so only where its value is zero, and then it returns zero.
   Never,
-  /// Only for an operand below twice the least normal number, which it returns.
+  /// It does so only for |x| below twice the least normal number, and returns
+  /// x.
   Operand,
 };
 
@@ -35,29 +41,32 @@ struct FunctionInfo {
   Interval Domain{};
   /// Whether the finite ends of the domain are poles.
   bool Open = false;
-  /// Its ends are the limits at the ends of the domain, if there are limits.
+  /// The range holds every value. Its endpoints are the limits at the ends of
+  /// the domain, where those exist.
   Interval Range{};
 
   /// The members from here to Holder are for functions of one operand.
   void (*Value)(arb_ptr, arb_srcptr, slong Precision) = nullptr;
   void (*Expand)(arb_poly_struct *, const arb_poly_struct *, slong Length,
                  slong Precision) = nullptr;
-  /// Encloses the derivative on X, where the function's values lie in Y.
+  /// Encloses f'(x) for all x in X, given that Y holds f(x).
   Interval (*Slope)(Interval X, Interval Y) = nullptr;
   long double (*Wide)(long double) = nullptr;
   double (*Double)(double) = nullptr;
   float (*Float)(float) = nullptr;
   /// An exponential or a logarithm has this base; e is given as 1.
   double Base = 0;
-  /// If not zero, |f(a) - f(b)| <= Holder * sqrt|a - b|, singular ends
-  /// included.
+  /// If this is not zero, f is Holder continuous on its closed domain:
+  /// |f(a) - f(b)| <= Holder * sqrt|a - b|.
   double Holder = 0;
 
   Tiny Small = Tiny::Underflows;
-  /// The maxima in glibc 2.36's libm-test-ulps, for x86-64 and AArch64. Its
-  /// tests measure from the rounded result, so a bound adds half an ulp.
+  /// These are the maxima in glibc 2.36's libm-test-ulps, for x86-64 and
+  /// AArch64. They are measured, not proven. glibc measures from the rounded
+  /// result, so a bound adds half an ulp.
   ByType Ulps{};
-  /// Cycles of glibc's code, between independent calls and through a chain.
+  /// These are the cycles of glibc's code, between independent calls and
+  /// through a chain.
   ByType Throughput{};
   ByType Latency{};
 
@@ -74,7 +83,7 @@ const FunctionInfo &catalogue(Fn F);
 /// seen, at the doubles nearest to multiples of pi / 2, is 2^-92.4.
 inline constexpr double LargeAngle = 1e8, LargeAngleError = 0x1p-90;
 
-/// Whether a call may make that error on one of these operands.
+/// Whether a call may make that error on a member of Operand.
 bool isReducedLoosely(const Node &Call, Interval Operand);
 
 inline constexpr Interval Ln2Range{0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1};

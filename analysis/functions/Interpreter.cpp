@@ -1,9 +1,14 @@
+// Runs each operation of Graph.h in the host's float or double arithmetic.
+//
+// Trusted: domain splitting and the preservation of exact values learn from it
+// what the emitted code computes at a point.
 #include "analysis/functions/Interpreter.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Kernel.h"
 #include "analysis/numeric/FloatFormat.h"
 
+#include <cassert>
 #include <numbers>
 
 namespace snug {
@@ -142,6 +147,8 @@ double interpret(const Graph &G, NodeId Root, std::span<const double> Inputs) {
     auto Arg = [&](unsigned I) {
       return N.Args[I] == NoNode ? 0 : Values[N.Args[I]];
     };
+    assert((N.Kind != Op::Input || N.Index < Inputs.size()) &&
+           "each input needs a value");
     Values[Id] = N.Kind == Op::Input ? Inputs[N.Index]
                                      : operate(G, N, Arg(0), Arg(1), Arg(2));
   }

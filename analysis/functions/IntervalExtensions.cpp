@@ -1,13 +1,24 @@
+// A continuous function has its extremes on an interval at the endpoints or at
+// critical points. Arb encloses the values at the endpoints, and the shape in
+// the function table says where the critical points are.
+//
+// Trusted: the range of every call, and the proof that it is defined, rest on
+// it.
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/functions/FunctionTable.h"
+
+#include <cassert>
 
 namespace snug {
 namespace {
 
 constexpr slong Precision = 64;
+/// A value with fewer correct bits is computed again, with more precision.
+constexpr slong AmpleBits = 55;
 constexpr double Largest = std::numeric_limits<double>::max();
 
-/// f at a finite point. Subdivision asks for the same ends over and over.
+/// Encloses f(X) for a finite X. The results are cached, because subdivision
+/// asks for the same endpoints many times.
 Interval atPoint(Fn F, double X) {
   struct Slot {
     uint64_t Bits = ~uint64_t{0};
@@ -23,22 +34,23 @@ Interval atPoint(Fn F, double X) {
     Ball Y;
     catalogue(F).Value(Y, Ball(X), Precision);
     // Next to a zero that is no double, most of the bits cancel.
-    if (arb_rel_accuracy_bits(Y) < 55)
+    if (arb_rel_accuracy_bits(Y) < AmpleBits)
       catalogue(F).Value(Y, Ball(X), 4 * Precision);
     S = {Bits, F, Y.range()};
   }
   return S.Value;
 }
 
-/// f at a point of its domain, for f that is monotone on each side of zero.
+/// Encloses f(X), or its limit at an infinite X, for an f that is monotone on
+/// each side of zero.
 Interval atMonotone(Fn F, double X) {
   const FunctionInfo &Info = catalogue(F);
   constexpr double Far = 0x1p20;
   Interval Y = atPoint(F, std::clamp(X, -Largest, Largest));
   if (std::abs(X) <= Far || (std::isfinite(X) && Y != Interval()))
     return Y;
-  // Arb gives up on huge exponentials. Past any point that it can do, the
-  // value lies between the one there and the limit.
+  // Arb gives up on huge exponentials. By monotonicity, f(X) lies between the
+  // limit and the value at any point of that sign that is nearer to zero.
   if (Y == Interval())
     Y = atPoint(F, std::copysign(Far, X));
   bool Up =
@@ -46,11 +58,13 @@ Interval atMonotone(Fn F, double X) {
   return hull(Y, Up ? Info.Range.Hi : Info.Range.Lo);
 }
 
+/// Encloses sin or cos on a finite X.
 Interval wave(Fn F, Interval X) {
   Interval Y = hull(atPoint(F, X.Lo), atPoint(F, X.Hi));
   if (X.isPoint())
     return Y;
-  // The extremes are where Turns is an integer: 1 if it is even, else -1.
+  // The critical points are where Turns is an integer. The value there is 1 if
+  // that integer is even, and else -1.
   Interval Turns = X / PiRange - Interval(F == Fn::Sin ? 0.5 : 0);
   double First = std::ceil(Turns.Lo), Last = std::floor(Turns.Hi);
   if (First < Last || Turns.mag() > 0x1p51)
@@ -58,7 +72,7 @@ Interval wave(Fn F, Interval X) {
   return First > Last ? Y : hull(Y, std::fmod(First, 2) == 0 ? 1 : -1);
 }
 
-/// X^Y for X >= 0, with the limits at zero and at the infinities.
+/// Encloses X^Y for X >= 0, with the limits at zero and at the infinities.
 Interval powAtPoint(double X, double Y) {
   if (Y == 0 || X == 1)
     return 1;
@@ -68,6 +82,7 @@ Interval powAtPoint(double X, double Y) {
   if (X == 0 || std::isinf(X) || std::isinf(Y))
     return Grows ? Interval(Largest, Infinity) : Interval(0);
   Interval Log = Interval(Y) * atPoint(Fn::Log, X);
+  // e^1000 exceeds every double, and e^-1000 is below every positive one.
   if (Log.mig() > 1000)
     return Grows ? Interval(Largest, Infinity) : Interval(0, nextUp(0));
   Ball R;
@@ -90,6 +105,7 @@ Interval corners(Interval A, Interval B, Function F) {
 
 std::optional<Interval> enclose(Fn F, Interval X) {
   const FunctionInfo &Info = catalogue(F);
+  assert(Info.Form != Shape::Binary && "the function must have one operand");
   auto IsPole = [&](double End) {
     return Info.Open && std::isfinite(End) && X.contains(End);
   };
@@ -101,6 +117,7 @@ std::optional<Interval> enclose(Fn F, Interval X) {
       return std::nullopt;
     if (Info.Form == Shape::Wave)
       return intersect(wave(F, X), Info.Range);
+    // The tangent rises between its poles, which are the zeros of the cosine.
     if (wave(Fn::Cos, X).contains(0.0))
       return std::nullopt;
     return hull(atPoint(F, X.Lo), atPoint(F, X.Hi));
@@ -115,6 +132,8 @@ std::optional<Interval> enclosePow(Interval X, Interval Y) {
     return std::nullopt;
   if (X.Lo >= 0)
     return corners(X, Y, powAtPoint);
+  // A negative base needs an integer exponent, whose parity is that of the
+  // power.
   if (!Y.isPoint() || !Y.isFinite() || std::floor(Y.Lo) != Y.Lo)
     return std::nullopt;
   if (std::fmod(Y.Lo, 2) == 0)

@@ -1,14 +1,23 @@
+// Applies each operation of a graph to balls and to power series.
+//
+// Trusted: the Taylor models of SupNorm.cpp and all Real constants rest on it.
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/functions/FunctionTable.h"
 
 namespace snug {
 namespace {
 
+/// A sum of doubles can lose up to 2100 bits to cancellation.
+constexpr slong FullPrecision = 2400;
+/// A value with fewer correct bits is computed again, with more precision.
+constexpr slong AmpleBits = 70;
+
 Series power(const Series &X, const Series &Y, slong Length, slong Precision) {
   Series R;
   Ball Exponent = Y.coefficient(0);
   double N = Exponent.nearest();
-  // A constant is short even over a wide ball; a variable never is.
+  // An exponent whose series has one term is constant. If it is an integer, the
+  // power is a product, which is smooth for a base of either sign.
   if (Y.length() <= 1 && arb_is_int(Exponent) && std::abs(N) < 1e6) {
     arb_poly_pow_ui_trunc_binexp(R, X, static_cast<ulong>(std::abs(N)), Length,
                                  Precision);
@@ -151,20 +160,20 @@ Ball operateOnBalls(const Node &N, std::span<const Ball> Values,
 }
 
 Expansion::Expansion(const Graph &G, NodeId Root) {
-  std::vector<NodeId> Cone = G.operandClosure(Root);
-  for (NodeId Id : Cone) {
+  std::vector<NodeId> Closure = G.operandClosure(Root);
+  for (NodeId Id : Closure) {
     Node N = G[Id];
     for (NodeId &Arg : N.Args)
       if (Arg != NoNode)
-        Arg = std::ranges::lower_bound(Cone, Arg) - Cone.begin();
+        Arg = std::ranges::lower_bound(Closure, Arg) - Closure.begin();
     Nodes.push_back(N);
   }
 }
 
 Ball Expansion::value(const Ball &X) const {
   Ball Y = value(X, 96);
-  for (slong Precision : {256, 2400})
-    if (arb_rel_accuracy_bits(Y) < 70)
+  for (slong Precision : {BallPrecision, FullPrecision})
+    if (arb_rel_accuracy_bits(Y) < AmpleBits)
       Y = value(X, Precision);
   return Y;
 }
@@ -207,6 +216,7 @@ Series Expansion::series(const Ball &X, slong Length, slong Precision) const {
       arb_poly_neg(R, Arg(0));
       break;
     case Op::Abs:
+      // |f| is smooth only where f keeps its sign.
       if (!arb_is_nonzero(Arg(0).coefficient(0)))
         return Series::unknown(Length);
       R = Arg(0);
@@ -249,9 +259,8 @@ Series Expansion::series(const Ball &X, slong Length, slong Precision) const {
 Ball constantValue(const Graph &G, NodeId Id) {
   Expansion Constant(G, Id);
   Ball Value = Constant.value(Ball(), BallPrecision);
-  // Doubles that cancel can take up to 2100 bits with them.
   return arb_rel_accuracy_bits(Value) < BallPrecision - 64
-             ? Constant.value(Ball(), 2400)
+             ? Constant.value(Ball(), FullPrecision)
              : Value;
 }
 

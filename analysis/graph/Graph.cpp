@@ -1,6 +1,10 @@
+// Builds graphs by hash consing, and walks them.
+//
+// Trusted: merging two nodes that differ would change the code that is proven.
 #include "analysis/graph/Graph.h"
 #include "analysis/graph/Kernel.h"
 
+#include <cassert>
 #include <queue>
 
 namespace snug {
@@ -33,6 +37,9 @@ size_t Graph::Hash::operator()(const Node &N) const {
 }
 
 NodeId Graph::add(const Node &N) {
+  assert(std::ranges::all_of(N.operands(),
+                             [&](NodeId Arg) { return Arg < size(); }) &&
+         "operands must precede their users");
   auto [Entry, Fresh] = Known.try_emplace(N, size());
   if (Fresh)
     Nodes.push_back(N);
@@ -71,6 +78,7 @@ NodeId Graph::convert(NumType Type, NodeId A) {
 }
 
 NodeId Graph::lookup(NodeId Key, std::vector<double> Table, unsigned Shift) {
+  assert(!Table.empty() && "an index is taken modulo the table's size");
   return add({.Kind = Op::Lookup,
               .Type = type(Key),
               .Shift = static_cast<uint8_t>(Shift),
@@ -91,7 +99,7 @@ std::vector<NodeId>
 Graph::operandClosure(std::span<const NodeId> Roots,
                       const std::function<bool(NodeId)> &Stop) const {
   // Taking the highest node first brings repeats together, and keeps the cost
-  // in proportion to the cone and not to the graph.
+  // in proportion to the closure and not to the graph.
   std::priority_queue<NodeId> Pending;
   for (NodeId Root : Roots)
     if (Root != NoNode)

@@ -1,6 +1,9 @@
 // The expression graph. It holds the user's formulas and Snug's approximations
 // alike. Every node has two values: the exact one, in real arithmetic, and the
 // one that the machine computes.
+//
+// Trusted: the analyser and the emitter both take each operation to mean what
+// this file says.
 #ifndef SNUG_ANALYSIS_GRAPH_GRAPH_H
 #define SNUG_ANALYSIS_GRAPH_GRAPH_H
 
@@ -100,19 +103,19 @@ struct Sum {
 struct Input {
   std::string Name{};
   NumType Type = NumType::Double;
-  /// Holds the exact value and the value that the code receives.
+  /// The range holds both the exact value and the value that the code receives.
   Interval Range{};
-  /// False where Range is only what the type allows.
+  /// This is false where Range is only what the type allows.
   bool Declared = true;
   bool Integer = false;
-  /// The value received is off by up to Error + RelativeError * |exact|.
+  /// The input satisfies |received - exact| <= Error + RelativeError * |exact|.
   double Error = 0;
   double RelativeError = 0;
-  /// Set where the input is a loop's sum. Its range and errors are then
-  /// derived, and the fields above are ignored.
+  /// This is set where the input is a loop's sum. resolveSums then derives its
+  /// range and error, and the fields above are ignored.
   std::optional<Sum> Accumulates{};
-  /// Set by a proof, for a value that stands for a part of the code that has
-  /// been bounded already. It replaces Error and RelativeError.
+  /// A proof sets this for an input that stands for code whose error it has
+  /// bounded already. It replaces Error and RelativeError.
   std::optional<ErrorBound> Derived{};
 };
 
@@ -125,12 +128,13 @@ public:
   NodeId input(Input In);
   /// Value is never rounded. If the type does not hold it, no proof succeeds.
   NodeId constant(NumType Type, double Value);
-  /// An operation whose type follows from its operands.
+  /// Adds an operation whose type follows from its operands.
   NodeId op(Op Kind, NodeId A, NodeId B = NoNode, NodeId C = NoNode);
   NodeId call(Fn F, NodeId A, NodeId B = NoNode);
   /// Returns A itself if it has that type.
   NodeId convert(NumType Type, NodeId A);
-  /// The table's size is a power of two, and its entries are as constants are.
+  /// The table's size is a power of two. Like constants, its entries are never
+  /// rounded.
   NodeId lookup(NodeId Key, std::vector<double> Table, unsigned Shift = 0);
   NodeId approx(std::shared_ptr<const Kernel> K, NodeId Formula, NodeId A,
                 NodeId B = NoNode);
@@ -148,7 +152,7 @@ public:
     return Kernels[Index];
   }
 
-  /// The roots and all that they use, in ascending order. Roots may be NoNode.
+  /// Lists the roots and all that they use, in ascending order, without NoNode.
   /// The walk does not go past inputs, nor past nodes for which Stop holds.
   std::vector<NodeId>
   operandClosure(std::span<const NodeId> Roots,
@@ -172,18 +176,20 @@ private:
   std::vector<std::shared_ptr<const Kernel>> Kernels;
 };
 
-/// The operations that depend on the bits of their operands.
+/// Whether an operation depends on the bits of its operands.
 inline bool isBitwise(Op Kind) { return Kind >= Op::Lookup; }
 inline bool isComparison(Op Kind) {
   return Kind == Op::Less || Kind == Op::LessEq || Kind == Op::Equal;
 }
 
-/// Asks for |computed - exact| <= Absolute + Relative * |exact| at Value.
+/// An error target asks for |computed - exact| <= Absolute + Relative * |exact|
+/// at the node Value.
 struct Target {
   NodeId Value = NoNode;
   double Absolute = 0;
   double Relative = 0;
-  /// A Bool, if given, whose computed value is true wherever Value is used.
+  /// If given, this is a Bool whose computed value is true wherever Value is
+  /// used.
   NodeId When = NoNode;
 };
 

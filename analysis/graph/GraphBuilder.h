@@ -1,4 +1,6 @@
 // Infix notation for building graphs.
+//
+// Trusted: reductions whose lemmas are proven by hand are written with it.
 #ifndef SNUG_ANALYSIS_GRAPH_GRAPHBUILDER_H
 #define SNUG_ANALYSIS_GRAPH_GRAPHBUILDER_H
 
@@ -46,10 +48,10 @@ inline Term copysign(Term A, Term Sign) { return A.op(Op::CopySign, Sign); }
 inline Term select(Term Test, Term Then, Term Else) {
   return {Test.G, Test.G->op(Op::Select, Test.Id, Then.Id, Else.Id)};
 }
-/// These two are single instructions, and give A if it is NaN.
+/// This minimum and maximum are single instructions, and give A if it is NaN.
 inline Term lesser(Term A, Term B) { return select(B < A, B, A); }
 inline Term greater(Term A, Term B) { return select(A < B, B, A); }
-/// Rounded once if Fused, and else twice.
+/// Builds A * B + C, which is rounded once if Fused, and else twice.
 inline Term mulAdd(Term A, Term B, Term C, bool Fused) {
   return Fused ? Term{A.G, A.G->op(Op::Fma, A.Id, B.Id, C.Id)} : A * B + C;
 }

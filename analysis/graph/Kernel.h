@@ -1,4 +1,6 @@
-// An approximation as the analyser sees it: code, and what it promises.
+// A kernel, which is the code of an approximation, and its contract.
+//
+// Trusted: the analyser assumes a kernel's contract and does not read its code.
 #ifndef SNUG_ANALYSIS_GRAPH_KERNEL_H
 #define SNUG_ANALYSIS_GRAPH_KERNEL_H
 
@@ -6,31 +8,32 @@
 
 namespace snug {
 
-/// What holds for all operands inside the ranges of a kernel's inputs. Where
-/// the exact result and the error together pass the largest number, the result
+/// A contract holds for all operands inside the ranges of a kernel's inputs.
+/// Where |exact| plus the error exceeds the largest finite number, the result
 /// may instead be an infinity of that sign, if Computed holds it.
 struct Contract {
   ErrorBound Error;
-  /// Enclosures of the exact and of the computed result.
+  /// These enclose the exact and the computed result.
   Interval Exact;
   Interval Computed;
 };
 
+/// Returns a contract that holds wherever A or B does.
 inline Contract join(const Contract &A, const Contract &B) {
   return {join(A.Error, B.Error), hull(A.Exact, B.Exact),
           hull(A.Computed, B.Computed)};
 }
 
-/// The contract for no operand at all, from which joins start.
+/// Returns the contract of an empty domain, which is the identity of join.
 inline Contract emptyContract() {
   return {ErrorBound::none(), Interval::empty(), Interval::empty()};
 }
 
 struct Kernel {
-  /// Its inputs are the operands, and their ranges are the domain.
+  /// The inputs of the code are the operands, and their ranges are the domain.
   Graph Code;
   NodeId Result = NoNode;
-  /// It promises nothing until a proof fills it in.
+  /// The contract claims nothing until a proof fills it in.
   Contract Guarantee;
 };
 

@@ -1,4 +1,6 @@
 // The libm functions that Snug knows, and their names.
+//
+// Trusted: its order decides which row of the function table describes a call.
 #ifndef SNUG_ANALYSIS_GRAPH_LIBMFUNCTION_H
 #define SNUG_ANALYSIS_GRAPH_LIBMFUNCTION_H
 
@@ -8,7 +10,7 @@
 
 namespace snug {
 
-/// Indexes the catalogue in Catalogue.cpp.
+/// The enumerators index the table in FunctionTable.cpp.
 enum class Fn : uint8_t {
   Sin,
   Cos,

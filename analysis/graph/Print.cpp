@@ -1,9 +1,9 @@
+// Prints formulas in infix notation, and graphs as lists of nodes.
+//
+// Not trusted: it only words messages.
 #include "analysis/graph/Print.h"
 
-#include <charconv>
 #include <cstdio>
-
-#include <mpfr.h>
 
 namespace snug {
 namespace {
@@ -85,22 +85,6 @@ std::string format(const Graph &G, NodeId Id, int Outer, unsigned Depth) {
 
 } // namespace
 
-std::string printNumber(double X, NumType Type) {
-  char Text[32];
-  char *End = std::end(Text);
-  return {Text, Type == NumType::Float
-                    ? std::to_chars(Text, End, static_cast<float>(X)).ptr
-                    : std::to_chars(Text, End, X).ptr};
-}
-
-std::string printBound(double X) {
-  char Text[32];
-  MPFR_DECL_INIT(Value, 53);
-  mpfr_set_d(Value, X, MPFR_RNDN);
-  mpfr_snprintf(Text, sizeof Text, "%.3RUg", Value);
-  return Text;
-}
-
 std::string printRange(Interval X) {
   char Text[64];
   std::snprintf(Text, sizeof Text, "[%g, %g]", X.Lo + 0.0, X.Hi + 0.0);
@@ -108,8 +92,9 @@ std::string printRange(Interval X) {
 }
 
 std::string printFormula(const Graph &G, NodeId Root, size_t MaxLength) {
+  constexpr unsigned DepthLimit = 24;
   std::string Text = format(G, Root, 0, 1);
-  for (unsigned Depth = 2; Depth <= 24; ++Depth) {
+  for (unsigned Depth = 2; Depth <= DepthLimit; ++Depth) {
     std::string Deeper = format(G, Root, 0, Depth);
     if (Deeper.size() > MaxLength || Deeper == Text)
       break;

@@ -1,5 +1,11 @@
-// Affine forms over a box of inputs. They keep the first-order correlation that
-// intervals lose, so that ranges converge quadratically under subdivision.
+// Affine arithmetic (de Figueiredo and Stolfi, 2004) over a box of inputs.
+//
+// A form keeps the first-order dependence on each input, which intervals lose,
+// so its overestimate shrinks quadratically as the box is subdivided. Only
+// inputs have noise symbols. All nonlinear terms, and the roundoff of the
+// form's own arithmetic, go into one remainder.
+//
+// Trusted: the enclosures of exact values are intersected with its ranges.
 #ifndef SNUG_ANALYSIS_NUMERIC_AFFINEFORM_H
 #define SNUG_ANALYSIS_NUMERIC_AFFINEFORM_H
 
@@ -9,8 +15,9 @@
 
 namespace snug {
 
-/// Centre + sum of Terms[i] * e[i] + [-Rest, Rest], with each e[i] in [-1, 1].
-/// A form with a part that is not finite says nothing.
+/// A form claims |x - Centre - sum of Terms[i] * e[i]| <= Rest, where the noise
+/// symbol e[i] in [-1, 1] is the position of input i in its range. A form with
+/// a part that is not finite claims nothing.
 class AffineForm {
 public:
   static constexpr unsigned Symbols = 8;
@@ -22,6 +29,8 @@ public:
       Rest = std::max(addUp(X.Hi, -Centre), addUp(Centre, -X.Lo));
     }
   }
+  /// Returns the form of input Index, whose range is X. Inputs beyond the first
+  /// Symbols are plain intervals.
   static AffineForm symbol(Interval X, unsigned Index) {
     AffineForm A(X);
     if (Index < Symbols && X.isFinite())
@@ -57,25 +66,30 @@ public:
     R.Centre = A.Centre * B.Centre;
     for (unsigned I = 0; I < Symbols; ++I)
       R.Terms[I] = A.Terms[I] * B.Centre + B.Terms[I] * A.Centre;
+    // With a = Ca + da and b = Cb + db, ab = Ca Cb + Ca db + Cb da + da db, and
+    // |da db| <= radius(a) radius(b).
     R.Rest = cover(A.Rest * std::abs(B.Centre) + B.Rest * std::abs(A.Centre) +
                        A.radius() * B.radius(),
                    A.size() * B.size());
     return R;
   }
 
-  /// f of this form, by the mean value theorem: f(At) lies in Value, and f'
-  /// lies in Slope between At and every value that the form stands for.
+  /// Returns a form for f(x) by the mean value theorem, f(x) = f(At) + f'(t)
+  /// (x - At). Value must hold f(At), and Slope must hold f'(t) for all t
+  /// between At and any x that this form stands for.
   AffineForm map(double At, Interval Value, Interval Slope) const {
     return (*this + AffineForm(Interval(-At))) * AffineForm(Slope) +
            AffineForm(Value);
   }
 
 private:
-  /// Adds the roundings of an operation whose parts total at most Size. No
-  /// part goes through more than 16, of 2^-53 each, or underflows by 2^-1000.
+  /// Adds to Rest the roundoff of an operation whose terms total at most Size
+  /// in magnitude. No term is rounded more than 16 times, so the roundoff is
+  /// below 32 * 2^-53 * Size, plus less than 2^-1000 from underflow.
   static double cover(double Rest, double Size) {
     return Rest + (Size * 0x1p-48 + 0x1p-1000);
   }
+  /// Bounds |x - Centre|. The last factor covers the roundoff of the sum.
   double radius() const {
     double Sum = Rest;
     for (double Term : Terms)

@@ -1,3 +1,6 @@
+// Arithmetic on balls, and their conversions to and from machine numbers.
+//
+// Trusted: an enclosure from Arb becomes an interval or a constant here.
 #include "analysis/numeric/Ball.h"
 
 namespace snug {
@@ -53,7 +56,9 @@ long double Ball::wide() const {
 double Ball::nearest(NumType Type) const {
   if (Type != NumType::Float)
     return nearest();
-  // Rounding through a double could miss the nearest float.
+  // Rounding first to a double could miss the nearest float, so the midpoint is
+  // rounded once, to the bits that a float has there: fewer than 24 if it is
+  // subnormal.
   Ball Short;
   slong Bits = 24;
   if (std::abs(nearest()) < 0x1p-126)

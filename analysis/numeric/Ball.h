@@ -1,4 +1,8 @@
-// Owners of Arb's values.
+// C++ owners of the balls and power series of Arb (Johansson, 2017). Each of
+// Arb's operations returns a ball that holds the true result for all members of
+// its operands.
+//
+// Trusted: function values, constants and Taylor models are computed with it.
 #ifndef SNUG_ANALYSIS_NUMERIC_BALL_H
 #define SNUG_ANALYSIS_NUMERIC_BALL_H
 
@@ -28,18 +32,19 @@ public:
   }
   ~Ball() { arb_clear(Value); }
 
-  /// A ball of which nothing is known, not even that it has a value.
+  /// Returns a ball of which nothing is known, not even that it has a value.
   static Ball unknown();
 
   operator arb_ptr() { return Value; }
   operator arb_srcptr() const { return Value; }
 
   bool isFinite() const { return arb_is_finite(Value); }
-  /// Rounded outward; everything, if the ball is not finite.
+  /// Returns an interval that holds the ball, or the whole line if the ball is
+  /// not finite.
   Interval range() const;
+  /// These three round the midpoint to nearest, and ignore the radius.
   double nearest() const { return arf_get_d(arb_midref(Value), ARF_RND_NEAR); }
   long double wide() const;
-  /// The number of the format that is nearest to the midpoint.
   double nearest(NumType Type) const;
   bool isZero() const { return arb_is_zero(Value); }
 
@@ -47,7 +52,8 @@ private:
   arb_t Value;
 };
 
-/// Enough that a sum or product of a few doubles of like size is exact.
+/// With this many bits, a sum or product of a few doubles of like size is
+/// exact.
 inline constexpr slong BallPrecision = 256;
 
 Ball operator-(const Ball &A);
@@ -77,7 +83,7 @@ public:
   }
   ~Series() { arb_poly_clear(Value); }
 
-  /// A series of which nothing is known.
+  /// Returns a series of which nothing is known.
   static Series unknown(slong Length);
 
   operator arb_poly_struct *() { return Value; }

@@ -1,4 +1,8 @@
-// How far a computed value may be from the exact one.
+// A bound on the distance from an exact value x to the computed value x'. Its
+// form is that of the standard model with underflow, x' = x (1 + delta) + eta
+// (Higham, 2002, chapter 2).
+//
+// Trusted: every proof states and composes its errors in this form.
 #ifndef SNUG_ANALYSIS_NUMERIC_ERRORBOUND_H
 #define SNUG_ANALYSIS_NUMERIC_ERRORBOUND_H
 
@@ -6,8 +10,10 @@
 
 namespace snug {
 
-/// Two bounds that both hold: |computed - exact| <= Absolute, and
-/// |computed - exact| <= Relative * |exact| + Underflow.
+/// An error bound makes two claims, which both hold:
+///   |x' - x| <= Absolute
+///   |x' - x| <= Relative * |x| + Underflow
+/// The default claims nothing.
 struct ErrorBound {
   double Absolute = Infinity;
   double Relative = Infinity;
@@ -16,29 +22,32 @@ struct ErrorBound {
   static ErrorBound none() { return {0, 0, 0}; }
   bool isZero() const { return Absolute == 0; }
 
-  /// Whether the two values have one sign, or are both zero.
+  /// Whether x and x' have one sign or are both zero. That follows from
+  /// |x' - x| <= R |x| with R < 1.
   bool keepsSign() const { return Relative < 1 && Underflow == 0; }
 
-  /// The bound where |exact| is at most Magnitude.
+  /// Bounds |x' - x| where |x| <= Magnitude.
   double at(double Magnitude) const {
     return Relative == Infinity
                ? Absolute
                : std::min(Absolute,
                           addUp(mulUp(Relative, Magnitude), Underflow));
   }
-  /// A relative bound without a floor, where |exact| is at least Least.
+  /// Returns an R with |x' - x| <= R |x| where |x| >= Least.
   double relativeAt(double Least) const {
     return addUp(Relative, divUp(Underflow, Least));
   }
-  /// Encloses the computed values that go with the exact values X.
+  /// Encloses x' for all x in X.
   Interval around(Interval X) const {
-    // Only below 1 does x - Relative * |x| grow with x, so that the ends do.
+    // For Relative < 1, x - at(|x|) and x + at(|x|) grow with x, so their
+    // extremes are at the endpoints. Otherwise the largest error is used.
     bool Ends = Relative < 1;
     return {addDown(X.Lo, -at(Ends ? std::abs(X.Lo) : X.mag())),
             addUp(X.Hi, at(Ends ? std::abs(X.Hi) : X.mag()))};
   }
-  /// The error after the computed value has moved by a further Next, whose
-  /// relative part refers to that value.
+  /// Bounds |x'' - x|, where Next bounds the distance from x' to x''. With R, U
+  /// for this bound and Rn, Un for Next, |x'| <= (1 + R) |x| + U gives
+  ///   |x'' - x| <= (R (1 + Rn) + Rn) |x| + U (1 + Rn) + Un.
   ErrorBound then(const ErrorBound &Next) const {
     double Growth = addUp(1, Next.Relative);
     if (Growth == Infinity)
@@ -49,7 +58,7 @@ struct ErrorBound {
   }
 };
 
-/// A bound that holds wherever one of the two does.
+/// Returns a bound that holds wherever A or B does.
 inline ErrorBound join(const ErrorBound &A, const ErrorBound &B) {
   return {std::max(A.Absolute, B.Absolute), std::max(A.Relative, B.Relative),
           std::max(A.Underflow, B.Underflow)};

@@ -1,3 +1,6 @@
+// Products, quotients and square roots with directed rounding.
+//
+// Trusted: every enclosure and every error bound is computed with it.
 #include "analysis/numeric/Interval.h"
 
 #include <cfloat>
@@ -9,20 +12,23 @@
 namespace snug {
 namespace {
 
-/// A number with the sign of A * B - C, for C within a few ulps of A * B, or
-/// NaN where underflow or overflow could hide it. This is Dekker's product,
-/// which unlike std::fma is quick on every host.
+/// Returns a number with the sign of A * B - C, for C within a few ulps of
+/// A * B, or NaN where underflow or overflow could hide that sign. It uses the
+/// exact product of (Dekker, 1971), which unlike std::fma is quick on every
+/// host.
 inline double productExcess(double A, double B, double C) {
   double P = A * B;
   if (!(std::abs(P) > 0x1p-900 && std::abs(P) < 0x1p900 &&
         std::abs(A) < 0x1p900 && std::abs(B) < 0x1p900))
     return std::numeric_limits<double>::quiet_NaN();
+  // Veltkamp's splitting gives halves of 26 bits, whose products are exact.
   auto High = [](double X) {
     double T = X * (0x1p27 + 1);
     return T - (T - X);
   };
   double AH = High(A), AL = A - AH, BH = High(B), BL = B - BH;
-  // P - C is exact by Sterbenz's lemma, and a rounded sum keeps its sign.
+  // The second term is exactly A * B - P, and P - C is exact by Sterbenz's
+  // lemma. Rounding their sum keeps its sign.
   return (P - C) + (((AH * BH - P) + AH * BL + AL * BH) + AL * BL);
 }
 
@@ -34,6 +40,8 @@ double mulUp(double A, double B) {
   double P = A * B, Excess = productExcess(A, B, P);
   if (!std::isnan(Excess)) [[likely]]
     return stepUp(P, Excess > 0);
+  // Rounding to nearest errs by less than an ulp, so nextUp(P) >= A * B. A
+  // product that rounds to -0 is negative, so P bounds it already.
   bool Exact =
       std::isinf(A) || std::isinf(B) || std::abs(A) == 1 || std::abs(B) == 1;
   return Exact || (P == 0 && std::signbit(P)) ? P : nextUp(P);
@@ -52,6 +60,7 @@ double divUp(double A, double B) {
   // A subnormal Q may be far from A / B in relative terms.
   if (std::abs(Q) < std::numeric_limits<double>::min())
     return nextUp(Q);
+  // Q < A / B holds exactly when Q * B - A and B have opposite signs.
   double Excess = productExcess(Q, B, A);
   return std::isnan(Excess) ? nextUp(Q)
                             : stepUp(Q, (B > 0 ? Excess : -Excess) < 0);

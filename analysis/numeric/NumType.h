@@ -1,4 +1,6 @@
 // The types that a node of a graph can have.
+//
+// Trusted: a node's type decides which rounding its bound allows for.
 #ifndef SNUG_ANALYSIS_NUMERIC_NUMTYPE_H
 #define SNUG_ANALYSIS_NUMERIC_NUMTYPE_H
 

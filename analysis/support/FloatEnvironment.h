@@ -1,4 +1,6 @@
 // The floating-point environment that the analyser's own arithmetic needs.
+//
+// Trusted: the outward rounding of Interval.h assumes this environment.
 #ifndef SNUG_ANALYSIS_SUPPORT_FLOATENVIRONMENT_H
 #define SNUG_ANALYSIS_SUPPORT_FLOATENVIRONMENT_H
 

@@ -1,0 +1,20 @@
+// Decimal text for the numbers whose printed value is a claim.
+//
+// Trusted: a printed bound, and a constant in generated C, rest on it.
+#ifndef SNUG_ANALYSIS_NUMERIC_DECIMAL_H
+#define SNUG_ANALYSIS_NUMERIC_DECIMAL_H
+
+#include "analysis/numeric/NumType.h"
+
+#include <string>
+
+namespace snug {
+
+/// Returns the shortest text that reads back as X in the given type.
+std::string printNumber(double X, NumType Type = NumType::Double);
+/// Returns X rounded up to three digits, so that the printed value is >= X.
+std::string printBound(double X);
+
+} // namespace snug
+
+#endif
