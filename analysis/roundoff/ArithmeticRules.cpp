@@ -1,13 +1,17 @@
-// The evaluator's rules for arithmetic. In the comments a and b are exact
-// operands, and a' and b' computed ones.
+// The rules for arithmetic. Each encloses the result on the exact and on the
+// computed operands, bounds the error that the operands pass on, and then calls
+// round() if the operation rounds. ErrorAnalysis.h gives the notation.
+//
+// Trusted: the error that each arithmetic operation passes on is bounded here.
 #include "analysis/roundoff/ErrorAnalysis.h"
 
+#include <cassert>
 #include <utility>
 
 namespace snug {
 namespace {
 
-bool haveOneSign(Interval A, Interval B) {
+bool haveSameSign(Interval A, Interval B) {
   return (A.Lo >= 0 && B.Lo >= 0) || (A.Hi <= 0 && B.Hi <= 0);
 }
 
@@ -32,8 +36,9 @@ Interval toInteger(Op Kind, Interval X) {
 
 } // namespace
 
-/// Sets the absolute error that the slopes and the local error imply.
-void ErrorAnalysis::addSlopes(TapeEntry &S) {
+/// Sets A = Local + the sum of |Slopes[i]| A[i] over the operands, and claims
+/// no relative bound.
+void ErrorAnalysis::propagateErrors(TapeEntry &S) {
   double Total = S.Local;
   bool Exact = Total == 0;
   for (unsigned I = 0; I < S.N.operands().size(); ++I) {
@@ -41,10 +46,12 @@ void ErrorAnalysis::addSlopes(TapeEntry &S) {
     Total = addUp(Total, mulUp(S.Slopes[I].mag(), Error));
     Exact &= Error == 0;
   }
-  S.Value.Error = Exact ? ErrorBound::none() : ErrorBound{Total, Infinity, 0};
+  S.Value.Error = Exact ? ErrorBound::none() : ErrorBound{.Absolute = Total};
 }
 
+/// Gives a node the value and the error of one operand, or of its negation.
 void ErrorAnalysis::copy(TapeEntry &S, unsigned From, bool Negate) {
+  assert(From < S.N.operands().size() && "the operand must exist");
   const TapeEntry &A = arg(S, From);
   S.Value.Exact = Negate ? -A.Value.Exact : A.Value.Exact;
   S.Value.Computed = Negate ? -A.Value.Computed : A.Value.Computed;
@@ -68,7 +75,8 @@ void ErrorAnalysis::add(TapeEntry &S) {
     V.ComputedFault = {Fault::NotANumber, S.Origin};
   V.Exact = A.Exact + Exact;
   V.Computed = A.Computed + Computed;
-  // As in x - max(x, y). Only a rounded product is sure to be in order.
+  // If a <= b and a' <= b', as in x - max(x, y), both differences are <= 0. An
+  // unrounded product need not keep that order.
   if (Minus && !V.fault() && !First.Fusable && !Second.Fusable &&
       isAtMost(S.N.Args[0], S.N.Args[1])) {
     V.Exact.Hi = std::min(V.Exact.Hi, 0.0);
@@ -77,9 +85,9 @@ void ErrorAnalysis::add(TapeEntry &S) {
   S.Form = First.Form + (Minus ? -Second.Form : Second.Form);
   S.UlpExponent = std::min(First.UlpExponent, Second.UlpExponent);
   S.Slopes = {1, Minus ? -1 : 1, 0};
-  addSlopes(S);
-  // Without cancellation, |a| + |b| is the size of the sum.
-  if (haveOneSign(A.Exact, Exact)) {
+  propagateErrors(S);
+  // If a and b have one sign, Ra |a| + Rb |b| <= max(Ra, Rb) |a + b|.
+  if (haveSameSign(A.Exact, Exact)) {
     V.Error.Relative = std::max(A.Error.Relative, B.Error.Relative);
     V.Error.Underflow = addUp(A.Error.Underflow, B.Error.Underflow);
   }
@@ -101,10 +109,12 @@ void ErrorAnalysis::multiply(TapeEntry &S) {
     narrowSquare(S);
   S.Form = First.Form * Second.Form;
   S.UlpExponent =
-      std::clamp(roundedGrain(First) + roundedGrain(Second), AnyGrain, 2000);
-  // a'b' - ab = (a' - a) b' + a (b' - b), and |b'| <= (1 + Rb) |b| + Fb.
+      std::clamp(roundedUlpExponent(First) + roundedUlpExponent(Second),
+                 UnknownUlpExponent, UlpExponentOfZero);
+  // a'b' - ab = (a' - a) b' + a (b' - b). With |b'| <= (1 + Rb) |b| + Ub, that
+  // is at most (Ra + Rb (1 + Ra)) |ab| + Ua |b'| + Ub (1 + Ra) |a|.
   S.Slopes = {B.Computed, A.Exact, 0};
-  addSlopes(S);
+  propagateErrors(S);
   if (A.Error.Relative < Infinity && B.Error.Relative < Infinity) {
     double Growth = addUp(1, A.Error.Relative);
     V.Error.Relative = addUp(A.Error.Relative, mulUp(B.Error.Relative, Growth));
@@ -127,13 +137,14 @@ void ErrorAnalysis::divide(TapeEntry &S) {
     V.ComputedFault = {Fault::NotANumber, S.Origin};
   V.Exact = A.Exact / B.Exact;
   V.Computed = A.Computed / B.Computed;
+  // 0 <= a <= b gives a / b <= 1.
   if (A.Exact.Lo >= 0 && A.Computed.Lo >= 0 && !Rules.FlushesSubnormals &&
       isAtMost(S.N.Args[0], S.N.Args[1])) {
     V.Exact.Hi = std::min(V.Exact.Hi, 1.0);
     V.Computed.Hi = std::min(V.Computed.Hi, 1.0);
   }
   narrowSecant(S);
-  // A quotient is part of its own slope, so its limit is worth having early.
+  // The quotient is a factor of its own slope, so its limit is applied first.
   if (Interval Limited = intersect(V.Exact, S.ExactLimit.Range);
       !V.fault() && !Limited.isEmpty())
     V.Exact = Limited;
@@ -143,18 +154,23 @@ void ErrorAnalysis::divide(TapeEntry &S) {
                                           Interval(-1) / square(B.Exact));
   }
   if (B.Computed.isPoint() && isPowerOfTwo(B.Computed.Lo))
-    S.UlpExponent = roundedGrain(First) - std::ilogb(B.Computed.Lo);
+    S.UlpExponent = roundedUlpExponent(First) - std::ilogb(B.Computed.Lo);
 
   // a'/b' - a/b = (a' - a) / b' - (a / b) (b' - b) / b'.
   S.Slopes = {Interval(1) / B.Computed, -V.Exact / B.Computed, 0};
   double Least = B.Computed.mig();
-  // Drift bounds |b' - b| / |b'|, and 1 + Drift bounds |b / b'|.
+  // Drift bounds |b' - b| / |b'|, so 1 + Drift bounds |b / b'|. If
+  // |b' - b| <= R |b| with R < 1, then |b'| >= (1 - R) |b|, and R / (1 - R) is
+  // such a bound.
   double Drift = divUp(B.Error.Absolute, Least);
   if (double R = B.Error.relativeAt(B.Exact.mig()); R < 1)
     Drift = std::min(Drift, divUp(R, addDown(1, -R)));
-  V.Error = {addUp(divUp(A.Error.Absolute, Least), mulUp(V.Exact.mag(), Drift)),
-             addUp(mulUp(A.Error.Relative, addUp(1, Drift)), Drift),
-             divUp(A.Error.Underflow, Least)};
+  // The error is at most |a' - a| / |b'| + |a / b| Drift, and the first term is
+  // at most Ra (1 + Drift) |a / b| + Ua / |b'|.
+  V.Error = {.Absolute = addUp(divUp(A.Error.Absolute, Least),
+                               mulUp(V.Exact.mag(), Drift)),
+             .Relative = addUp(mulUp(A.Error.Relative, addUp(1, Drift)), Drift),
+             .Underflow = divUp(A.Error.Underflow, Least)};
   round(S);
 }
 
@@ -173,17 +189,19 @@ void ErrorAnalysis::squareRoot(TapeEntry &S) {
         arg(S, 0).Form.map(At, sqrt(Interval(At)), Interval(0.5) / V.Exact);
   }
   // sqrt a' - sqrt a = (a' - a) / (sqrt a' + sqrt a), which is at most
-  // sqrt |a' - a|. The first form serves the relative part, the second the
-  // floor.
+  // sqrt |a' - a| in magnitude. The first form gives
+  // R = Ra / (1 + sqrt(1 - Ra)), and the second gives U = sqrt Ua.
   Interval Sum = V.Exact + V.Computed;
   S.Slopes[0] = Interval(1) / Sum;
-  addSlopes(S);
+  propagateErrors(S);
   V.Error.Absolute = std::min(V.Error.Absolute, rootError(S.N.Args[0]));
   if (double R = A.Error.Relative; R < 1) {
     V.Error.Relative = divUp(R, addDown(1, sqrtDown(addDown(1, -R))));
     V.Error.Underflow = sqrtUp(A.Error.Underflow);
   }
-  // No root is subnormal but that of zero.
+  // No nonzero root is subnormal, so rounding has no eta. Setting UlpExponent
+  // to that of the least subnormal tells round() so. It is true only of the
+  // rounded root, but is too low to make any nonzero root count as exact.
   bool Flushes = std::exchange(Rules.FlushesSubnormals, false);
   if (S.N.Type != NumType::Real) {
     FloatFormat F = FloatFormat::of(S.N.Type);
@@ -193,11 +211,12 @@ void ErrorAnalysis::squareRoot(TapeEntry &S) {
   Rules.FlushesSubnormals = Flushes;
 }
 
+/// ||a'| - |a|| <= |a' - a|, so the operand's error bound holds for the result.
 void ErrorAnalysis::absolute(TapeEntry &S) {
   const Enclosure &A = arg(S, 0).Value;
   Interval Both = hull(A.Exact, A.Computed);
   copy(S, 0, Both.Hi <= 0);
-  S.UlpExponent = roundedGrain(arg(S, 0));
+  S.UlpExponent = roundedUlpExponent(arg(S, 0));
   if (Both.Lo < 0 && Both.Hi > 0) {
     S.Value.Exact = abs(A.Exact);
     S.Value.Computed = abs(A.Computed);
@@ -206,6 +225,8 @@ void ErrorAnalysis::absolute(TapeEntry &S) {
   }
 }
 
+/// A minimum or a maximum moves by a weighted mean of its operands' errors, so
+/// its slopes lie in [0, 1].
 void ErrorAnalysis::extreme(TapeEntry &S) {
   const Enclosure &A = arg(S, 0).Value, &B = arg(S, 1).Value;
   bool Least = S.N.Kind == Op::Min;
@@ -222,13 +243,15 @@ void ErrorAnalysis::extreme(TapeEntry &S) {
     S.Value.Exact = Pick(A.Exact, B.Exact);
     S.Value.Computed = Pick(A.Computed, B.Computed);
     S.Slopes = {Interval(0, 1), Interval(0, 1), 0};
-    // Both operands lie between x - e(x) and x + e(x) for the joined bound e.
-    // Those are monotone for a relative error below 1, so the result does too.
+    // Each computed operand lies between t - e(t) and t + e(t), for its exact
+    // value t and the joined bound e. For R < 1 both grow with t, so they
+    // commute with min and max, and e bounds the result's error too.
     S.Value.Error = join(A.Error, B.Error);
     if (S.Value.Error.Relative >= 1)
       S.Value.Error.Relative = Infinity;
   }
-  S.UlpExponent = std::min(roundedGrain(arg(S, 0)), roundedGrain(arg(S, 1)));
+  S.UlpExponent =
+      std::min(roundedUlpExponent(arg(S, 0)), roundedUlpExponent(arg(S, 1)));
 }
 
 void ErrorAnalysis::copySign(TapeEntry &S) {
@@ -250,9 +273,10 @@ void ErrorAnalysis::copySign(TapeEntry &S) {
   V.Computed = Interval::around(V.Computed.Hi);
   S.Form = {};
   S.Slopes[0] = {-1, 1};
+  // If b and b' may differ in sign, the error grows by at most 2 |a|.
   if (!Sign.Error.keepsSign()) {
     S.Local = mulUp(2, V.Exact.Hi);
-    V.Error = {addUp(V.Error.Absolute, S.Local), Infinity, 0};
+    V.Error = {.Absolute = addUp(V.Error.Absolute, S.Local)};
   }
 }
 
@@ -263,6 +287,7 @@ void ErrorAnalysis::toInteger(TapeEntry &S) {
   Op Kind = S.N.Kind;
   V.Exact = snug::toInteger(Kind, A.Exact);
   V.Computed = snug::toInteger(Kind, A.Computed);
+  // Step encloses x - a.
   Interval Step{-0.5, 0.5};
   if (Kind == Op::Floor || (Kind == Op::Trunc && A.Exact.Lo >= 0))
     Step = {-1, 0};
@@ -273,12 +298,12 @@ void ErrorAnalysis::toInteger(TapeEntry &S) {
   S.Form =
       V.Exact.isPoint() ? AffineForm(V.Exact) : Operand.Form + AffineForm(Step);
   S.UlpExponent = 0;
-  // Two numbers at most e apart have no more than floor(e) + 1 steps between.
+  // Two numbers at most e apart round to integers at most floor(e) + 1 apart.
   if (!A.Error.isZero())
     S.Local = std::min(addUp(std::floor(A.Error.Absolute), 1),
                        (V.Computed - V.Exact).mag());
   S.Slopes = {0, 0, 0};
-  addSlopes(S);
+  propagateErrors(S);
 }
 
 void ErrorAnalysis::remainder(TapeEntry &S) {
@@ -290,25 +315,27 @@ void ErrorAnalysis::remainder(TapeEntry &S) {
     V.ComputedFault = {Fault::NotANumber, S.Origin};
   if (!V.ComputedFault && B.Computed.contains(0.0))
     V.ComputedFault = {Fault::Pole, S.Origin};
-  // The result has the sign of a, is no larger than either operand, and needs
-  // no rounding.
+  // The result has the sign of a, is no larger in magnitude than either
+  // operand, and is exact.
   auto Range = [](Interval X, Interval Y) {
     return intersect(hull(X, 0), Interval::around(Y.mag()));
   };
   V.Exact = Range(A.Exact, B.Exact);
   V.Computed = Range(A.Computed, B.Computed);
-  Interval Times = snug::toInteger(Op::Trunc, hull(A.Exact, A.Computed) /
-                                                  hull(B.Exact, B.Computed));
-  if (!V.fault() && Times.isPoint() && Times.isFinite()) {
-    V.Exact = intersect(V.Exact, A.Exact - Times * B.Exact);
-    V.Computed = intersect(V.Computed, A.Computed - Times * B.Computed);
-    S.Form = arg(S, 0).Form + AffineForm(-Times) * arg(S, 1).Form;
-    S.Slopes = {1, -Times, 0};
+  Interval Quotient = snug::toInteger(Op::Trunc, hull(A.Exact, A.Computed) /
+                                                     hull(B.Exact, B.Computed));
+  // If n = trunc(a / b) is one integer for all exact and computed operands, the
+  // result is a - n b. Otherwise it may jump, and the slopes stay unbounded.
+  if (!V.fault() && Quotient.isPoint() && Quotient.isFinite()) {
+    V.Exact = intersect(V.Exact, A.Exact - Quotient * B.Exact);
+    V.Computed = intersect(V.Computed, A.Computed - Quotient * B.Computed);
+    S.Form = arg(S, 0).Form + AffineForm(-Quotient) * arg(S, 1).Form;
+    S.Slopes = {1, -Quotient, 0};
   }
-  addSlopes(S);
+  propagateErrors(S);
   if (Rules.FlushesSubnormals && S.N.Type != NumType::Real) {
     double Lost = underflow(S.N.Type);
-    perturb(S, {Lost, 0, Lost});
+    addLocalError(S, {.Absolute = Lost, .Relative = 0, .Underflow = Lost});
     Flushed = true;
   }
 }

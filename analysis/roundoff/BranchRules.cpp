@@ -1,7 +1,17 @@
-// The evaluator's rules for conditions. A Bool's enclosures are 0, 1 or [0, 1],
-// and its error is 1 if the computed truth may differ from the exact one.
+// The rules for comparisons and selects. A Bool's enclosures are 0, 1 or [0,
+// 1], and its error is 1 if the computed truth may differ from the exact one.
+//
+// Where they differ, the test is unstable: the code takes one arm and the
+// formula the other, and the jump between the arms counts as error. Branch and
+// bound confines that to where it can happen by assuming each Case of a
+// comparison in turn. A case becomes limits on the comparison's operands.
+// ErrorAnalysis.h gives the notation.
+//
+// Trusted: the error of a branch, and the ranges under a condition, come from
+// here.
 #include "analysis/roundoff/ErrorAnalysis.h"
 
+#include <cassert>
 #include <tuple>
 #include <utility>
 
@@ -10,7 +20,9 @@ namespace {
 
 constexpr Interval Unknown{0, 1};
 
+/// Encloses the truth of a comparison for all a in A and b in B.
 Interval truth(Op Kind, Interval A, Interval B) {
+  assert(isComparison(Kind) && "only a comparison has a truth value here");
   if (Kind == Op::Equal) {
     if (intersect(A, B).isEmpty())
       return 0;
@@ -28,7 +40,7 @@ bool computedTruth(Case C) {
 bool exactTruth(Case C) { return C == Case::True || C == Case::OnlyExact; }
 
 ErrorBound flips(bool May) {
-  return May ? ErrorBound{1, Infinity, 0} : ErrorBound::none();
+  return May ? ErrorBound{.Absolute = 1} : ErrorBound::none();
 }
 
 } // namespace
@@ -43,6 +55,8 @@ void ErrorAnalysis::compare(TapeEntry &S, Case Assumed) {
   };
   V.Exact = truth(S.N.Kind, A.Exact, B.Exact);
   V.Computed = truth(S.N.Kind, Rounded(A.Computed), Rounded(B.Computed));
+  // The two truths agree if both operands are exact, or if one is an exact zero
+  // and the other keeps its sign.
   bool MayFlip = !A.Error.isZero() || !B.Error.isZero();
   auto KeepsSign = [](const Enclosure &X, const Enclosure &Zero) {
     return X.Error.keepsSign() && Zero.Error.isZero() &&
@@ -86,8 +100,9 @@ void ErrorAnalysis::connect(TapeEntry &S) {
   S.UlpExponent = 0;
 }
 
-/// Encloses the exact value of A less that of B. The arms of a branch often
-/// share a factor or a term, whose width should not count.
+/// Encloses a - b, for the exact values of the nodes A and B. The arms of a
+/// branch often share a term or a factor c, which cancels by identities such as
+/// (c + p) - (c + q) = p - q and c p - c q = c (p - q).
 Interval ErrorAnalysis::difference(NodeId A, NodeId B, unsigned Depth) const {
   if (A == B)
     return 0;
@@ -133,7 +148,7 @@ void ErrorAnalysis::select(TapeEntry &S) {
   V = {Interval::empty(), Interval::empty(), ErrorBound::none(),
        Test.ExactFault, Test.ComputedFault};
   S.Slopes = {0, 0, 0};
-  S.UlpExponent = 2000;
+  S.UlpExponent = UlpExponentOfZero;
   for (unsigned I : {1, 2}) {
     const TapeEntry &Arm = arg(S, I);
     double Truth = I == 1 ? 1 : 0;
@@ -150,26 +165,29 @@ void ErrorAnalysis::select(TapeEntry &S) {
         V.ComputedFault = Arm.Value.ComputedFault;
       V.Error = join(V.Error, Arm.Value.Error);
       S.Slopes[I] = Test.Computed.isPoint() ? 1 : Unknown;
-      S.UlpExponent = std::min(S.UlpExponent, roundedGrain(Arm));
+      S.UlpExponent = std::min(S.UlpExponent, roundedUlpExponent(Arm));
     }
   }
   if (Test.Error.isZero())
     return;
-  // The code may take one arm and the formula the other. The error is then the
-  // taken arm's own, and the jump between the exact values of the two.
+  // The code may take the arm p and the formula the arm q. Then
+  // |p' - q| <= |p' - p| + |p - q|, the arm's own error plus the jump.
   S.Local = arg(S, 1).Value.ExactFault || arg(S, 2).Value.ExactFault
                 ? Infinity
                 : difference(S.N.Args[1], S.N.Args[2]).mag();
-  V.Error = {addUp(V.Error.Absolute, S.Local), Infinity, 0};
+  V.Error = {.Absolute = addUp(V.Error.Absolute, S.Local)};
 }
 
+/// Adds a limit to a node, and passes it down through the operations that can
+/// be inverted.
 void ErrorAnalysis::limit(NodeId Id, Limit TapeEntry::*Which, Limit L) {
   for (;;) {
     TapeEntry &S = Tape[Id];
     Limit &Old = S.*Which;
     Old = {intersect(Old.Range, L.Range), std::max(Old.Least, L.Least),
            L.Excluded ? L.Excluded : Old.Excluded};
-    // These operations are exact, so their operands are limited alike.
+    // Negation, an absolute value and the widening of a float are exact, so a
+    // limit on the result is one on the operand.
     if (S.N.Kind == Op::Neg) {
       L = {-L.Range, L.Least,
            L.Excluded ? std::optional(-*L.Excluded) : std::nullopt};
@@ -189,8 +207,10 @@ void ErrorAnalysis::limit(NodeId Id, Limit TapeEntry::*Which, Limit L) {
   }
 }
 
-/// The order of two values gives the sign of their difference.
+/// a <= b gives a - b <= 0. With gradual underflow, a' < b' also gives
+/// round(a' - b') != 0, which flushing would break.
 void ErrorAnalysis::limitDifferences(const Node &Comparison, Case Assumed) {
+  assert(Assumed != Case::Open && "an open comparison implies nothing");
   const TapeEntry &Left = Tape[Comparison.Args[0]],
                   &Right = Tape[Comparison.Args[1]];
   for (unsigned I = 0; I < 2 && Comparison.Kind != Op::Equal; ++I) {
@@ -219,10 +239,10 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
   if (!AfterPass && std::exchange(Limited, false))
     for (TapeEntry &S : Tape)
       S.ExactLimit = S.ComputedLimit = {};
-  for (unsigned I = 0; I < B.Pivots.size(); ++I)
-    if (B.Pivots[I] != Interval()) {
+  for (unsigned I = 0; I < B.SplitRanges.size(); ++I)
+    if (B.SplitRanges[I] != Interval()) {
       Limited = true;
-      limit(Pivots[I], &TapeEntry::ExactLimit, {B.Pivots[I]});
+      limit(SplitVariables[I], &TapeEntry::ExactLimit, {B.SplitRanges[I]});
     }
   bool More = false;
   for (unsigned Slot = 0; Slot < Comparisons.size(); ++Slot) {
@@ -247,6 +267,8 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
         Interval Y = Constant   ? Interval(Other.N.Value)
                      : Computed ? F.outward(Other.Value.Computed)
                                 : Other.Value.Exact;
+        // With y in Y, x <= y gives x <= Y.Hi, and x < y also gives x != Y.Hi.
+        // The other orders are symmetric.
         Limit L;
         if (N.Kind != Op::Equal) {
           bool Below = (I == 0) == Truth;
@@ -270,6 +292,7 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
   return More;
 }
 
+/// Intersects a node's enclosures with its limits.
 void ErrorAnalysis::applyLimits(TapeEntry &S) {
   Enclosure &V = S.Value;
   // A comparison with what has no value says nothing about it.
@@ -295,50 +318,11 @@ void ErrorAnalysis::applyLimits(TapeEntry &S) {
     X.Lo = F.next(X.Lo);
   if (X.Hi == L.Excluded && X.Hi > -Infinity)
     X.Hi = F.previous(X.Hi);
-  // The limit is on the rounded value, and a sum may read the unrounded one.
+  // The limit is on the rounded value. A sum may read the unrounded one, which
+  // lies between that value's neighbours.
   if (S.Fusable && !X.isEmpty() && !V.Error.isZero())
     X = {F.previous(X.Lo), F.next(X.Hi)};
   V.Computed = intersect(V.Computed, X);
-}
-
-std::optional<unsigned> ErrorAnalysis::openUnder(NodeId Id,
-                                                 unsigned Depth) const {
-  const TapeEntry &S = Tape[Id];
-  if (Depth == 0 || S.N.Type != NumType::Bool ||
-      (S.Value.Computed.isPoint() && S.Value.Exact.isPoint()))
-    return std::nullopt;
-  if (isComparison(S.N.Kind))
-    return S.Decided || S.Value.fault() ? std::nullopt : std::optional(S.Slot);
-  for (NodeId Arg : S.N.operands())
-    if (std::optional<unsigned> Slot = openUnder(Arg, Depth - 1))
-      return Slot;
-  return std::nullopt;
-}
-
-std::optional<unsigned> ErrorAnalysis::openComparison() const {
-  for (Condition C : Conditions)
-    if (std::optional<unsigned> Slot = openUnder(C.Node))
-      return Slot;
-  // Cases multiply, so among many selects only one that matters is split.
-  std::optional<unsigned> Best;
-  double Error = result().Error.Absolute;
-  double Most = SelectCount <= 4 || Error == Infinity ? -1 : Error / 64;
-  for (const TapeEntry &S : Tape) {
-    if (!S.Live || S.N.Kind != Op::Select)
-      continue;
-    std::optional<unsigned> Slot = openUnder(S.N.Args[0]);
-    if (!Slot)
-      continue;
-    if (S.Value.Error.Absolute == Infinity)
-      return Slot;
-    double Weight =
-        mulUp(S.Local, Flushed || Rules.Plain ? 1 : S.Adjoint.mag());
-    if (Weight > Most) {
-      Most = Weight;
-      Best = Slot;
-    }
-  }
-  return Best;
 }
 
 } // namespace snug

@@ -1,6 +1,11 @@
-// Turns a graph into the evaluator's steps, and notes what holds on every box.
+// Flattens a graph into a tape, which lists the operations in order, and
+// records the facts that hold on every box.
+//
+// Trusted: the rules take the tape for the graph, and rely on Fusable and
+// SignClear.
 #include "analysis/roundoff/ErrorAnalysis.h"
 
+#include <cassert>
 #include <utility>
 
 namespace snug {
@@ -15,52 +20,19 @@ ErrorAnalysis::ErrorAnalysis(const Graph &G, NodeId Top,
     for (Condition C : Given)
       if (C.Foreign == Foreign)
         Roots.push_back(C.Node);
-    appendCone(Roots, Local);
+    appendClosure(Roots, Local);
     for (Condition C : Given)
       if (C.Foreign == Foreign)
         Conditions.push_back({Local[C.Node], C.Truth});
   }
   Root = Local[Top];
-  findPivots();
+  findSplitVariables();
 }
 
-/// Takes the values that are read twice or by a function, those with the most
-/// inputs first. One that is a function of a single other value gives way to
-/// it.
-void ErrorAnalysis::findPivots() {
-  constexpr size_t Limit = 8;
-  std::vector<NodeId> Variables(Tape.size(), NoNode);
-  for (NodeId Id = 0; Id <= Root; ++Id) {
-    NodeId &Own = Variables[Id];
-    for (NodeId Arg : Tape[Id].N.operands())
-      if (Variables[Arg] != NoNode && Variables[Arg] != Own)
-        Own = Own == NoNode ? Variables[Arg] : Id;
-    if (Tape[Id].N.Kind == Op::Input)
-      Own = Id;
-  }
-  std::vector<unsigned> Uses(Tape.size());
-  std::vector<bool> Wanted(Tape.size());
-  for (NodeId Id = Root + 1; Id-- > 0;) {
-    const TapeEntry &S = Tape[Id];
-    if ((Uses[Id] == 0 && Id != Root) || std::popcount(S.Inputs) < 2)
-      continue;
-    bool Curved = S.N.Kind == Op::Call || S.N.Kind == Op::Sqrt;
-    for (NodeId Arg : S.N.operands())
-      Uses[Arg] += Curved ? 2 : 1;
-    if (Uses[Id] > 1)
-      Wanted[Variables[Id]] = true;
-    if (Wanted[Id] && S.N.Type != NumType::Bool && S.N.Type != NumType::Real)
-      Pivots.push_back(Id);
-  }
-  std::ranges::sort(Pivots, std::greater(), [&](NodeId Id) {
-    return std::pair(std::popcount(Tape[Id].Inputs), Id);
-  });
-  Pivots.resize(std::min(Pivots.size(), Limit));
-}
-
-/// A node that has a step already gets a twin, unless it is an input.
-void ErrorAnalysis::appendCone(std::span<const NodeId> Roots,
-                               std::unordered_map<NodeId, NodeId> &Local) {
+/// Appends the roots and all that they use. A node that is on the tape already,
+/// unless it is an input, gets a second entry with roundings of its own.
+void ErrorAnalysis::appendClosure(std::span<const NodeId> Roots,
+                                  std::unordered_map<NodeId, NodeId> &Local) {
   for (NodeId Id : G.operandClosure(Roots)) {
     Node N = G[Id];
     auto [Entry, Fresh] = Local.try_emplace(Id, NoNode);
@@ -69,6 +41,9 @@ void ErrorAnalysis::appendCone(std::span<const NodeId> Roots,
     for (NodeId &Arg : N.Args)
       if (Arg != NoNode)
         Arg = Local.at(Arg);
+    // A multiply-add becomes a product and a sum. The product of an Fma is
+    // Real, so it does not round. That of a MulAdd is Fusable, so it may or may
+    // not.
     if (N.Kind == Op::Fma || N.Kind == Op::MulAdd) {
       Node Product{.Kind = Op::Mul,
                    .Type = N.Kind == Op::Fma ? NumType::Real : N.Type,
@@ -83,8 +58,8 @@ void ErrorAnalysis::appendCone(std::span<const NodeId> Roots,
   }
 }
 
-/// A select that is a minimum, a maximum or an absolute value is continuous, so
-/// it does not matter whether its condition flips.
+/// Rewrites a select that is a minimum, a maximum or an absolute value. Those
+/// are continuous, so no jump is charged where rounding flips the condition.
 void ErrorAnalysis::simplifySelect(Node &N) const {
   auto [Test, Then, Else] = N.Args;
   for (; Tape[Test].N.Kind == Op::Not; std::swap(Then, Else))
@@ -110,6 +85,8 @@ void ErrorAnalysis::simplifySelect(Node &N) const {
 }
 
 NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
+  assert(N.Kind != Op::Fma && N.Kind != Op::MulAdd &&
+         "a multiply-add must be split first");
   auto Id = static_cast<NodeId>(Tape.size());
   TapeEntry S;
   S.N = N;
@@ -128,14 +105,14 @@ NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
   case Op::Const:
     S.SignClear = !std::signbit(N.Value);
     break;
-  case Op::Abs: // One that was a select may keep a negative zero.
+  case Op::Abs: // An Abs that was a select may return -0.
     S.SignClear = G[Origin].Kind == Op::Abs;
     break;
   case Op::Mul:
     S.SignClear = OperandsClear || N.Args[0] == N.Args[1];
     S.Fusable = true;
     break;
-  case Op::Div: // One by a power of two becomes a product.
+  case Op::Div: // The compiler makes a product of a division by 2^k.
     S.SignClear = OperandsClear;
     S.Fusable =
         arg(S, 1).N.Kind == Op::Const && isPowerOfTwo(arg(S, 1).N.Value);
@@ -151,7 +128,7 @@ NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
   case Op::Neg:
     S.Fusable = arg(S, 0).Fusable;
     break;
-  case Op::Approx: // Its last operation may be a product.
+  case Op::Approx: // A kernel's last operation may be a product.
     S.Fusable = true;
     break;
   case Op::Select:
@@ -162,8 +139,8 @@ NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
   }
   if (N.Kind == Op::Sub)
     Differences.emplace(std::pair(N.Args[0], N.Args[1]), Id);
-  Orders |= N.Kind == Op::Min || N.Kind == Op::Max ||
-            (N.Kind == Op::Abs && !S.SignClear);
+  HasMinOrMax |= N.Kind == Op::Min || N.Kind == Op::Max ||
+                 (N.Kind == Op::Abs && !S.SignClear);
   if (isComparison(N.Kind)) {
     S.Slot = Comparisons.size();
     Comparisons.push_back(Id);

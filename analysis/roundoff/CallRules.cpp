@@ -1,18 +1,34 @@
-// The evaluator's rules for libm calls and for approximations.
+// The rules for libm calls and for kernels. The error has two parts:
+//   x' - f(a) = (f(a') - f(a)) + (x' - f(a')).
+// The mean value theorem bounds the first, with sharper rules where f' is
+// unbounded or the error is relative. The second is assumed of libm, and is a
+// kernel's contract. ErrorAnalysis.h gives the notation.
+//
+// Trusted: the error of every call and of every use of a kernel is bounded
+// here.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/graph/Kernel.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
 
+#include <cassert>
+
 namespace snug {
 namespace {
 
-/// Bounds both exp(T) - 1 and -log(1 - T), for T >= 0.
-double compound(double T) {
+/// This is at least 1 / e.
+constexpr double InverseEBound = 0.37;
+
+/// Returns T / (1 - T), which for 0 <= T < 1 is at least both exp(T) - 1 and
+/// -log(1 - T).
+double expm1Bound(double T) {
+  assert(!(T < 0) && "an error bound is never negative");
   return T < 1 ? divUp(T, addDown(1, -T)) : Infinity;
 }
 
 Interval logOfBase(const FunctionInfo &Info) {
+  assert((Info.Base == 1 || Info.Base == 2 || Info.Base == 10) &&
+         "the base must be e, 2 or 10");
   return Info.Base == 1 ? 1 : Info.Base == 2 ? Ln2Range : Ln10Range;
 }
 
@@ -32,17 +48,19 @@ void ErrorAnalysis::unaryCall(TapeEntry &S) {
   const FunctionInfo &Info = catalogue(F);
   const Enclosure &A = arg(S, 0).Value;
   Enclosure &V = S.Value;
-  auto Blame = [&](Interval X) {
+  auto FaultOn = [&](Interval X) {
     bool Pole = Info.Domain.contains(X) && X.isFinite();
     return Fault{Pole ? Fault::Pole : Fault::Domain, S.Origin};
   };
   std::optional<Interval> Exact = enclose(F, A.Exact);
-  store(Exact, V.Exact, V.ExactFault, Blame(A.Exact));
+  store(Exact, V.Exact, V.ExactFault, FaultOn(A.Exact));
   store(A.Computed == A.Exact ? Exact : enclose(F, A.Computed), V.Computed,
-        V.ComputedFault, Blame(A.Computed));
+        V.ComputedFault, FaultOn(A.Computed));
   if (V.fault())
     return;
 
+  // f(a') - f(a) = f'(t) (a' - a) for some t in Both. If f may have a pole
+  // there, the slope stays unbounded.
   Interval Both = hull(A.Exact, A.Computed);
   std::optional<Interval> Between = Both == A.Exact      ? Exact
                                     : Both == A.Computed ? V.Computed
@@ -54,32 +72,36 @@ void ErrorAnalysis::unaryCall(TapeEntry &S) {
       S.Form = arg(S, 0).Form.map(At, *enclose(F, At), S.Slopes[0]);
     }
   }
-  addSlopes(S);
+  propagateErrors(S);
   if (A.Error.isZero())
     return;
 
   ErrorBound &E = V.Error;
-  double Moved = A.Error.Absolute;
+  double OperandError = A.Error.Absolute;
   double Relative = A.Error.relativeAt(A.Exact.mig());
   if (Info.Holder != 0)
-    E.Absolute = std::min(E.Absolute, mulUp(Info.Holder, sqrtUp(Moved)));
-  if (Info.Form == Shape::Wave && Moved > 1)
+    E.Absolute = std::min(E.Absolute, mulUp(Info.Holder, sqrtUp(OperandError)));
+  // A sine or a cosine has period 2 pi, and a slope of at most 1.
+  if (Info.Form == Shape::Wave && OperandError > 1)
     E.Absolute = std::min(E.Absolute, phaseError(S.N.Args[0]));
   if (Info.isExponential()) {
-    E.Relative = compound(mulUp(Moved, logOfBase(Info).Hi));
+    // For the base c, |c^a' / c^a - 1| <= exp(|a' - a| log c) - 1.
+    E.Relative = expm1Bound(mulUp(OperandError, logOfBase(Info).Hi));
   } else if (Info.isLogarithm()) {
+    // If |a' - a| <= r |a|, then |log a' - log a| <= -log(1 - r).
     E.Absolute =
-        std::min(E.Absolute, divUp(compound(Relative), logOfBase(Info).Lo));
+        std::min(E.Absolute, divUp(expm1Bound(Relative), logOfBase(Info).Lo));
   } else if (F == Fn::Cbrt) {
-    // |cbrt a - cbrt b| <= 2 cbrt |a - b|, and |cbrt(1 + r) - 1| <= |r| / 3
-    // (1 - |r|).
+    // |cbrt a' - cbrt a| <= 2 cbrt |a' - a| gives A and U, and
+    // |cbrt(1 + r) - 1| <= |r| / (3 (1 - |r|)) gives R.
     auto Modulus = [](double X) { return mulUp(2, enclose(Fn::Cbrt, X)->Hi); };
-    E = {std::min(E.Absolute, Modulus(Moved)),
-         divUp(compound(A.Error.Relative), 3), Modulus(A.Error.Underflow)};
+    E = {std::min(E.Absolute, Modulus(OperandError)),
+         divUp(expm1Bound(A.Error.Relative), 3), Modulus(A.Error.Underflow)};
   } else if (Interval Reach = hull(Both, 0);
              A.Error.Relative < 1 && Both.mag() <= 1 &&
              Both.mag() > 2 * Both.mig() && enclose(F, 0) == Interval(0)) {
-    // Where f(0) = 0, |f(x)| is at least |x| times the least slope from 0 to x.
+    // If f(0) = 0, then |f(a)| >= |a| min |f'| over Reach. Also
+    // |f(a') - f(a)| <= Steepest (Ra |a| + Ua), so R = Ra Steepest / min |f'|.
     if (std::optional<Interval> Values = enclose(F, Reach)) {
       double Steepest = S.Slopes[0].mag();
       double Ratio = divUp(Steepest, Info.Slope(Reach, *Values).mig());
@@ -94,40 +116,42 @@ void ErrorAnalysis::unaryCall(TapeEntry &S) {
 void ErrorAnalysis::power(TapeEntry &S) {
   const Enclosure &A = arg(S, 0).Value, &B = arg(S, 1).Value;
   Enclosure &V = S.Value;
-  auto Blame = [&](Interval X) {
+  auto FaultOn = [&](Interval X) {
     return Fault{X.Lo < 0 ? Fault::Domain : Fault::Pole, S.Origin};
   };
-  store(enclosePow(A.Exact, B.Exact), V.Exact, V.ExactFault, Blame(A.Exact));
+  store(enclosePow(A.Exact, B.Exact), V.Exact, V.ExactFault, FaultOn(A.Exact));
   store(enclosePow(A.Computed, B.Computed), V.Computed, V.ComputedFault,
-        Blame(A.Computed));
+        FaultOn(A.Computed));
   if (V.fault() || (A.Error.isZero() && B.Error.isZero()))
-    return addSlopes(S);
+    return propagateErrors(S);
 
   Interval X = hull(A.Exact, A.Computed), Y = hull(B.Exact, B.Computed);
   std::optional<Interval> Log = enclose(Fn::Log, X);
   if (std::optional<Interval> Lower = enclosePow(X, Y - Interval(1))) {
     S.Slopes[0] = Y * *Lower;
-    // The slope in y is x^y log x. At an infinite x, x^(y - 1) x is 0 times
-    // infinity, and would hide the jump from 0 to 1 at y = 0.
+    // The slope of x^y is y x^(y - 1) in x, and x^y log x in y. At an infinite
+    // x, x^(y - 1) x is 0 times infinity, and would hide the jump from 0 to 1
+    // at y = 0.
     if (Log && X.isFinite())
       S.Slopes[1] = *Lower * X * *Log;
     else if (std::optional<Interval> Power = enclosePow(X, Y); Log && Power)
       S.Slopes[1] = *Power * *Log;
   }
-  // For x <= 1 and y > 0, |x^y log x| is at most 1 / (e y).
+  // For 0 <= x <= 1 and y > 0, -1 / (e y) <= x^y log x <= 0.
   if (!Log && X.Lo == 0 && X.Hi <= 1 && Y.Lo > 0)
-    S.Slopes[1] = {-divUp(0.37, Y.Lo), 0};
-  addSlopes(S);
+    S.Slopes[1] = {-divUp(InverseEBound, Y.Lo), 0};
+  propagateErrors(S);
 
   ErrorBound &E = V.Error;
-  // log |a'^b' / a^b| = b' log(a' / a) + (b' - b) log a.
+  // log |a'^b' / a^b| = b' log(a' / a) + (b' - b) log a. If that is at most T
+  // in magnitude, the relative error is at most exp(T) - 1.
   if (B.Error.isZero() || Log)
-    E.Relative = compound(
-        addUp(mulUp(Y.mag(), compound(A.Error.relativeAt(A.Exact.mig()))),
+    E.Relative = expm1Bound(
+        addUp(mulUp(Y.mag(), expm1Bound(A.Error.relativeAt(A.Exact.mig()))),
               B.Error.isZero() ? 0 : mulUp(B.Error.Absolute, Log->mag())));
   if (Y.isPoint() && Y.Lo == 0)
     E = ErrorBound::none();
-  // x^y is subadditive for 0 < y <= 1.
+  // For 0 < y <= 1, x^y is subadditive, so |a'^y - a^y| <= |a' - a|^y.
   if (Y.Lo > 0 && Y.Hi <= 1 && X.Lo >= 0)
     E.Absolute =
         std::min(E.Absolute, addUp(enclosePow(A.Error.Absolute, Y)->Hi,
@@ -142,15 +166,18 @@ void ErrorAnalysis::angle(TapeEntry &S) {
   Interval Y = hull(A.Exact, A.Computed), X = hull(B.Exact, B.Computed);
   bool Smooth = !atan2Jumps(Y, X, Clear);
   if (Smooth) {
-    // Dividing twice keeps the square of a tiny radius from vanishing.
+    // The gradient of atan2(y, x) is (x, -y) / (x^2 + y^2). Dividing twice by
+    // the radius keeps the square of a tiny one from underflowing.
     Interval Radius = encloseHypot(X, Y);
     S.Slopes = {intersect(X / Radius, {-1, 1}) / Radius,
                 intersect(-Y / Radius, {-1, 1}) / Radius, 0};
   }
-  addSlopes(S);
-  // Scaling y / x by 1 + r scales atan(y / x) by no more, in the right half.
+  propagateErrors(S);
+  // For x > 0 the angle is atan(y / x), and |atan(q (1 + r)) - atan
+  // q| <= |r| |atan q| for r >= -1, by concavity. So the relative bound of a
+  // quotient holds for it.
   if (Smooth && X.Lo > 0 && A.Error.Relative < 1) {
-    double Drift = compound(B.Error.relativeAt(B.Exact.Lo));
+    double Drift = expm1Bound(B.Error.relativeAt(B.Exact.Lo));
     S.Value.Error.Relative =
         addUp(mulUp(A.Error.Relative, addUp(1, Drift)), Drift);
     S.Value.Error.Underflow = divUp(A.Error.Underflow, X.Lo);
@@ -165,25 +192,28 @@ void ErrorAnalysis::hypotenuse(TapeEntry &S) {
   Interval Radius = encloseHypot(X, Y);
   S.Slopes = {intersect(X / Radius, {-1, 1}), intersect(Y / Radius, {-1, 1}),
               0};
-  addSlopes(S);
-  // By the triangle inequality.
+  propagateErrors(S);
+  // By the triangle inequality, the error is at most hypot(a' - a, b' - b),
+  // which is at most max(Ra, Rb) hypot(a, b) + Ua + Ub.
   S.Value.Error.Relative = std::max(A.Error.Relative, B.Error.Relative);
   S.Value.Error.Underflow = addUp(A.Error.Underflow, B.Error.Underflow);
 }
 
-/// How far libm's result may be from the true value at the computed operands,
-/// which the step holds.
+/// Returns the assumed bound on |x' - f(a')|, where Computed encloses f(a'). An
+/// error of k ulps is at most 2 k u |f(a')| in the normal range. The other
+/// terms cover underflow and the known faults of glibc.
 ErrorBound ErrorAnalysis::libmError(TapeEntry &S) {
+  assert(S.N.Type != NumType::Real && "a Real call does not go to libm");
   const Enclosure &V = S.Value;
   FloatFormat F = FloatFormat::of(S.N.Type);
-  double Halves = mulUp(2, Rules.ulps(S.N.Function, S.N.Type));
-  ErrorBound By{mulUp(Halves, F.roundoff(V.Computed.mag())),
-                mulUp(Halves, F.unit()), 0};
+  double HalfUlps = mulUp(2, Rules.ulps(S.N.Function, S.N.Type));
+  ErrorBound By{mulUp(HalfUlps, F.roundoff(V.Computed.mag())),
+                mulUp(HalfUlps, F.unit()), 0};
   const FunctionInfo &Info = catalogue(S.N.Function);
   if (V.Computed.mig() < 2 * F.minNormal() && V.Computed.mag() > 0 &&
       (Info.Small == Tiny::Underflows ||
        (Info.Small == Tiny::Operand && Rules.FlushesSubnormals))) {
-    By.Underflow = mulUp(Halves, F.roundoff(F.minSubnormal()));
+    By.Underflow = mulUp(HalfUlps, F.roundoff(F.minSubnormal()));
     if (Rules.FlushesSubnormals) {
       By.Underflow = addUp(By.Underflow, 2 * F.minNormal());
       By.Absolute = addUp(By.Absolute, By.Underflow);
@@ -203,9 +233,9 @@ ErrorBound ErrorAnalysis::libmError(TapeEntry &S) {
             ? mulUp(2 * LargeAngleError, V.Computed.mag())
             : 0,
         (Info.Form == Shape::Branches ? 2 : 1) * LargeAngleError);
-  // With flushing, glibc's cbrtf gives for a subnormal the root of some other,
-  // of either sign. No such root is larger than that of the least normal
-  // number.
+  // With flushing, glibc's cbrtf answers a subnormal with the root of another
+  // subnormal, of either sign. So it errs by at most twice the root of the
+  // least normal number.
   if (S.N.Function == Fn::Cbrt && mayBeFlushed(arg(S, 0)))
     Add(0, 2 * enclose(Fn::Cbrt, F.minNormal())->Hi);
   return By;
@@ -238,8 +268,8 @@ void ErrorAnalysis::call(TapeEntry &S) {
     V.ComputedFault = {Fault::Subnormal, S.Origin};
     return;
   }
-  perturb(S, libmError(S));
-  // libm is taken to stay inside the function's range, rounded outward.
+  addLocalError(S, libmError(S));
+  // libm is assumed to stay inside the function's range, rounded outward.
   V.Computed = intersect(V.Computed, F.outward(Info.Range));
   if (S.N.Function == Fn::Pow && arg(S, 0).Value.Computed.Lo >= 0)
     V.Computed.Lo = std::max(V.Computed.Lo, 0.0);
@@ -253,13 +283,16 @@ void ErrorAnalysis::call(TapeEntry &S) {
     V.Error = {};
     S.Local = Infinity;
   }
-  S.UlpExponent = roundedGrain(S);
+  S.UlpExponent = roundedUlpExponent(S);
 }
 
-/// The formula's Real nodes carry the operands' errors as far as the formula's
-/// value on the computed operands. The kernel's contract does the rest.
+/// The formula's Real nodes have bounded f(a') - f(a) already. The kernel's
+/// contract bounds x' - f(a'), provided that a' lies in the kernel's domain.
+/// That the contract is about this formula is assumed here, not checked.
 void ErrorAnalysis::approximation(TapeEntry &S) {
   const Kernel &K = *G.kernel(S.N.Index);
+  assert(S.N.operands().size() <= K.Code.inputs().size() + 1 &&
+         "each operand needs a domain");
   const Contract &Guarantee = K.Guarantee;
   Enclosure &V = S.Value;
   copy(S, 0);
@@ -293,7 +326,7 @@ void ErrorAnalysis::approximation(TapeEntry &S) {
     Empty = true;
     return;
   }
-  perturb(S, Guarantee.Error);
+  addLocalError(S, Guarantee.Error);
   FloatFormat F = FloatFormat::of(S.N.Type);
   if (V.Computed.mag() > F.max())
     V.Computed = F.outward(V.Computed);

@@ -1,29 +1,43 @@
-// The evaluator's rules for shapes in which one value occurs twice. Intervals
-// take the two for independent, and subdivision would be slow to mend that.
+// The rules for expressions in which one value occurs twice. Interval
+// arithmetic takes the two for independent, which is the dependency problem,
+// and subdivision would be slow to overcome it. ErrorAnalysis.h gives the
+// notation.
+//
+// Trusted: these rules narrow enclosures and lower error bounds.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
 
+#include <cassert>
+
 namespace snug {
 namespace {
 
+/// The secant rule is used for |t| up to this. Every function that it applies
+/// to is smooth there.
+constexpr double SecantRadius = 0x1p-8;
+
+/// Returns the smallest interval that holds zero and every number with the sign
+/// of a member of X.
 Interval signs(Interval X) {
   return {X.Lo < 0 ? -Infinity : 0, X.Hi > 0 ? Infinity : 0};
 }
 
 } // namespace
 
+/// It uses min(a, c) <= a, b <= max(b, c), and b <= b + c for c >= 0. The last
+/// holds as computed too, because rounding is monotone.
 bool ErrorAnalysis::isAtMost(NodeId A, NodeId B, unsigned Depth) const {
   if (A == B || Depth == 0)
     return A == B;
   const Node &Low = Tape[A].N, &High = Tape[B].N;
-  auto IsGain = [&](NodeId Id) {
+  auto IsNonNegative = [&](NodeId Id) {
     return Tape[Id].Value.Exact.Lo >= 0 && Tape[Id].Value.Computed.Lo >= 0;
   };
   for (unsigned I = 0; I < 2; ++I)
     if ((Low.Kind == Op::Min && isAtMost(Low.Args[I], B, Depth - 1)) ||
         ((High.Kind == Op::Max ||
-          (High.Kind == Op::Add && IsGain(High.Args[1 - I]))) &&
+          (High.Kind == Op::Add && IsNonNegative(High.Args[1 - I]))) &&
          isAtMost(A, High.Args[I], Depth - 1)))
       return true;
   return false;
@@ -49,8 +63,8 @@ ErrorAnalysis::cofactor(NodeId Product, NodeId Factor, unsigned Depth) const {
   return std::nullopt;
 }
 
-/// A product such as (c x) x is c x^2. Rounding never changes a sign, so the
-/// computed one has that of c too.
+/// A product such as (c t) t equals c t^2. Rounding never reverses a sign, so
+/// the computed product is zero or has the sign of the computed c.
 void ErrorAnalysis::narrowSquare(TapeEntry &S) {
   for (unsigned I = 0; I < 2; ++I) {
     const Enclosure &X = arg(S, I).Value;
@@ -63,8 +77,10 @@ void ErrorAnalysis::narrowSquare(TapeEntry &S) {
   }
 }
 
-/// For a product, whose equal factors pair up: the root of x x is |x|.
+/// Bounds |sqrt a' - sqrt a| for a product a. Its root is a product too: of |t|
+/// for each pair of equal factors t, and of sqrt t for each other factor.
 double ErrorAnalysis::rootErrorOfProduct(NodeId Id, unsigned Depth) const {
+  assert(Tape[Id].N.Kind == Op::Mul && "the node must be a product");
   constexpr size_t FactorLimit = 8;
   std::vector<NodeId> Factors{Id};
   double Roundings = 0, Underflows = 0;
@@ -76,11 +92,15 @@ double ErrorAnalysis::rootErrorOfProduct(NodeId Id, unsigned Depth) const {
     }
     Factors[I] = N.Args[0];
     Factors.push_back(N.Args[1]);
-    // Twice each loss covers what the other roundings make of it.
+    // Each product errs by a relative u and an absolute eta. Doubling both
+    // covers their growth in the other roundings.
     Roundings = addUp(Roundings, 2 * FloatFormat::of(N.Type).unit());
     Underflows = addUp(Underflows, 2 * underflow(N.Type));
   }
   std::ranges::sort(Factors);
+  // For the root p of the factors so far, Size bounds |p| and |p'|, and Error
+  // bounds |p' - p|. A further factor q adds by
+  // |p'q' - pq| <= |p' - p| |q'| + |p| |q' - q|.
   double Size = 1, Error = 0;
   for (size_t I = 0; I < Factors.size(); ++I) {
     const Enclosure &V = Tape[Factors[I]].Value;
@@ -101,14 +121,16 @@ double ErrorAnalysis::rootErrorOfProduct(NodeId Id, unsigned Depth) const {
   return addUp(addUp(Error, mulUp(Size, Roundings)), sqrtUp(Underflows));
 }
 
-/// Bounds |sqrt a' - sqrt a|. A norm has a slope of at most 1 even at zero,
-/// where the root alone has none.
+/// Bounds |sqrt a' - sqrt a|. The slope of the root is unbounded at zero, but a
+/// Euclidean norm has slopes of at most 1 even there.
 double ErrorAnalysis::rootError(NodeId Id, unsigned Depth) const {
   const Node &N = Tape[Id].N;
   const Enclosure &V = Tape[Id].Value;
   Interval Both = hull(V.Exact, V.Computed);
   if (V.fault() || Both.Lo < 0 || !Both.isFinite())
     return Infinity;
+  // The difference is at most sqrt |a' - a|, and |a' - a| / (2 sqrt
+  // min(a, a')).
   double Plain = std::min(sqrtUp(V.Error.Absolute),
                           divUp(V.Error.Absolute, 2 * sqrtDown(Both.Lo)));
   if (Depth == 0 || Plain == 0 || Both.Lo > Both.Hi / 2)
@@ -118,25 +140,30 @@ double ErrorAnalysis::rootError(NodeId Id, unsigned Depth) const {
   if (N.Kind != Op::Add && N.Kind != Op::Min && N.Kind != Op::Max &&
       N.Kind != Op::Convert)
     return Plain;
-  // By the triangle inequality, which for the other operations is generous.
+  // sqrt(p + q) is the norm of (sqrt p, sqrt q), so by the triangle inequality
+  // its error is at most the norm of their errors. That also bounds the error
+  // of a minimum, a maximum or a conversion.
   double Squares = 0;
   for (NodeId Arg : N.operands()) {
     double Part = rootError(Arg, Depth - 1);
     Squares = addUp(Squares, mulUp(Part, Part));
   }
+  // Rounding the operand t moves its root by at most u sqrt t + sqrt |eta|.
   double Rounding =
       addUp(mulUp(FloatFormat::of(N.Type).unit(), sqrtUp(Both.Hi)),
             sqrtUp(underflow(N.Type)));
   return std::min(Plain, addUp(sqrtUp(Squares), Rounding));
 }
 
+/// Separates a node's error into whole jumps, which come from a rounding to an
+/// integer or from fmod, and a remainder.
 ErrorAnalysis::Wrap ErrorAnalysis::wrapOf(NodeId Id, unsigned Depth) const {
   const TapeEntry &S = Tape[Id];
   Wrap Plain{.Rest = S.Value.Error.Absolute};
   if (Depth == 0 || Plain.Rest == 0 || Plain.Rest == Infinity)
     return Plain;
   if (S.N.Kind >= Op::Floor && S.N.Kind <= Op::Rint)
-    return {1, Plain.Rest, 0};
+    return {.Stride = 1, .Count = Plain.Rest};
   auto Of = [&](unsigned I) { return wrapOf(S.N.Args[I], Depth - 1); };
   auto Value = [&](unsigned I) { return Tape[S.N.Args[I]].Value; };
   Wrap W;
@@ -145,10 +172,11 @@ ErrorAnalysis::Wrap ErrorAnalysis::wrapOf(NodeId Id, unsigned Depth) const {
   case Op::Convert:
     W = Of(0);
     break;
-  case Op::Fmod: // It is its first operand less a multiple of its second.
+  case Op::Fmod: // fmod(a, b) = a - n b for an integer n.
     if (!Value(1).Error.isZero())
       return Plain;
-    W = {Value(1).Exact, 0, addUp(Value(0).Error.Absolute, S.Local)};
+    W = {.Stride = Value(1).Exact,
+         .Rest = addUp(Value(0).Error.Absolute, S.Local)};
     W.Count = divUp(addUp(Plain.Rest, W.Rest), W.Stride.mig());
     return W;
   case Op::Add:
@@ -174,8 +202,9 @@ ErrorAnalysis::Wrap ErrorAnalysis::wrapOf(NodeId Id, unsigned Depth) const {
   return W;
 }
 
-/// Bounds a node's error but for whole turns. Where rounding can move the point
-/// at which a phase wraps round, a sine of it does not jump.
+/// Bounds the distance from x' - x to a multiple of 2 pi. If a stride is within
+/// Miss of such a multiple, that is at most Rest + Count |Miss|. So a sine does
+/// not jump where rounding moves the point at which its phase wraps round.
 double ErrorAnalysis::phaseError(NodeId Id) const {
   Wrap W = wrapOf(Id);
   if (!W.Stride.isFinite())
@@ -185,7 +214,9 @@ double ErrorAnalysis::phaseError(NodeId Id) const {
   return addUp(W.Rest, mulUp(W.Count, Miss.mag()));
 }
 
-/// Where f(0) = 0, f(t) / t is the slope of f somewhere between 0 and t.
+/// Narrows a quotient f(t) / t. If f(0) = 0, the mean value theorem gives
+/// f(t) / t = f'(s) for some s between 0 and t. The computed numerator is
+/// within a factor 1 +- LocalRelative of f(t').
 void ErrorAnalysis::narrowSecant(TapeEntry &S) {
   const TapeEntry &Top = arg(S, 0);
   const TapeEntry &Call = Top.N.Kind == Op::Approx ? arg(Top, 0) : Top;
@@ -196,7 +227,7 @@ void ErrorAnalysis::narrowSecant(TapeEntry &S) {
   bool Widened = Operand.Kind == Op::Convert && Operand.Type == NumType::Real;
   const Enclosure &T = arg(S, 1).Value;
   Interval Reach = hull(hull(T.Exact, T.Computed), 0);
-  if (Info.Small != Tiny::Operand || Reach.mag() > 0x1p-8 ||
+  if (Info.Small != Tiny::Operand || Reach.mag() > SecantRadius ||
       (Widened ? Operand.Args[0] : Call.N.Args[0]) != S.N.Args[1])
     return;
   Interval Slope = Info.Slope(Reach, *enclose(Call.N.Function, Reach));

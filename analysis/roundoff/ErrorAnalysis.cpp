@@ -1,8 +1,25 @@
-// The passes over the graph. The rules for each operation are in other files.
+// The forward and the backward pass over the tape, which ErrorAnalysis.h
+// describes. The rule for each operation is in one of the Rules files.
+//
+// Trusted: every bound on roundoff is assembled here.
 #include "analysis/roundoff/ErrorAnalysis.h"
 #include "analysis/functions/FunctionTable.h"
 
+#include <cassert>
+
 namespace snug {
+namespace {
+
+// The bounds hold for any values of these constants.
+/// The forward pass is repeated this often to pass limits between variables.
+constexpr unsigned LimitPasses = 2;
+/// An underflow term is folded into R if that grows R by at most this factor.
+constexpr double FoldingGrowth = 1 + 0x1p-8;
+/// The backward pass stops at a node whose forward bound is at most this
+/// fraction of what its slopes give.
+constexpr double ForwardAdvantage = 0.7;
+
+} // namespace
 
 double ArithmeticModel::ulps(Fn F, NumType Type) const {
   return LibmUlps ? *LibmUlps : catalogue(F).Ulps(Type) + 0.5;
@@ -34,12 +51,16 @@ Box ErrorAnalysis::wholeBox() const {
 }
 
 bool ErrorAnalysis::run(const Box &B) {
+  assert(B.Ranges.size() >= InputIndices.size() &&
+         B.Cases.size() >= Comparisons.size() &&
+         B.SplitRanges.size() <= SplitVariables.size() &&
+         "the box must belong to this analysis");
   // A limit that comes from a comparison with a variable needs that variable's
   // enclosure, which only an earlier pass can give.
   bool Again = setLimits(B, false);
   if (!forward(B))
     return false;
-  for (unsigned Pass = 0; Again && Pass < 2; ++Pass) {
+  for (unsigned Pass = 0; Again && Pass < LimitPasses; ++Pass) {
     setLimits(B, true);
     if (!forward(B))
       return false;
@@ -61,10 +82,11 @@ bool ErrorAnalysis::forward(const Box &B) {
   for (TapeEntry &S : Tape) {
     S.Value = {};
     S.Form = {};
-    S.UlpExponent = AnyGrain;
+    S.UlpExponent = UnknownUlpExponent;
     S.Slopes = {};
     S.Local = 0;
-    // These two decide for themselves which operands they need.
+    // A node inherits its operands' faults. A select and a kernel decide for
+    // themselves which operands they need.
     if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx)
       for (NodeId Arg : S.N.operands()) {
         const Enclosure &A = Tape[Arg].Value;
@@ -99,7 +121,7 @@ void ErrorAnalysis::apply(TapeEntry &S, const Box &B) {
     if (S.N.Type == NumType::Bool)
       break;
     copy(S, 0);
-    S.UlpExponent = roundedGrain(arg(S, 0));
+    S.UlpExponent = roundedUlpExponent(arg(S, 0));
     return round(S);
   case Op::Abs:
     return absolute(S);
@@ -146,7 +168,9 @@ void ErrorAnalysis::apply(TapeEntry &S, const Box &B) {
   S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
 }
 
-/// Lets each part of the node's enclosure tighten the others.
+/// Lets each part of a node's enclosure tighten the others. All of them hold,
+/// so their intersection does, and an empty one proves that the box has no
+/// point.
 void ErrorAnalysis::finish(TapeEntry &S) {
   Enclosure &V = S.Value;
   if (V.ExactFault) {
@@ -179,15 +203,18 @@ void ErrorAnalysis::finish(TapeEntry &S) {
     E = ErrorBound::none();
     V.Exact = V.Computed = intersect(V.Exact, V.Computed);
   } else {
+    // Where |x| >= Least > 0, both A / Least and R + U / Least bound the
+    // relative error, with no underflow term.
     if (double Least = V.Exact.mig(); Least > 0) {
       double FromAbsolute = divUp(E.Absolute, Least);
       double Folded = E.relativeAt(Least);
-      if (FromAbsolute <= Folded || Folded <= E.Relative * (1 + 0x1p-8))
+      if (FromAbsolute <= Folded || Folded <= E.Relative * FoldingGrowth)
         E = {E.Absolute, std::min(FromAbsolute, Folded), 0};
     }
     V.Computed = intersect(V.Computed, E.around(V.Exact));
     V.Exact = intersect(V.Exact, V.Computed + Interval::around(E.Absolute));
-    // At an infinity alone a slope may be zero, which would hide any error.
+    // A slope may be zero at an infinity alone, which would hide any error, so
+    // such an enclosure is widened to the largest finite number.
     constexpr double Largest = std::numeric_limits<double>::max();
     for (Interval *X : {&V.Exact, &V.Computed})
       if (X->isPoint() && !X->isFinite())
@@ -196,10 +223,12 @@ void ErrorAnalysis::finish(TapeEntry &S) {
   Empty |= V.Exact.isEmpty() || V.Computed.isEmpty();
 }
 
+/// Marks the nodes that the root depends on, which leaves out the arm of a
+/// select that neither the exact nor the computed condition takes.
 void ErrorAnalysis::markLive() {
   for (TapeEntry &S : Tape) {
     S.Live = false;
-    S.Adjoint = S.RigidAdjoint = 0;
+    S.Adjoint = S.UnfusedAdjoint = 0;
     S.FusedWeight = S.Contribution = 0;
   }
   Tape[Root].Live = true;
@@ -215,23 +244,29 @@ void ErrorAnalysis::markLive() {
   }
 }
 
+/// Bounds the root's error by the sum of |Adjoint| * Local. The invariant is
+/// that this error is at most Total plus |sum of adjoint * (x' - x)| over the
+/// nodes not yet visited. Visiting a node replaces its x' - x by its slopes and
+/// local error, or else charges its whole forward bound.
 void ErrorAnalysis::backward() {
+  assert(!Flushed && !result().fault() &&
+         "each node must have one value, which all of its users read");
   double Total = 0;
-  Tape[Root].Adjoint = Tape[Root].RigidAdjoint = 1;
+  Tape[Root].Adjoint = Tape[Root].UnfusedAdjoint = 1;
   for (NodeId Id = Root + 1; Id-- > 0;) {
     TapeEntry &S = Tape[Id];
     double Error = S.Value.Error.Absolute;
     // Each sum that reads a product may or may not see its rounding error, so
     // the effects of those uses are not allowed to cancel.
-    double Weight = S.Fusable ? addUp(S.RigidAdjoint.mag(), S.FusedWeight)
+    double Weight = S.Fusable ? addUp(S.UnfusedAdjoint.mag(), S.FusedWeight)
                               : S.Adjoint.mag();
     if (Weight == 0 || Error == 0)
       continue;
     double Linear = S.Local;
     for (unsigned I = 0; I < S.N.operands().size(); ++I)
       Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
-    // Where the slopes are steep or wide, the forward bound serves better.
-    bool Cut = !(Error > 0.7 * Linear);
+    // Where the slopes are steep or wide, the forward bound is the tighter one.
+    bool Cut = !(Error > ForwardAdvantage * Linear);
     S.Contribution = mulUp(Weight, Cut ? Error : S.Local);
     Total = addUp(Total, S.Contribution);
     if (Cut)
@@ -246,7 +281,7 @@ void ErrorAnalysis::backward() {
       if (Sums || S.N.Kind == Op::Neg)
         A.FusedWeight = addUp(A.FusedWeight, Sums ? Part.mag() : Weight);
       else
-        A.RigidAdjoint = A.RigidAdjoint + Part;
+        A.UnfusedAdjoint = A.UnfusedAdjoint + Part;
     }
   }
   ErrorBound &E = Tape[Root].Value.Error;
@@ -256,19 +291,10 @@ void ErrorAnalysis::backward() {
   }
 }
 
-std::optional<Interval> ErrorAnalysis::pivotRange(unsigned I) const {
-  const TapeEntry &S = Tape[Pivots[I]];
+std::optional<Interval> ErrorAnalysis::splitRange(unsigned I) const {
+  const TapeEntry &S = Tape[SplitVariables[I]];
   return S.Live && !S.Value.fault() ? std::optional(S.Value.Exact)
                                     : std::nullopt;
-}
-
-uint64_t ErrorAnalysis::suspects() const {
-  Fault F = result().fault();
-  uint64_t Mask = 0;
-  for (const TapeEntry &S : Tape)
-    if (F && (S.Origin == F.Node || isComparison(S.N.Kind)))
-      Mask |= S.Inputs;
-  return Mask ? Mask : ~uint64_t{0};
 }
 
 } // namespace snug

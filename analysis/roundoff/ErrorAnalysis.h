@@ -1,10 +1,24 @@
 // Bounds the values and the error of a graph on one box of inputs.
 //
-// A forward pass gives each node enclosures and an error bound. It also writes
-// the node's error as a sum: each operand's error times a slope, and a local
-// error. By the mean value theorem this is an equality for some slopes in the
-// intervals kept, so a backward pass that multiplies them out gives a
-// first-order error form that needs no remainder. The better bound is taken.
+// Throughout this folder, x is a node's exact value and x' its computed value,
+// a and b are its operands, and u is the unit roundoff. A node's ErrorBound
+// claims |x' - x| <= min(A, R |x| + U), and Ra or Ub is that part of an
+// operand's.
+//
+// A forward pass encloses x and x' and bounds x' - x at each node. It also
+// writes the node's error as
+//   x' - x = sum over i of s[i] (a[i]' - a[i]) + e,
+// with each s[i] in Slopes[i] and |e| <= Local. By the mean value theorem this
+// is an equality, not a truncated series.
+//
+// A backward pass multiplies the slopes out, as reverse-mode differentiation
+// does, to bound the root's error by the sum of |adjoint| * Local over all
+// nodes. That is the first-order error form of FPTaylor (Solovyev et al.,
+// 2015). It needs no second-order remainder here, since each slope is enclosed
+// over all values between the exact and the computed operands. The smaller of
+// the two passes' bounds is kept.
+//
+// Trusted: every bound on roundoff rests on the claims made of these fields.
 #ifndef SNUG_ANALYSIS_ROUNDOFF_ERRORANALYSIS_H
 #define SNUG_ANALYSIS_ROUNDOFF_ERRORANALYSIS_H
 
@@ -16,19 +30,22 @@
 
 namespace snug {
 
+/// These are the assumptions about the machine, and the choice of rules.
 struct ArithmeticModel {
   bool FlushesSubnormals = false;
   bool RoundedInputs = false;
   std::optional<double> LibmUlps{};
-  /// Uses only the rules that Gappa applies without hints.
+  /// If set, the analysis keeps to the rules that Gappa applies without hints.
   bool Plain = false;
-  /// Pays some relative error to be rid of the floor that underflow leaves.
-  bool AvoidsFloors = false;
+  /// If set, a product that may underflow gets a larger R and U = 0, where it
+  /// can.
+  bool AvoidsUnderflowTerm = false;
 
+  /// Returns the error in ulps that a libm function is assumed not to exceed.
   double ulps(Fn F, NumType Type) const;
 };
 
-/// Why a value may not exist.
+/// A fault says why a value may not exist.
 struct Fault {
   enum Cause : uint8_t {
     None,
@@ -44,29 +61,31 @@ struct Fault {
   explicit operator bool() const { return Kind != None; }
 };
 
-/// Confines a question to where a Bool's computed value is Truth.
+/// A condition confines a question to where a Bool's computed value is Truth.
 struct Condition {
   NodeId Node = NoNode;
   bool Truth = true;
-  /// Other code computes it, and may round the same nodes differently.
+  /// If set, other code computes it, and may round the same nodes differently.
   bool Foreign = false;
   auto operator<=>(const Condition &) const = default;
 };
 
-/// What a box assumes of a comparison: its computed and its exact truth.
+/// A case is what a box assumes of a comparison. In True and False, the
+/// computed and the exact truth agree. In the last two, only the one named is
+/// true.
 enum class Case : uint8_t { Open, True, False, OnlyComputed, OnlyExact };
 
 struct Box {
-  /// One for each of ErrorAnalysis::inputs(): the exact values.
+  /// Each holds the exact value of one of ErrorAnalysis::inputs().
   std::vector<Interval> Ranges;
   std::vector<Case> Cases;
-  /// Confines the exact value of each of ErrorAnalysis::pivots(), where it has
-  /// one. It may be empty.
-  std::vector<Interval> Pivots{};
+  /// Each confines the exact value of a split variable, where that value
+  /// exists. The list may be empty.
+  std::vector<Interval> SplitRanges{};
 };
 
 struct Enclosure {
-  /// An interval is everything where its fault is set.
+  /// These hold x and x'. Each is the whole line if its fault is set.
   Interval Exact;
   Interval Computed;
   ErrorBound Error;
@@ -78,23 +97,26 @@ struct Enclosure {
 
 class ErrorAnalysis {
 public:
-  /// The cone of Root has no bitwise operation, and its sums are resolved.
+  /// Sums must have been resolved. A sum that was not, or a bitwise operation,
+  /// gives a fault.
   ErrorAnalysis(const Graph &G, NodeId Root,
                 std::span<const Condition> Conditions,
                 const ArithmeticModel &Rules);
 
-  /// Indices into Graph::inputs().
+  /// The inputs that are used, as indices into Graph::inputs().
   const std::vector<uint32_t> &inputs() const { return InputIndices; }
   const Input &input(unsigned I) const { return G.inputs()[InputIndices[I]]; }
-  /// Whether the exact values of an input are numbers of its type.
+  /// Whether an input has x' = x, so that x is a number of its type.
   bool isExact(unsigned I) const;
   size_t size() const { return Tape.size(); }
   Box wholeBox() const;
-  /// The number of pivots: values of several inputs, on which much depends. One
-  /// cut of such a value does the work of many cuts of the inputs.
-  size_t pivots() const { return Pivots.size(); }
+  /// Counts the split variables: nodes that depend on several inputs, and on
+  /// which much depends. One cut of such a node's range does the work of many
+  /// cuts of the inputs.
+  size_t splitVariables() const { return SplitVariables.size(); }
 
-  /// False if no point of the box meets its cases and the conditions.
+  /// Analyses a box. Returns false only if no point of it meets its cases and
+  /// the conditions.
   bool run(const Box &B);
 
   // The rest is about the last run.
@@ -106,58 +128,74 @@ public:
       if (S.Live)
         Visit(S.Origin, S.Value, S.Contribution);
   }
-  /// The exact values of a pivot, unless cutting them cannot help.
-  std::optional<Interval> pivotRange(unsigned I) const;
-  /// The comparison that is worth splitting into cases, if any is.
+  /// Encloses the exact value of a split variable, unless cutting it cannot
+  /// help.
+  std::optional<Interval> splitRange(unsigned I) const;
+  /// Returns the comparison that is worth splitting into cases, if any is.
   std::optional<unsigned> openComparison() const;
   /// Bit I % 64 is set if input I may bear on why the result is unbounded.
-  uint64_t suspects() const;
+  uint64_t faultInputs() const;
 
 private:
-  static constexpr int AnyGrain = -5000;
+  /// An exponent this low claims nothing.
+  static constexpr int UnknownUlpExponent = -5000;
+  /// Zero is a multiple of every power of two.
+  static constexpr int UlpExponentOfZero = 2000;
 
+  /// A limit is what a box's cases imply of a value v: that v lies in Range,
+  /// that |v| >= Least, and that v != Excluded.
   struct Limit {
     Interval Range;
-    double Least = 0; ///< Of the absolute value.
+    double Least = 0;
     std::optional<double> Excluded{};
   };
 
   struct TapeEntry {
-    /// Its operands index Steps. It is never Fma or MulAdd.
+    /// The operands index Tape. The operation is never Fma or MulAdd.
     Node N;
     NodeId Origin = NoNode;
-    /// An earlier step with the same exact value.
+    /// This earlier entry has the same x, but may round differently.
     NodeId SameExactValue = NoNode;
-    /// Indexes Box::Ranges for an input, and Box::Cases for a comparison.
+    /// The slot indexes Box::Ranges for an input, and Box::Cases for a
+    /// comparison.
     unsigned Slot = 0;
+    /// Bit I % 64 is set if the value depends on input I.
     uint64_t Inputs = 0;
-    /// A sum may read this value before it is rounded, by contraction.
+    /// If set, a sum may read this value before it is rounded, by contraction.
+    /// Value then covers both the rounded and the unrounded x'.
     bool Fusable = false;
+    /// If set, the sign bit of x' is clear: it is not negative, nor -0.
     bool SignClear = false;
 
     Enclosure Value;
+    /// The form encloses x.
     AffineForm Form;
-    /// The computed value is a multiple of 2^UlpExponent, even before rounding.
-    int UlpExponent = AnyGrain;
+    /// x' is a multiple of 2^UlpExponent, even where a sum reads it unrounded.
+    int UlpExponent = UnknownUlpExponent;
+    /// The opening comment defines these two.
     std::array<Interval, 3> Slopes;
     double Local = 0;
-    /// Of a call or a kernel, against its function on the computed operands.
+    /// A call or a kernel has |x' - f(a')| <= LocalRelative * |f(a')|.
     double LocalRelative = 0;
     Limit ExactLimit, ComputedLimit;
 
+    /// If set, the box assumes a case of this comparison.
     bool Decided = false;
     bool Live = false;
-    Interval Adjoint, RigidAdjoint;
+    /// Adjoint encloses the slope of the root's error in this node's.
+    /// UnfusedAdjoint is the part of it from uses that always read the rounded
+    /// value, and FusedWeight bounds the magnitudes of the other parts.
+    Interval Adjoint, UnfusedAdjoint;
     double FusedWeight = 0;
+    /// The backward pass charges this much of the root's error to this node.
     double Contribution = 0;
   };
 
-  // Steps.cpp
-  void appendCone(std::span<const NodeId> Roots,
-                  std::unordered_map<NodeId, NodeId> &Local);
+  // BuildTape.cpp
+  void appendClosure(std::span<const NodeId> Roots,
+                     std::unordered_map<NodeId, NodeId> &Local);
   NodeId append(Node N, NodeId Origin);
   void simplifySelect(Node &N) const;
-  void findPivots();
 
   // ErrorAnalysis.cpp
   bool forward(const Box &B);
@@ -167,19 +205,20 @@ private:
   void backward();
   TapeEntry &arg(const TapeEntry &S, unsigned I) { return Tape[S.N.Args[I]]; }
 
-  // Rounding.cpp
+  // RoundingRules.cpp
   void load(TapeEntry &S, Interval Range);
   void round(TapeEntry &S);
-  void perturb(TapeEntry &S, const ErrorBound &By);
+  void addLocalError(TapeEntry &S, const ErrorBound &By);
   void coverFlushing(TapeEntry &S);
   void coverMisordering();
-  int roundedGrain(const TapeEntry &S) const;
+  static int lowestBitExponent(double X);
+  int roundedUlpExponent(const TapeEntry &S) const;
   double underflow(NumType Type) const;
-  /// Whether flushing may act on the value of a step, as its users read it.
+  /// Whether flushing may act on the value of an entry, as its users read it.
   bool mayBeFlushed(const TapeEntry &S) const;
 
-  // Arithmetic.cpp
-  void addSlopes(TapeEntry &S);
+  // ArithmeticRules.cpp
+  void propagateErrors(TapeEntry &S);
   void copy(TapeEntry &S, unsigned From, bool Negate = false);
   void add(TapeEntry &S);
   void multiply(TapeEntry &S);
@@ -191,13 +230,13 @@ private:
   void toInteger(TapeEntry &S);
   void remainder(TapeEntry &S);
 
-  // Patterns.cpp
-  /// Whether node A is at most node B by its form, exactly and as computed.
+  // CorrelationRules.cpp
+  /// Whether the shapes of the nodes show that a <= b and a' <= b'.
   bool isAtMost(NodeId A, NodeId B, unsigned Depth = 6) const;
-  /// What one node has been multiplied by to give another.
+  /// A cofactor is the c in product = c * factor.
   struct Cofactor {
     Interval Exact;
-    /// Only the signs that it holds mean anything.
+    /// This holds the sign of the computed c. Its magnitudes mean nothing.
     Interval Signs;
   };
   std::optional<Cofactor> cofactor(NodeId Product, NodeId Factor,
@@ -206,8 +245,8 @@ private:
   double rootError(NodeId Id, unsigned Depth = 5) const;
   double rootErrorOfProduct(NodeId Id, unsigned Depth) const;
   void narrowSecant(TapeEntry &S);
-  /// An error that is n Stride + e, with an integer |n| <= Count and |e| <=
-  /// Rest.
+  /// This claims x' - x = n s + e, for some s in Stride, an integer
+  /// |n| <= Count, and |e| <= Rest.
   struct Wrap {
     Interval Stride = 0;
     double Count = 0;
@@ -216,7 +255,7 @@ private:
   Wrap wrapOf(NodeId Id, unsigned Depth = 8) const;
   double phaseError(NodeId Id) const;
 
-  // Calls.cpp
+  // CallRules.cpp
   void unaryCall(TapeEntry &S);
   void power(TapeEntry &S);
   void angle(TapeEntry &S);
@@ -225,7 +264,7 @@ private:
   void call(TapeEntry &S);
   void approximation(TapeEntry &S);
 
-  // Branches.cpp
+  // BranchRules.cpp
   void compare(TapeEntry &S, Case Assumed);
   void connect(TapeEntry &S);
   void select(TapeEntry &S);
@@ -234,6 +273,9 @@ private:
   void limit(NodeId Id, Limit TapeEntry::*Which, Limit L);
   void limitDifferences(const Node &Comparison, Case Assumed);
   void applyLimits(TapeEntry &S);
+
+  // SplitHints.cpp
+  void findSplitVariables();
   std::optional<unsigned> openUnder(NodeId Id, unsigned Depth = 12) const;
 
   const Graph &G;
@@ -243,14 +285,17 @@ private:
   std::vector<Condition> Conditions;
   std::vector<uint32_t> InputIndices;
   std::vector<NodeId> Comparisons;
-  std::vector<NodeId> Pivots;
-  /// The subtractions, by their operands.
+  std::vector<NodeId> SplitVariables;
+  /// This maps a pair of operands to their subtractions.
   std::multimap<std::pair<NodeId, NodeId>, NodeId> Differences;
   unsigned SelectCount = 0;
   /// Whether there is a minimum or maximum, or a select that was simplified.
-  bool Orders = false;
+  bool HasMinOrMax = false;
+  /// Whether the box is proven to hold no point.
   bool Empty = false;
+  /// Whether any entry has a limit.
   bool Limited = false;
+  /// Whether flushing may have changed a value on the box.
   bool Flushed = false;
 };
 

@@ -1,26 +1,41 @@
-// The evaluator's rules for where errors arise: inputs and roundings.
+// The rules for where errors arise: at inputs, and in rounding.
+//
+// Rounding to nearest follows the standard model (Higham, 2002, chapter 2):
+//   round(t) = t (1 + delta) + eta, with |delta| <= u,
+// where eta is zero unless the result is subnormal. The error is also at most
+// half an ulp. The analysis tracks a power of two that divides each value, and
+// so finds the operations that do not round at all. ErrorAnalysis.h gives the
+// notation.
+//
+// Trusted: the error of every rounded operation is bounded here.
 #include "analysis/roundoff/ErrorAnalysis.h"
 
 namespace snug {
-namespace {
 
-/// The exponent of the lowest set bit of X.
-int grainOf(double X) {
+/// Returns the largest g for which X is a multiple of 2^g.
+int ErrorAnalysis::lowestBitExponent(double X) {
   if (X == 0 || std::isinf(X))
-    return 2000;
+    return UlpExponentOfZero;
   int Exponent = 0;
   auto Digits =
       static_cast<uint64_t>(std::abs(std::frexp(X, &Exponent)) * 0x1p53);
   return Exponent - 53 + std::countr_zero(Digits);
 }
 
+namespace {
+
+/// A factor counts as near 1 within this distance.
+constexpr double NearOne = 0.25;
+
+/// Whether X may hold a nonzero multiple of 2^UlpExponent that is subnormal.
 bool mayBeSubnormal(Interval X, int UlpExponent, FloatFormat F) {
   return X.mig() < F.minNormal() && X.mag() > 0 && UlpExponent < F.MinExponent;
 }
 
 } // namespace
 
-/// The most that a result below the normal numbers can lose.
+/// Bounds |eta|: by half the least subnormal number, or with flushing by the
+/// least normal one.
 double ErrorAnalysis::underflow(NumType Type) const {
   FloatFormat F = FloatFormat::of(Type);
   return Rules.FlushesSubnormals ? F.minNormal() : F.roundoff(F.minSubnormal());
@@ -32,16 +47,18 @@ bool ErrorAnalysis::mayBeFlushed(const TapeEntry &S) const {
                         FloatFormat::of(S.N.Type));
 }
 
-int ErrorAnalysis::roundedGrain(const TapeEntry &S) const {
+/// Returns a g for which the rounded value of S is a multiple of 2^g.
+int ErrorAnalysis::roundedUlpExponent(const TapeEntry &S) const {
   if (S.N.Type == NumType::Real)
     return S.UlpExponent;
-  // Rounding keeps a multiple of a power of two one, and gives at least the
-  // spacing of the format at the least magnitude.
+  // If t is a multiple of 2^g, so is round(t). round(t) is also a multiple of
+  // the ulp of the least |t| in the range. The larger exponent is returned.
   FloatFormat F = FloatFormat::of(S.N.Type);
   double Least = F.down(std::min(S.Value.Computed.mig(), F.max()));
   return std::max(S.UlpExponent, std::ilogb(F.ulp(Least)));
 }
 
+/// Starts a constant or an input whose exact value lies in Range.
 void ErrorAnalysis::load(TapeEntry &S, Interval Range) {
   Enclosure &V = S.Value;
   FloatFormat F = FloatFormat::of(S.N.Type);
@@ -50,18 +67,19 @@ void ErrorAnalysis::load(TapeEntry &S, Interval Range) {
   S.Form = Range;
   if (S.N.Kind != Op::Input || isExact(S.Slot)) {
     if (Range.isPoint())
-      S.UlpExponent = grainOf(Range.Lo);
+      S.UlpExponent = lowestBitExponent(Range.Lo);
   } else {
     const Input &In = input(S.Slot);
     if (In.Derived) {
       V.Error = *In.Derived;
     } else {
-      V.Error = {Infinity, In.RelativeError, In.Error};
+      V.Error = {.Relative = In.RelativeError, .Underflow = In.Error};
       V.Error.Absolute = V.Error.at(Range.mag());
       if (Rules.RoundedInputs)
         V.Error = V.Error.then({F.roundoff(V.Error.around(Range).mag()),
                                 F.unit(), underflow(S.N.Type)});
     }
+    // The declared range holds the value received, too.
     V.Computed = intersect(V.Error.around(Range), F.outward(In.Range));
     S.Local = V.Error.at(Range.mag());
   }
@@ -75,11 +93,12 @@ void ErrorAnalysis::load(TapeEntry &S, Interval Range) {
     if (S.N.Type == NumType::Bool || input(S.Slot).Integer)
       S.UlpExponent = std::max(S.UlpExponent, 0);
   }
-  S.UlpExponent = roundedGrain(S);
+  S.UlpExponent = roundedUlpExponent(S);
   coverFlushing(S);
 }
 
-/// A subnormal value that no rounding of ours made may still be read as zero.
+/// A subnormal x' that no rounding made, such as an input, may still be read as
+/// zero. That moves it by at most min(|x'|, least normal number).
 void ErrorAnalysis::coverFlushing(TapeEntry &S) {
   if (!mayBeFlushed(S))
     return;
@@ -87,38 +106,43 @@ void ErrorAnalysis::coverFlushing(TapeEntry &S) {
   double Lost =
       std::min(FloatFormat::of(S.N.Type).minNormal(), V.Computed.mag());
   V.Computed = hull(V.Computed, 0);
-  V.Error = V.Error.then({Lost, 0, Lost});
+  V.Error = V.Error.then({.Absolute = Lost, .Relative = 0, .Underflow = Lost});
   S.Local = addUp(S.Local, Lost);
   S.LocalRelative = Infinity;
   Flushed = true;
 }
 
-/// Moves the computed value by up to By, onto a number of its type.
-void ErrorAnalysis::perturb(TapeEntry &S, const ErrorBound &By) {
+/// Moves the computed value by up to By, whose relative part refers to that
+/// value.
+void ErrorAnalysis::addLocalError(TapeEntry &S, const ErrorBound &By) {
   Enclosure &V = S.Value;
   ErrorBound Tight{By.at(V.Computed.mag()), By.Relative, By.Underflow};
   V.Computed = Tight.around(V.Computed);
   V.Error = V.Error.then(Tight);
   S.Local = addUp(S.Local, Tight.Absolute);
   S.LocalRelative = By.Underflow == 0 ? By.Relative : Infinity;
-  S.UlpExponent = AnyGrain;
+  S.UlpExponent = UnknownUlpExponent;
 }
 
-/// Where subnormals compare as zero, a minimum or the like may choose the wrong
-/// one of two. Arithmetic reads either as zero, so it shows only in the result.
+/// Where subnormals compare as zero, a minimum, a maximum or an absolute value
+/// may choose the wrong one of two. Arithmetic reads either as zero, so only
+/// the root can show it, and is charged a further least normal number.
 void ErrorAnalysis::coverMisordering() {
   TapeEntry &S = Tape[Root];
   double Lost = FloatFormat::of(S.N.Type).minNormal();
-  if (Flushed && Orders && S.Value.Computed.mig() < Lost)
-    S.Value.Error = S.Value.Error.then({Lost, 0, Lost});
+  if (Flushed && HasMinOrMax && S.Value.Computed.mig() < Lost)
+    S.Value.Error = S.Value.Error.then(
+        {.Absolute = Lost, .Relative = 0, .Underflow = Lost});
 }
 
-/// On entry the node holds the unrounded result on the computed operands.
+/// Rounds a node to its type. On entry, Computed encloses the unrounded result
+/// t of the operation on the computed operands, and Error bounds t - x.
 void ErrorAnalysis::round(TapeEntry &S) {
   Enclosure &V = S.Value;
   if (S.N.Type == NumType::Real)
     return;
   FloatFormat F = FloatFormat::of(S.N.Type);
+  // t is within Error of x, which may narrow its range and so its ulp.
   if (!V.fault()) {
     Interval Exact = intersect(V.Exact, S.Form.range());
     if (!Exact.isEmpty())
@@ -129,11 +153,13 @@ void ErrorAnalysis::round(TapeEntry &S) {
   Interval Before = V.Computed;
   double Size = Before.mag();
   if (Before.isPoint())
-    S.UlpExponent = std::max(S.UlpExponent, grainOf(Size));
+    S.UlpExponent = std::max(S.UlpExponent, lowestBitExponent(Size));
 
-  // A value with no more digits than the format has, none of them below the
-  // subnormals, is not rounded. Sterbenz's lemma is a case of this. Neither is
-  // a number of the format that has only been scaled by a power of two.
+  // If t = m 2^g with |m| <= 2^Precision, and 2^g is at least the least
+  // subnormal, then t is a number of the format and is not rounded. Sterbenz's
+  // lemma (Sterbenz, 1974) is the case of a - b with b / 2 <= a <= 2 b. Fits
+  // says that t has few enough digits, and Underflows that 2^g may be too
+  // small.
   bool Underflows = S.UlpExponent < F.MinExponent - F.Precision + 1 &&
                     mayBeSubnormal(Before, S.UlpExponent, F);
   bool Fits = Size <= std::ldexp(1.0, S.UlpExponent + F.Precision);
@@ -145,6 +171,8 @@ void ErrorAnalysis::round(TapeEntry &S) {
     const Interval &X = arg(S, I).Value.Computed;
     return X.isPoint() && isPowerOfTwo(X.Lo);
   };
+  // A number of the format also keeps its digits if it is widened, scaled by a
+  // power of two, or added to zero.
   if (S.N.Kind == Op::Convert)
     Fits |= IsShort(arg(S, 0));
   if (S.N.Kind == Op::Mul || S.N.Kind == Op::Div)
@@ -154,13 +182,16 @@ void ErrorAnalysis::round(TapeEntry &S) {
       Fits |= arg(S, I).Value.Computed == Interval(0) && !arg(S, 1 - I).Fusable;
 
   ErrorBound By =
-      Fits ? ErrorBound::none() : ErrorBound{F.roundoff(Size), F.unit(), 0};
-  // The nearest number is no farther than an operand, which is one too.
+      Fits ? ErrorBound::none()
+           : ErrorBound{.Absolute = F.roundoff(Size), .Relative = F.unit()};
+  // If a' is a number of the format, the nearest one to a' + b' is no farther
+  // than a' is, so |round(t) - t| <= |b'|.
   if (!Rules.Plain && (S.N.Kind == Op::Add || S.N.Kind == Op::Sub))
     for (unsigned I = 0; I < 2; ++I)
       if (!arg(S, I).Fusable)
         By.Absolute = std::min(By.Absolute, arg(S, 1 - I).Value.Computed.mag());
-  // A real constant is rounded from a ball, whose centre may miss a zero.
+  // A Real constant is rounded from the midpoint of a ball, which may be
+  // nonzero where the constant is zero. No relative bound holds then.
   if (S.N.Kind == Op::Convert && S.Inputs == 0 && Before.mig() == 0 && !Fits)
     By.Relative = Infinity;
   bool Flushes =
@@ -169,21 +200,25 @@ void ErrorAnalysis::round(TapeEntry &S) {
     By.Underflow = underflow(S.N.Type);
     By.Absolute = std::max(By.Absolute, By.Underflow);
   }
-  if (Underflows && !Flushes && Rules.AvoidsFloors && S.N.Kind == Op::Mul)
+  if (Underflows && !Flushes && Rules.AvoidsUnderflowTerm &&
+      S.N.Kind == Op::Mul)
     for (unsigned I = 0; I < 2; ++I) {
-      // Likewise for a b with |b| near 1: the error is at most |a| ||b| - 1|.
+      // For t = a' b' with |b'| near 1, one of a' and -a' is a number within
+      // |a'| ||b'| - 1| of t. So |round(t) - t| <= |t| ||b'| - 1| / |b'|, even
+      // if t is subnormal.
       Interval Factor = abs(arg(S, I).Value.Computed);
       double Off = (Factor - Interval(1)).mag();
-      if (Off < 0.25)
+      if (Off < NearOne)
         By = {By.Absolute, std::max(F.unit(), divUp(Off, Factor.Lo)), 0};
     }
 
-  // Rounding is monotone.
+  // Rounding is monotone, so the rounded endpoints enclose round(t).
   V.Computed = {F.nearest(Before.Lo), F.nearest(Before.Hi)};
   if (S.Fusable)
     V.Computed = hull(V.Computed, Before);
   if (Flushes)
     V.Computed = hull(V.Computed, 0);
+  // An overflow has no error bound. Widening an infinity is not an overflow.
   if (!V.Computed.isFinite() &&
       !(Fits && S.N.Kind == Op::Convert && IsShort(arg(S, 0))))
     By = {};
@@ -191,7 +226,7 @@ void ErrorAnalysis::round(TapeEntry &S) {
   S.Local = addUp(S.Local, By.Absolute);
   Flushed |= Flushes;
   if (!S.Fusable)
-    S.UlpExponent = roundedGrain(S);
+    S.UlpExponent = roundedUlpExponent(S);
 }
 
 } // namespace snug

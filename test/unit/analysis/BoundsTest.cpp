@@ -22,7 +22,7 @@ protected:
   double relative(Term Y) {
     return boundError(G, {Y.Id, 0, 1}, Rules, {}).Upper;
   }
-  /// A kernel that promises to be within Error of the sine on [-1, 1].
+  /// A kernel whose contract puts it within Error of the sine on [-1, 1].
   Term sine(Term X, ErrorBound Error) {
     auto K = std::make_shared<Kernel>();
     K->Result = K->Code.input({.Range = {-1, 1}});
@@ -128,7 +128,7 @@ TEST_F(Bounds, ExpHasALimitAtMinusInfinity) {
   EXPECT_LT(absolute((input({-Infinity, 0}) - 0.1).call(Fn::Exp)), 4 * U);
 }
 
-TEST_F(Bounds, AKernelAddsItsPromiseToTheOperandsError) {
+TEST_F(Bounds, AKernelAddsItsContractToTheOperandsError) {
   double Bound = absolute(4 * sine(input({-1, 1}, 1e-6), {1e-5, Infinity, 0}));
   EXPECT_GE(Bound, 4.39e-5);
   EXPECT_LE(Bound, 4.41e-5);
@@ -138,7 +138,7 @@ TEST_F(Bounds, AKernelAddsItsPromiseToTheOperandsError) {
   EXPECT_LE(Bound, 1.01e-7);
 }
 
-TEST_F(Bounds, AKernelPromisesNothingOutsideItsDomain) {
+TEST_F(Bounds, AKernelHasNoContractOutsideItsDomain) {
   EXPECT_EQ(absolute(sine(input({0, nextUp(1)}), {1e-5, Infinity, 0})),
             Infinity);
 }

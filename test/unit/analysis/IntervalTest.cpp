@@ -1,4 +1,4 @@
-// The interval arithmetic, and each function's entry in the catalogue.
+// The interval arithmetic, and each function's entry in the function table.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/Interpreter.h"
 #include "analysis/functions/IntervalExtensions.h"
@@ -173,8 +173,8 @@ TEST(Libm, HostReducesAnglesAsAssumed) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Catalogue, EachFunction,
-                         testing::Range(0U, UnaryCount), [](const auto &Each) {
+INSTANTIATE_TEST_SUITE_P(Libm, EachFunction, testing::Range(0U, UnaryCount),
+                         [](const auto &Each) {
                            return std::string(
                                functionName(static_cast<Fn>(Each.param)));
                          });

@@ -12,7 +12,7 @@ namespace snug::test {
 
 using exact::Real;
 
-/// The functions of one operand come first in the catalogue.
+/// The functions of one operand come first in the function table.
 inline constexpr auto UnaryCount = static_cast<unsigned>(Fn::Pow);
 
 class Dice {

@@ -175,7 +175,7 @@ Generator::Generator(uint64_t Seed) : D(Seed) {
   Rules = {.FlushesSubnormals = D.oneIn(5),
            .RoundedInputs = D.oneIn(4),
            .Plain = D.oneIn(8),
-           .AvoidsFloors = D.oneIn(2)};
+           .AvoidsUnderflowTerm = D.oneIn(2)};
   NumType Usual = D.pick({NumType::Float, NumType::Double});
   auto Type = [&] {
     return D.oneIn(8) ? D.pick({NumType::Float, NumType::Double}) : Usual;

@@ -49,7 +49,7 @@ struct Pair {
   int Precision = 400;
 };
 
-TEST(Certify, IsSoundAndTightOnRandomCompounds) {
+TEST(SupNorm, IsSoundAndTightOnRandomCompounds) {
   unsigned Proven = 0, Count = scaled(100);
   for (unsigned Seed = 0; Seed < Count; ++Seed) {
     Dice D(Seed);
@@ -78,7 +78,7 @@ TEST(Certify, IsSoundAndTightOnRandomCompounds) {
   EXPECT_GT(Proven, Count / 2);
 }
 
-TEST(Certify, DividesOutACommonZero) {
+TEST(SupNorm, DividesOutACommonZero) {
   Pair C({-0.5, 0.7});
   C.Precision = 2400;
   for (Term F : {C.X.call(Fn::Sin), C.X.call(Fn::Cos) - 1}) {
@@ -90,7 +90,7 @@ TEST(Certify, DividesOutACommonZero) {
   }
 }
 
-TEST(Certify, ReachesAnEndWithNoDerivative) {
+TEST(SupNorm, ReachesAnEndWithNoDerivative) {
   Pair C({0, 1});
   Term F = C.X.call(Fn::Asin), P = C.X * 1.2;
   std::optional<SupNormBound> Found = C.supNorm(F, P);
@@ -98,7 +98,7 @@ TEST(Certify, ReachesAnEndWithNoDerivative) {
   EXPECT_LE(Found->Error.Absolute, 1.1 * C.largestError(F, P, *Found, false));
 }
 
-TEST(Certify, SeesASpikeThatSamplesMiss) {
+TEST(SupNorm, SeesASpikeThatSamplesMiss) {
   Pair C({0, 1});
   Term Off = (C.X - 0.3141) * 1e9;
   std::optional<SupNormBound> Found =
@@ -107,7 +107,7 @@ TEST(Certify, SeesASpikeThatSamplesMiss) {
   EXPECT_GE(Found->Error.Absolute, 1);
 }
 
-TEST(Certify, RefusesWhatIsUndefinedSomewhere) {
+TEST(SupNorm, RefusesWhatIsUndefinedSomewhere) {
   Pair C({-1, 2});
   for (Term F : {C.X.call(Fn::Tan), sqrt(C.X) * 0, 1 / (C.X - 0.1),
                  (C.X * C.X).call(Fn::Log)})
