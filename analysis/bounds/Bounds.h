@@ -1,4 +1,6 @@
 // The questions that the analyser answers over all inputs in their ranges.
+//
+// Trusted: the verdict on an error target, and every contract, come from here.
 #ifndef SNUG_ANALYSIS_BOUNDS_BOUNDS_H
 #define SNUG_ANALYSIS_BOUNDS_BOUNDS_H
 
@@ -7,13 +9,15 @@
 
 namespace snug {
 
-/// Bounds error / (Absolute + Relative * |exact|) on an enclosure.
+/// Bounds |computed - exact| / (Absolute + Relative * |exact|) over an
+/// enclosure. It is infinite if a value may not exist.
 double excess(const Enclosure &V, double Absolute, double Relative);
 
+/// Returns the analysis of an error target's value, where that value is used.
 ErrorAnalysis evaluatorFor(const Graph &G, const Target &Goal,
                            const ArithmeticModel &Rules);
 
-/// Maximizes the excess, so the target is proven if the result is at most 1.
+/// Maximizes the excess over all inputs. The target is proven if Upper <= 1.
 Maximum boundError(const Graph &G, const Target &Goal,
                    const ArithmeticModel &Rules, const Effort &Limits);
 
@@ -23,17 +27,19 @@ Interval boundRange(const Graph &G, NodeId Root,
                     std::span<const Condition> Conditions,
                     const ArithmeticModel &Rules, size_t Work);
 
-/// What a contract is wanted for. Its other parts hold too, but may be loose.
+/// This says which part of a contract must be tight. The other parts hold too,
+/// but may be loose.
 struct Wanted {
   bool Relative = false;
-  /// The error that is good enough.
+  /// The search stops at an error this small.
   double Error = 0;
-  /// The largest floor that may go with a relative error.
+  /// A relative bound may come with an underflow term up to this size.
   double Underflow = 0;
   size_t Work = 60000;
   double Tolerance = 0.1;
 };
 
+/// Returns a contract that holds for Root on all of the inputs' ranges.
 Contract boundContract(const Graph &G, NodeId Root, ArithmeticModel Rules,
                        const Wanted &Want);
 

@@ -1,4 +1,7 @@
-// Branch and bound over the inputs of a graph and the cases of its comparisons.
+// Maximizes a measure by branch and bound, over the inputs of a graph and the
+// cases of its comparisons.
+//
+// Trusted: every bound over a whole range is a Maximum::Upper.
 #ifndef SNUG_ANALYSIS_BOUNDS_BRANCHANDBOUND_H
 #define SNUG_ANALYSIS_BOUNDS_BRANCHANDBOUND_H
 
@@ -6,38 +9,48 @@
 
 namespace snug {
 
-/// When to stop. The upper bound holds whenever that is.
+/// These limits say when the search stops. The upper bound holds whenever that
+/// is.
 struct Effort {
-  /// An upper bound that is good enough.
+  /// The search stops once Upper <= Goal.
   double Goal = -Infinity;
-  /// The gap to the best point that is good enough, as a fraction of its value,
-  /// but no more than Gap.
+  /// It stops once Upper - Lower <= min(Tolerance * |Lower|, Gap).
   double Tolerance = 0.05;
   double Gap = Infinity;
-  /// A point above this ends the search.
+  /// It stops once Lower > Hopeless.
   double Hopeless = Infinity;
-  /// The number of nodes to evaluate, over all boxes.
+  /// It stops once it has evaluated this many nodes, over all boxes.
   size_t Work = 100000;
   bool WantsLeaves = false;
 };
 
 struct Maximum {
+  /// The measure is at most this at every point that meets the conditions. It
+  /// is -infinity if there is no such point.
   double Upper = -Infinity;
-  /// The most that the measure gave on a single point.
+  /// This is the most that the measure gave on a single point, Witness. As the
+  /// measure overestimates, the true maximum may be less.
   double Lower = -Infinity;
+  /// This box has the bound Upper.
   Box Worst;
   Box Witness;
-  /// The last box that resisted many splits with no finite bound. A pole that
-  /// lies between two numbers shows only here.
+  /// This is the last box that had no finite bound after many splits. A pole
+  /// that lies between two numbers of the format shows only here.
   std::optional<Box> Singular;
-  /// If wanted: boxes that together hold every point.
+  /// If they were wanted, these boxes together hold every point.
   std::vector<Box> Leaves;
 };
 
-/// Bounds a quantity from above on the box that the evaluator last ran.
+/// A measure bounds a quantity from above on the box of the analysis's last
+/// run.
 using Measure = std::function<double(const ErrorAnalysis &)>;
 
 Maximum maximize(ErrorAnalysis &E, const Measure &M, const Effort &Limits);
+
+/// Cuts X near At, into two intervals that hold all the values that input I can
+/// take in X. It returns none if X cannot be cut there.
+std::vector<Interval> bisectInput(const ErrorAnalysis &E, unsigned I,
+                                  Interval X, double At);
 
 } // namespace snug
 

@@ -1,3 +1,7 @@
+// Compares each emitted constant with what the error analysis assumes of it.
+//
+// Trusted: it gives the emitted value of a Real constant, and is the only check
+// of that value against the proof.
 #include "analysis/bounds/ExactConstants.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
@@ -5,14 +9,15 @@
 namespace snug {
 namespace {
 
-/// The evaluator bounds the rounding of the true value, but what is emitted is
-/// the rounding of a ball's centre. The two differ if the ball is wide.
+/// Whether |emitted - exact| is within the error that the analysis allows. The
+/// analysis bounds the rounding of the true value, but the code has the
+/// rounding of a ball's midpoint. The two differ if the ball is wide.
 bool isRoundedAsProven(const Graph &G, NodeId Conversion) {
   ErrorAnalysis E(G, Conversion, {}, {});
   if (!E.run(E.wholeBox()))
     return false;
   const Enclosure &Proven = E.result();
-  // Of such a value a proof has claimed nothing.
+  // A proof claims nothing of a value that has a fault.
   if (Proven.fault())
     return true;
   double Emitted = roundedConstant(G, Conversion);

@@ -1,5 +1,7 @@
-// Bounds the distance between two functions of one variable, with Taylor
-// models.
+// Bounds the supremum norm of the difference between two functions of one
+// variable: the approximation error of a polynomial, before any rounding.
+//
+// Trusted: the contract of every fitted polynomial rests on it.
 #ifndef SNUG_ANALYSIS_BOUNDS_SUPNORM_H
 #define SNUG_ANALYSIS_BOUNDS_SUPNORM_H
 
@@ -7,7 +9,7 @@
 
 namespace snug {
 
-/// A graph with one input, read in real arithmetic.
+/// A curve is a graph with one input, read in real arithmetic.
 struct Curve {
   const Graph &G;
   NodeId Root;
@@ -16,16 +18,17 @@ struct Curve {
 struct Claim {
   Interval Domain;
   bool Relative = false;
-  /// A point at which both functions may vanish, for a relative error.
+  /// Both functions may vanish at this point, if the error is relative.
   std::optional<double> Zero{};
   /// There is no need to prove less than about this.
   double Expected = 0;
 };
 
 struct SupNormBound {
-  /// It has no floor. Only the part that was claimed is tight.
+  /// This bounds |approximation - formula|, with no underflow term. Only the
+  /// part that was claimed is tight.
   ErrorBound Error;
-  /// Encloses the values of the formula.
+  /// This encloses the values of the formula.
   Interval Values;
 };
 
