@@ -12,7 +12,8 @@ LAYERS = """
     analysis/support analysis/numeric analysis/graph analysis/functions analysis/roundoff
     analysis/bounds
     synthesis/machine synthesis/program synthesis/rewrite synthesis/kernel synthesis/budget
-    synthesis/select synthesis/metalibm/core synthesis/metalibm/fit synthesis/metalibm/reduce
+    synthesis/select synthesis/metalibm/core synthesis/metalibm/lemmas synthesis/metalibm/fit
+    synthesis/metalibm/reduce
     synthesis
     pass/support pass/names pass/emit pass/read pass/markers pass/prepare pass/translate
     pass/rewrite pass/report pass

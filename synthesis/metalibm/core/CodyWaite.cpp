@@ -1,12 +1,31 @@
+// Additive range reduction (Cody and Waite, 1980) writes x = k h + r, with k an
+// integer near x / h. Since x and k h nearly cancel, one rounded product k h
+// would leave r with few correct digits. So h is split into a sum h1 + h2 + ...
+// of numbers of the format, and r is computed as (x - k h1) - k h2 - ... With
+// FMA no product is rounded. Without it, each part but the last is kept so
+// short that its product with k is exact.
+//
+// The bound on the error of r is a running error analysis of those steps, in
+// the standard model with the unit roundoff u. It does not assume that any
+// subtraction is exact.
+//
+// Trusted: the contracts of periodic and exponential kernels rest on its
+// bounds.
 #include "synthesis/metalibm/core/CodyWaite.h"
 #include "synthesis/metalibm/core/DomainSplitting.h"
+
+#include <cassert>
 
 namespace snug::synthesis {
 namespace {
 
-/// The least distance from a nonzero k h to a number of the format, or zero.
-double leastDistance(const Ball &Step, Interval Counts, FloatFormat F) {
-  if (Counts.width() > 0x1p18)
+/// leastDistance tries each k in turn, and gives up on more than so many.
+constexpr double QuotientLimit = 0x1p18;
+
+/// Returns d >= 0 with |x - k h| >= d for each number x of the format and each
+/// nonzero k in Quotients.
+double leastDistance(const Ball &Step, Interval Quotients, FloatFormat F) {
+  if (Quotients.width() > QuotientLimit)
     return 0;
   double High = Step.nearest(), Low = (Step - Ball(High)).nearest();
   // The bound below needs |h - High - Low| <= 2^-105 |h| on all of the ball.
@@ -14,13 +33,14 @@ double leastDistance(const Ball &Step, Interval Counts, FloatFormat F) {
         0x1p-105 * Step.range().mig()))
     return 0;
   double Least = Infinity;
-  for (int I = 0; I <= Counts.width(); ++I) {
-    double K = Counts.Lo + I, Near = F.nearest(K * High);
+  for (int I = 0; I <= Quotients.width(); ++I) {
+    double K = Quotients.Lo + I, Near = F.nearest(K * High);
     if (K == 0)
       continue;
     // The numbers on both sides of k h are among these three. High + Low is
-    // within 2^-105 of h, and each of the two roundings is relative to a value
-    // of at most the distance and 2^-52 k h.
+    // within 2^-105 |h| of h, and each FMA rounds a value of at most
+    // |X - k h| + 2^-52 |k h|. So
+    //   |X - k h| >= Distance (1 - 2^-48) - 2^-100 |Near|.
     for (double X : {F.previous(Near), Near, F.next(Near)}) {
       double Distance = std::abs(std::fma(-K, Low, std::fma(-K, High, X)));
       Least =
@@ -30,7 +50,7 @@ double leastDistance(const Ball &Step, Interval Counts, FloatFormat F) {
   return std::max(Least, 0.0);
 }
 
-/// X with only its leading digits.
+/// Rounds X to so many significant bits.
 double shorten(double X, int Digits) {
   int Exponent = 0;
   double Fraction = std::frexp(X, &Exponent);
@@ -47,7 +67,7 @@ Identity reducedBy(const CodyWaiteSpec &By, FormulaPtr Core,
     Ball X(At[0]);
     double Half = By.Halfway ? 0.5 : 0;
     double K = std::round((X / By.Step).nearest() - Half) + Half;
-    // Only beyond a clamp is k so large, and no reduction runs there.
+    // k is so large only beyond a clamp, where no reduction runs.
     if (!(std::abs(K) < 0x1p50))
       return ExactValue();
     return ExactValue{Rebuild(K, Core->value(X - Ball(K) * By.Step))};
@@ -56,12 +76,14 @@ Identity reducedBy(const CodyWaiteSpec &By, FormulaPtr Core,
 
 std::optional<Reduction> reduce(Term X, Interval Domain,
                                 const CodyWaiteSpec &By, const Machine &M) {
+  assert(By.Parts >= 1 && By.Parts <= MostStepParts && "h needs a few parts");
   FloatFormat F = FloatFormat::of(X.type());
   double U = F.unit(), Magic = roundingConstant(F);
   Ball Inverse = Ball(1.0) / By.Step;
   double Scale = Inverse.nearest(X.type()), Size = By.Step.range().mag();
   double Reach = mulUp(Domain.mag(), std::abs(Scale));
-  // Below this, the key lies in the binade where the numbers are the integers.
+  // If |x Scale| < Magic / 64, the key lies in the binade whose numbers are the
+  // integers, so adding Magic rounds to an integer.
   if (!(Reach < Magic / 64) || !(Size > 0x1p-40 && Size < 0x1p40))
     return std::nullopt;
 
@@ -74,56 +96,67 @@ std::optional<Reduction> reduce(Term X, Interval Domain,
                  M.HasFma);
   if (By.Halfway)
     R.Key = R.Key + Magic;
-  // Both of these operations are exact.
-  R.Count = By.Halfway ? R.Key - Magic + 0.5 : R.Key - Magic;
+  // Both operations are exact, since each result is a small multiple of 1/2.
+  R.Quotient = By.Halfway ? R.Key - Magic + 0.5 : R.Key - Magic;
 
-  // Up to two roundings come before the one to an integer, and the scale is not
-  // quite 1 / h. So k is within Off of x / h.
+  // |k - x / h| <= Off. The rounding to an integer gives 1/2. At most two
+  // roundings come before it, and give less than 4 u (|x Scale| + 1). The error
+  // of the scale gives |x| |1 / h - Scale|.
   double Off =
       addUp(addUp(0.5, mulUp(4 * U, addUp(Reach, 1))),
             mulUp(Domain.mag(), (Inverse - Ball(Scale)).range().mag()));
   double Half = By.Halfway ? 0.5 : 0;
-  Interval Counts =
+  Interval Quotients =
       Domain * Inverse.range() + Interval::around(Off) - Interval(Half);
-  R.Counts = {std::ceil(Counts.Lo) + Half, std::floor(Counts.Hi) + Half};
-  double Most = R.Counts.mag();
+  R.Quotients = {std::ceil(Quotients.Lo) + Half,
+                 std::floor(Quotients.Hi) + Half};
+  double Most = R.Quotients.mag();
 
-  // After each part, the value in real arithmetic is r + k Left, and the
-  // computed one is within Slope |r| + Constant of it.
+  // Let r = x - k h, and let Left be h less the parts so far. After each part,
+  // the value in real arithmetic is r + k Left, and the loop keeps
+  //   |computed - (r + k Left)| <= Slope |r| + Constant.
   Ball Left = By.Step;
   double Slope = 0, Constant = 0;
   int Spare = F.Precision - std::bit_width(static_cast<uint64_t>(2 * Most));
-  R.Rest = X;
+  R.Reduced = X;
   for (unsigned I = 0; I < By.Parts && !Left.isZero(); ++I) {
     double Part = Left.nearest(X.type());
-    // Without FMA, a product is exact if its factors' digits fit together.
+    // Without FMA, k Part is exact if Part has at most Spare significant bits,
+    // since the integer 2 k has at most Precision - Spare.
     if (!M.HasFma && I + 1 < By.Parts)
       Part = shorten(Part, Spare);
     if (std::abs(Part) < 2 * F.minNormal())
       break;
+    // The product with a longer part is rounded, by at most u |k Part|.
     if (!M.HasFma && shorten(Part, Spare) != Part)
       Constant = addUp(Constant, mulUp(U, mulUp(Most, std::abs(Part))));
-    R.Rest = mulAdd(R.Count, X.constant(-Part), R.Rest, M.HasFma);
+    R.Reduced = mulAdd(R.Quotient, X.constant(-Part), R.Reduced, M.HasFma);
     Left = Left - Ball(Part);
+    // The sum is rounded, which multiplies the error so far by at most 1 + u
+    // and adds at most u (|r| + |k Left|).
     Slope = addUp(mulUp(Slope, 1 + 2 * U), U);
     // The last term is for a result that underflows.
     Constant = addUp(addUp(mulUp(Constant, 1 + 2 * U),
                            mulUp(U, mulUp(Most, Left.range().mag()))),
                      F.minSubnormal());
   }
+  // What is left of h is never subtracted, which adds |k Left|.
   Constant = addUp(Constant, mulUp(Most, Left.range().mag()));
   // The operand and each result may be flushed.
   double Flushed = M.FlushesSubnormals ? 2 * (By.Parts + 1) * F.minNormal() : 0;
+  // |r| = |x / h - k| |h| <= Off |h|.
   double Radius = mulUp(Off, Size);
   R.Error = {Infinity, Slope, addUp(Constant, Flushed)};
   R.Error.Absolute = R.Error.at(Radius);
-  // Where k is zero nothing rounds, and elsewhere r cannot be very small.
-  R.Least = By.Relative ? leastDistance(By.Step, R.Counts, F) : 0;
+  // Where k = 0 nothing is rounded. Elsewhere |r| >= Least, so that
+  // Constant <= (Constant / Least) |r|.
+  R.Least = By.Relative ? leastDistance(By.Step, R.Quotients, F) : 0;
   if (R.Least > 0)
     R.Error = {R.Error.Absolute, addUp(Slope, divUp(Constant, R.Least)),
                Flushed};
 
-  // Standard widths let reductions share their fits.
+  // The range must hold |r| plus its error. It has one of a few standard
+  // widths, so that reductions share their fits.
   for (double Width : {0.5 + 0x1p-12, 0.5 + 0x1p-7, 0.625}) {
     R.Range = Interval::around(F.up(Width * Size));
     if (addUp(Radius, R.Error.Absolute) <= R.Range.Hi)

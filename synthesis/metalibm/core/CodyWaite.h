@@ -1,4 +1,7 @@
-// The reduction x = k h + r, which periodic and exponential functions share.
+// The additive range reduction x = k h + r (Cody and Waite, 1980), which
+// periodic and exponential functions share.
+//
+// Trusted: the contracts of those kernels rest on the bounds in a Reduction.
 #ifndef SNUG_SYNTHESIS_METALIBM_CORE_CODYWAITE_H
 #define SNUG_SYNTHESIS_METALIBM_CORE_CODYWAITE_H
 
@@ -12,39 +15,48 @@ inline constexpr unsigned MostStepParts = 3;
 struct CodyWaiteSpec {
   /// The real number h, of either sign.
   Ball Step;
-  /// How many numbers of the format stand for it.
+  /// How many numbers of the format stand for h, as their sum.
   unsigned Parts = 1;
-  /// Whether k is an integer and a half.
+  /// Whether k is an integer plus 1/2, and not an integer.
   bool Halfway = false;
-  /// Whether to bound the error of r relative to r alone.
+  /// Whether the bound on the error of r should have no absolute term, where
+  /// that can be had.
   bool Relative = false;
 };
 
+/// The code of a reduction, and what holds of it for each x in Domain.
 struct Reduction {
-  /// What it was made for, and the number that stands for 1 / h.
+  /// The node of x.
   NodeId Operand = NoNode;
   Interval Domain;
+  /// Encloses h.
   Ball Step;
+  /// The number of the format that stands for 1 / h.
   double Scale = 0;
-  /// Its low bits are floor(k), in two's complement.
+  /// The low bits of this number are floor(k), in two's complement.
   Term Key;
-  Term Count;
-  /// It is x itself where k is zero, unless that is flushed.
-  Term Rest;
-  Interval Counts;
-  /// Holds x - k h and the computed rest.
+  /// The number k, which is near x / h.
+  Term Quotient;
+  /// The computed r. Where k = 0 it is x itself, unless that is flushed.
+  Term Reduced;
+  /// Encloses k.
+  Interval Quotients;
+  /// Encloses both x - k h and the computed r.
   Interval Range;
-  /// Of the computed rest against x - k h.
+  /// Bounds |r - (x - k h)| for the computed r.
   ErrorBound Error;
-  /// If asked for and found: the least |x - k h| for a k that is not zero.
+  /// |x - k h| >= Least wherever k is not zero. Least is zero unless a relative
+  /// bound was asked for and found.
   double Least = 0;
 };
 
-/// The identity f(k h + r) = Rebuild(k, Core(r)), for the k nearest to x / h.
+/// States the identity f(k h + r) = Rebuild(k, Core(r)), where k is the nearest
+/// to x / h.
 Identity reducedBy(const CodyWaiteSpec &By, FormulaPtr Core,
                    std::function<Ball(double K, const Ball &Value)> Rebuild);
 
-/// Fails where k would have too many digits.
+/// Builds the reduction of X, whose values lie in Domain. Fails if k would have
+/// too many digits, or if r cannot be kept within 0.625 |h|.
 std::optional<Reduction> reduce(Term X, Interval Domain,
                                 const CodyWaiteSpec &By, const Machine &M);
 

@@ -1,12 +1,25 @@
+// Domain splitting gives each piece of a domain its own polynomial, as Metalibm
+// does (Kupriianova and Lauter, 2014). The code computes a key from the
+// operand, and bits of the key index the tables of coefficients. The key is a
+// scaled and rounded operand for uniform pieces, the operand itself for
+// logarithmic ones, and the outcome of a binary search for pieces of any
+// widths.
+//
+// The ends of the pieces are not derived from a formula. findPieces runs the
+// key's own code to find them, so they allow for each rounding in it.
+//
+// Trusted: a fit is proven piece by piece, on the pieces and cuts found here.
 #include "synthesis/metalibm/core/DomainSplitting.h"
 #include "analysis/functions/Interpreter.h"
 
+#include <cassert>
 #include <numeric>
 
 namespace snug::synthesis {
 namespace {
 
-/// Numbers the format's values in order, with both zeros as one.
+/// Maps the format's numbers, in order, to consecutive integers. Both zeros
+/// map to 0.
 int64_t rank(double X, FloatFormat F) {
   int64_t Bits = F.isFloat()
                      ? std::bit_cast<int32_t>(static_cast<float>(std::abs(X)))
@@ -70,7 +83,8 @@ Partition Partition::searched(const Problem &P, std::vector<double> Starts) {
   Partition Parts;
   Parts.How = Searched;
   Parts.Size = std::bit_ceil(Starts.size() + 1);
-  // A flushed operand must compare as it would unflushed.
+  // No start is zero or subnormal, so x < Start has one outcome whether or not
+  // x is flushed.
   for (double &Start : Starts)
     Start = std::abs(Start) < P.format().minNormal()
                 ? P.format().minNormal()
@@ -99,16 +113,18 @@ Term Partition::key(Term X) const {
   return Key;
 }
 
-/// Runs the key's own code to find where each piece ends. The key is monotone
-/// in the operand, as rounding is, so it is constant between two equal values.
+/// Finds the last number of each piece by bisection. The key is monotone in the
+/// operand, as rounding is, so the index is constant between two operands that
+/// share it. No piece is kept if there are more than Size.
 void Partition::findPieces(const Problem &P) {
+  assert(std::has_single_bit(Size) && "Op::Lookup masks its index");
   FloatFormat F = P.format();
   Graph G;
   NodeId Key = key({&G, G.input({.Type = P.Type})}).Id;
-  std::vector<NodeId> Cone = G.operandClosure(Key);
+  std::vector<NodeId> Closure = G.operandClosure(Key);
   std::vector<double> Values(G.size() + 1);
   auto IndexAt = [&](int64_t Rank) {
-    for (NodeId Id : Cone) {
+    for (NodeId Id : Closure) {
       auto Arg = [&](unsigned I) {
         return Values[std::min(G[Id].Args[I], G.size())];
       };
@@ -134,6 +150,7 @@ void Partition::findPieces(const Problem &P) {
 }
 
 Term Partition::lookup(Term X, std::span<const double> Values) const {
+  assert(Values.size() == Pieces.size() && "each piece needs one value");
   if (std::ranges::count(Values, Values[0]) == std::ssize(Values))
     return X.constant(Values[0]);
   std::vector<double> Table(Size);
@@ -163,17 +180,18 @@ std::vector<Cut> Partition::cuts(Term X, NodeId Root, const Piece &P) const {
   std::vector<Cut> Cuts{{.Node = X.Id, .Range = P.Span}};
   if (How == Whole)
     return Cuts;
-  // What depends on the key alone has one value on the whole piece.
+  // The tables' entries and the integer in a uniform key depend on the index
+  // alone, so each has one value on the whole piece.
   NodeId Key = key(X).Id;
-  NodeId Count = How == Uniform
-                     ? (key(X) - roundingConstant(FloatFormat::of(X.type()))).Id
+  NodeId Integer =
+      How == Uniform ? (key(X) - roundingConstant(FloatFormat::of(X.type()))).Id
                      : NoNode;
   const Graph &G = *X.G;
   double At = interpret(G, Key, {&P.Span.Lo, 1});
   for (NodeId Id : G.operandClosure(Root))
     if (G[Id].Kind == Op::Lookup && G[Id].Args[0] == Key)
       Cuts.push_back({.Node = Id, .Range = operate(G, G[Id], At, 0, 0)});
-    else if (Id == Count)
+    else if (Id == Integer)
       Cuts.push_back(
           {.Node = Id,
            .Range = At - roundingConstant(FloatFormat::of(X.type()))});

@@ -1,3 +1,8 @@
+// Writes the hypotheses, the goal and the hints of each script for Gappa
+// (de Dinechin, Lauter and Melquiond, 2011). The hints are rewritings and case
+// splits without which Gappa would not find the proof.
+//
+// Not trusted: the scripts are a second check, and no bound is read from them.
 #include "synthesis/metalibm/core/GappaLemmas.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Print.h"
@@ -13,7 +18,7 @@ std::string atMost(const std::string &Term, double Bound) {
   return "|" + Term + "| <= " + gappaNumber(Bound);
 }
 
-/// A hint's way to cut a variable at those of the points that are inside X.
+/// Writes the part of a hint that splits a variable at the points inside X.
 std::string cutAt(const std::string &Name, Interval X,
                   const std::set<double> &Points) {
   std::string List;
@@ -38,7 +43,7 @@ std::set<double> powersOfTwo(Interval X) {
 class RoundingScript {
 public:
   RoundingScript(const Graph &G, NodeId Root);
-  /// For code of one exact input.
+  /// The code must have one input, which is exact.
   void hintCentredForms();
   /// Sets the goal, and returns it in words.
   std::string claim(const ErrorBound &Error, bool Relative);
@@ -112,8 +117,9 @@ RoundingScript::RoundingScript(const Graph &G, NodeId Root)
   }
 }
 
-/// Where to cut the one input before Gappa bisects. On a part that holds a zero
-/// of a divisor's enclosure, or of the result, its rules go round in circles.
+/// Chooses where to split the one input before Gappa bisects. On a part that
+/// holds a zero of a divisor's enclosure, or of the result, its rules go round
+/// in circles.
 std::set<double> RoundingScript::cutsFor(const ErrorBound &Error,
                                          bool Relative) const {
   constexpr unsigned Slices = 16, BoxLimit = 250;
@@ -153,7 +159,7 @@ void RoundingScript::hintSplits(const ErrorBound &Error, bool Relative) {
 /// Intervals are far too wide for a polynomial whose terms cancel. In powers of
 /// the distance from the middle of the domain, they mostly do not.
 void RoundingScript::hintCentredForms() {
-  // Enough for the shifted coefficients to be exact.
+  // This precision makes the shifted coefficients exact.
   constexpr slong Length = 2 * DegreeLimit + 2, Precision = 128 * Length;
   if (Variables.empty())
     return;
@@ -218,9 +224,9 @@ std::string printReduction(const Graph &G, const Reduction &R) {
   S.declare(R.Operand, "x", true, false);
   S.assume("x in " + gappaRange(R.Domain));
   S.enclosed("H", R.Step);
-  std::string K = S.computed(R.Count.Id);
-  std::string Unrounded = S.exact(R.Count.Id), Scale = gappaNumber(R.Scale);
-  S.takeAsExact(R.Count.Id);
+  std::string K = S.computed(R.Quotient.Id);
+  std::string Unrounded = S.exact(R.Quotient.Id), Scale = gappaNumber(R.Scale);
+  S.takeAsExact(R.Quotient.Id);
   S.define("R", "x - " + K + " * H");
   std::string Off = K + " - x * " + Scale;
   S.hint(Off + " -> " + K + " - " + Unrounded);
@@ -228,7 +234,8 @@ std::string printReduction(const Graph &G, const Reduction &R) {
 
   // Each step adds k times a part of -H to the one before.
   std::vector<std::pair<NodeId, NodeId>> Steps;
-  for (NodeId Id = R.Rest.Id; Id != R.Operand; Id = G[Id].operands().back()) {
+  for (NodeId Id = R.Reduced.Id; Id != R.Operand;
+       Id = G[Id].operands().back()) {
     NodeId Product = G[Id].Kind == Op::Fma ? Id : G[Id].Args[0];
     Steps.emplace(Steps.begin(), Id, G[Product].Args[1]);
   }
@@ -237,27 +244,21 @@ std::string printReduction(const Graph &G, const Reduction &R) {
     Left += " + " + S.exact(Part);
     S.hint(S.exact(Id) + " -> R + " + K + " * (" + Left + ")");
   }
-  std::string Rest = S.computed(R.Rest.Id);
-  S.hint(Rest + " - R -> (" + Rest + " - " + S.exact(R.Rest.Id) + ") + " + K +
-         " * (" + Left + ")");
-  S.claim(atMost(Rest + " - R", R.Error.Absolute));
-  S.claim(Rest + " in " + gappaRange(R.Range));
+  std::string Reduced = S.computed(R.Reduced.Id);
+  S.hint(Reduced + " - R -> (" + Reduced + " - " + S.exact(R.Reduced.Id) +
+         ") + " + K + " * (" + Left + ")");
+  S.claim(atMost(Reduced + " - R", R.Error.Absolute));
+  S.claim(Reduced + " in " + gappaRange(R.Range));
   S.claim("R in " + gappaRange(R.Range));
-  S.claim(K + " in " + gappaRange(R.Counts));
+  S.claim(K + " in " + gappaRange(R.Quotients));
   return S.print("The reduction x = k H + R, with k = " + K +
                  ". Arb encloses the step H.\n"
                  "Claim: " +
-                 Rest + " is within " + printBound(R.Error.Absolute) +
+                 Reduced + " is within " + printBound(R.Error.Absolute) +
                  " of R, and both lie in " + printRange(R.Range) + ".");
 }
 
 } // namespace
-
-ErrorBound withMargin(const ErrorBound &Error) {
-  constexpr double Factor = 1 + 0x1p-8;
-  return {mulUp(Error.Absolute, Factor), mulUp(Error.Relative, Factor),
-          Error.Underflow};
-}
 
 Lemma fitLemma(std::string Name, Fragment Code, const Problem &P,
                const ErrorBound &Fit, const ErrorBound &Rounding,

@@ -1,14 +1,12 @@
-// The steps of proofs, as scripts for Gappa.
+// States the steps of a kernel's proof as scripts for Gappa.
+//
+// Not trusted: the scripts are a second check, and no bound is read from them.
 #ifndef SNUG_SYNTHESIS_METALIBM_CORE_GAPPALEMMAS_H
 #define SNUG_SYNTHESIS_METALIBM_CORE_GAPPALEMMAS_H
 
 #include "synthesis/metalibm/core/CodyWaite.h"
 
 namespace snug::synthesis {
-
-/// A little more than the bound. Gappa's bisection would never end on one that
-/// is reached.
-ErrorBound withMargin(const ErrorBound &Error);
 
 /// Claims that one piece of a fit, as it runs, is within Rounding of its value
 /// in real arithmetic. Fit is that value's error, which the script only quotes.

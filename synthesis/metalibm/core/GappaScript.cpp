@@ -1,3 +1,6 @@
+// Names each node twice for Gappa: as it is computed, and in real arithmetic.
+//
+// Not trusted: the scripts are a second check, and no bound is read from them.
 #include "synthesis/metalibm/core/GappaScript.h"
 #include "analysis/functions/TaylorSeries.h"
 
@@ -6,7 +9,7 @@
 namespace snug::synthesis {
 namespace {
 
-/// Enough for a constant that three doubles stand for.
+/// So many bits suffice for a constant that three doubles stand for.
 constexpr slong ConstantBits = 220;
 
 std::string rounded(NumType Type, const std::string &Text) {

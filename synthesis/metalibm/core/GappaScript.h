@@ -1,4 +1,6 @@
 // Writes a graph in Gappa's language.
+//
+// Not trusted: the scripts are a second check, and no bound is read from them.
 #ifndef SNUG_SYNTHESIS_METALIBM_CORE_GAPPASCRIPT_H
 #define SNUG_SYNTHESIS_METALIBM_CORE_GAPPASCRIPT_H
 
@@ -18,9 +20,10 @@ public:
   void declare(NodeId Id, const std::string &Name, bool Exact, bool Integer);
   /// From now on, the node's exact value is its computed one.
   void takeAsExact(NodeId Id) { Exact[Id] = computed(Id); }
-  /// A variable that is assumed to lie in the ball.
+  /// Declares a variable that is assumed to lie in the ball.
   std::string enclosed(const std::string &Name, const Ball &Value);
-  /// The name of an expression, which is Name unless it has one already.
+  /// Returns the name of an expression, which is Name unless it has one
+  /// already.
   std::string define(const std::string &Name, const std::string &Expression);
 
   std::string computed(NodeId Id);
@@ -42,13 +45,13 @@ private:
   std::map<std::string, std::string> Names;
   std::vector<std::string> Hypotheses, Goals;
   std::string Definitions, Hints;
-  /// Of Gappa's own interval arithmetic.
+  /// The precision of Gappa's own interval arithmetic.
   slong Precision = 64;
 };
 
-/// Exact, in hexadecimal.
+/// Writes X exactly, in hexadecimal.
 std::string gappaNumber(double X);
-/// The midpoint, exactly.
+/// Writes the midpoint of X exactly.
 std::string gappaNumber(const Ball &X);
 std::string gappaRange(Interval X);
 

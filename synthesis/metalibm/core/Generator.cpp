@@ -1,13 +1,25 @@
+// Searches for the cheapest candidate for a problem. Each scheme offers
+// candidates with a guessed error and a score, and the cheapest that seems to
+// meet the target wins. Proofs are slow, so only a chosen candidate is proven.
+// What a proof finds corrects the guesses of later searches.
+//
+// Not trusted: AcceptProof.cpp checks that a candidate is for the right
+// formula, and gives it no contract but the one that its proof returns.
 #include "synthesis/metalibm/core/Generator.h"
-#include "analysis/bounds/ExactConstants.h"
-#include "analysis/functions/Interpreter.h"
-#include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/machine/Trace.h"
 
 namespace snug::synthesis {
 namespace {
+
+/// Unless an option says otherwise, the index of a table has at most these
+/// bits.
+constexpr unsigned DefaultTableBits = 8;
+/// Pieces found by binary search cost at least so many multiply-adds.
+constexpr double SearchedPiecesCost = 40;
+/// A proven error so many times the guess shows that a form does not suit.
+constexpr double WorstGuess = 1000;
 
 std::string nameOf(const Candidate &C) {
   return C.Form + std::to_string(C.Degree);
@@ -17,25 +29,6 @@ bool isRefuted(const Candidate &C) {
   return C.State == Candidate::Refuted ||
          std::ranges::any_of(C.Parts,
                              [](auto &Part) { return isRefuted(*Part); });
-}
-
-/// A second line of defence for the proofs that are written by hand: the code
-/// runs at a few points, and must keep its promise there.
-bool keepsPromise(const Problem &P, const Kernel &K) {
-  Expansion F(P.F->G, P.F->Root);
-  Interval X = P.format().inward(intersect(P.domain(), Interval::around(1e30)));
-  for (double Part : {0.0, 0.137, 0.391, 0.503, 0.829, 1.0}) {
-    double At =
-        std::clamp(P.format().nearest(X.Lo + Part * X.width()), X.Lo, X.Hi);
-    Ball Exact = F.value(Ball(At));
-    double Computed = interpret(K.Code, K.Result, {&At, 1});
-    if (!X.isEmpty() && Exact.isFinite() &&
-        (!K.Guarantee.Computed.contains(Computed) ||
-         (Ball(Computed) - Exact).range().mig() >
-             K.Guarantee.Error.at(Exact.range().mag())))
-      return false;
-  }
-  return true;
 }
 
 /// Whether the formula has a singularity, removable or not, at zero or at an
@@ -71,7 +64,8 @@ double Generator::score(const Kernel &K) const {
 }
 
 std::vector<unsigned> Generator::tableSizes(NumType Type) const {
-  unsigned Most = 1U << std::min(Options.TableBits.value_or(8), TableBitsLimit);
+  unsigned Most = 1U << std::min(Options.TableBits.value_or(DefaultTableBits),
+                                 TableBitsLimit);
   unsigned InRegisters = M.PermuteBytes / (Type == NumType::Float ? 4 : 8);
   std::set<unsigned> Sizes;
   for (unsigned Size :
@@ -82,10 +76,11 @@ std::vector<unsigned> Generator::tableSizes(NumType Type) const {
   return {Sizes.begin(), Sizes.end()};
 }
 
-CandidatePtr Generator::best(const Problem &P) {
+CandidatePtr Generator::search(const Problem &P) {
   if (!(P.Error > 0))
     return nullptr;
-  // Errors with one digit let many problems share one answer.
+  // Rounding the error down to a power of two lets many problems share an
+  // answer.
   if (double Round = std::ldexp(1.0, std::ilogb(P.Error));
       FastSearch && Round < P.Error) {
     Problem Near = P;
@@ -140,10 +135,14 @@ CandidatePtr Generator::best(const Problem &P) {
   if (P.Schemes & Promotion)
     offerPromoted(C);
   // Finding the pieces is slow, and so is searching among them at run time.
-  if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 && !C.exceeds(40) &&
-      !isSingular(P))
+  if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 &&
+      !C.exceeds(SearchedPiecesCost) && !isSingular(P))
     offerSearchedPieces(C);
-  Answers[Key].push_back({P.Error, P.Underflow, P.Ceiling, P.Schemes, C.Best});
+  Answers[Key].push_back({.Error = P.Error,
+                          .Underflow = P.Underflow,
+                          .Ceiling = P.Ceiling,
+                          .Schemes = P.Schemes,
+                          .Best = C.Best});
   return C.Best;
 }
 
@@ -154,28 +153,8 @@ CandidatePtr Generator::solve(const Problem &P) {
   return C;
 }
 
-bool Generator::validate(const Candidate &C) {
-  const Formula &F = *C.Solves.F;
-  const Kernel &K = *C.K;
-  std::optional<Failure> Found;
-  if (!hasExactConstants(K.Code, {&K.Result, 1}))
-    Found = Failure{"the code for '" + printFormula(F.G, F.Root, 60) +
-                    "' has a constant that is not the one in its proof"};
-  else if (C.RestsOn)
-    Found = checkIdentity(F.G, F.Root, K.Code.inputs(), C.RestsOn);
-  if (!Defect)
-    Defect = Found;
-  return !Found;
-}
-
-bool Generator::prove(Candidate &C) {
-  if (C.State != Candidate::Untried)
-    return C.State == Candidate::Proven;
-  for (const CandidatePtr &Part : C.Parts)
-    if (!prove(*Part))
-      return false;
-  std::optional<Contract> Guarantee = C.Prove(C);
-  C.Prove = nullptr;
+bool Generator::learnFromProof(const Candidate &C,
+                               const std::optional<Contract> &Guarantee) {
   if (isTracing())
     trace("kernel", printFormula(C.Solves.F->G, C.Solves.F->Root),
           printRange(C.Solves.domain()), C.Form, C.Degree, "guessed",
@@ -187,25 +166,16 @@ bool Generator::prove(Candidate &C) {
   auto Size = [&](const ErrorBound &E) {
     return C.Solves.Relative ? E.Relative : E.Absolute;
   };
-  // So bad a guess shows that the form does not suit the problem.
-  if (Guarantee && !(Size(Guarantee->Error) <=
-                     1000 * std::max(Size(C.Error), C.Solves.Error)))
-    Guarantee.reset();
-  if (Guarantee && (Size(Guarantee->Error) > Size(C.Error) ||
-                    Guarantee->Error.Underflow > C.Solves.Underflow))
+  if (!Guarantee || !(Size(Guarantee->Error) <=
+                      WorstGuess * std::max(Size(C.Error), C.Solves.Error)))
+    return false;
+  if (Size(Guarantee->Error) > Size(C.Error) ||
+      Guarantee->Error.Underflow > C.Solves.Underflow)
     Misses[C.Solves.key() + nameOf(C)] = Guarantee->Error;
-  if (Guarantee) {
-    C.K->Guarantee = *Guarantee;
-    C.Error = Guarantee->Error;
-  }
-  bool Holds = Guarantee && validate(C) &&
-               (C.Solves.Domain.size() > 1 || keepsPromise(C.Solves, *C.K));
-  C.State = Holds ? Candidate::Proven : Candidate::Refuted;
-  return Holds;
+  return true;
 }
 
-void BestCandidate::offer(const CandidatePtr &C, Term Result) {
-  C->K->Result = Result.Id;
+void BestCandidate::scoreAndOffer(const CandidatePtr &C) {
   C->Score = B.score(*C->K);
   offer(C);
 }

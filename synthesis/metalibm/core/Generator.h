@@ -1,7 +1,10 @@
 // Finds the cheapest kernel for a problem, and proves it when it is chosen.
 //
-// This follows Metalibm's method: detect the function's properties, reduce the
-// argument by them, split the domain, fit polynomials, and reconstruct.
+// This follows the method of Metalibm (Kupriianova and Lauter, 2014; Brunie et
+// al., 2015): detect the function's properties, reduce the argument by them,
+// split the domain, fit polynomials, and reconstruct.
+//
+// Not trusted: it declares the search, whose results AcceptProof.cpp checks.
 #ifndef SNUG_SYNTHESIS_METALIBM_CORE_GENERATOR_H
 #define SNUG_SYNTHESIS_METALIBM_CORE_GENERATOR_H
 
@@ -37,6 +40,11 @@ public:
       DegreeSearches;
 
 private:
+  CandidatePtr search(const Problem &P);
+  /// Records how a proof compared with the guess, for later searches. Returns
+  /// whether there is a contract that is worth keeping.
+  bool learnFromProof(const Candidate &C,
+                      const std::optional<Contract> &Guarantee);
   /// Checks what the proof of a candidate took for granted.
   bool validate(const Candidate &C);
 
@@ -60,10 +68,10 @@ public:
                 std::function<bool(Candidate &)> Banned)
       : B(B), P(P), Banned(std::move(Banned)) {}
 
-  /// Sets the candidate's result, and scores it.
-  void offer(const CandidatePtr &C, Term Result);
+  void scoreAndOffer(const CandidatePtr &C);
+  /// Keeps a scored candidate if it is the cheapest so far that seems accurate
+  /// enough.
   void offer(const CandidatePtr &C);
-  /// The score to beat.
   double costToBeat() const { return Best ? Best->Score : P.Ceiling; }
   /// The score that a part must beat, if so many multiply-adds surround it.
   double costToBeatAfter(double Terms) const {
@@ -82,7 +90,12 @@ private:
   std::function<bool(Candidate &)> Banned;
 };
 
-// The schemes. Each offers what it can for the contest's problem.
+/// A reduction whose own error takes this share of the target is not used.
+inline constexpr double MostReductionShare = 0.8;
+/// Below this share, a more accurate reduction is not tried.
+inline constexpr double SmallReductionShare = 0.125;
+
+// Each of these offers the candidates of one scheme for C's problem.
 void offerPolynomials(BestCandidate &C);
 void offerRationals(BestCandidate &C);
 void offerPieces(BestCandidate &C);

@@ -1,9 +1,11 @@
 // Samples a formula, and searches for the least degree that fits the samples.
+//
+// Not trusted: VerifyFit.cpp bounds the error of each fit that is chosen.
 #include "synthesis/metalibm/fit/DegreeSearch.h"
 #include "analysis/functions/TaylorSeries.h"
-#include <utility>
 
 #include <numbers>
+#include <utility>
 
 namespace snug::synthesis {
 namespace {
@@ -15,7 +17,7 @@ unsigned gridFor(const Partition &Parts) {
   return Parts.Size == 1 ? 160 : Parts.Size <= 32 ? 40 : 24;
 }
 
-/// From Arb, since the host's cosine may differ in its last bit.
+/// Takes the cosine from Arb, since the host's may differ in its last bit.
 double chebyshevPoint(unsigned I, unsigned Count) {
   thread_local std::map<unsigned, std::vector<double>> Known;
   std::vector<double> &Points = Known[Count];
@@ -27,7 +29,8 @@ double chebyshevPoint(unsigned I, unsigned Count) {
   return Points[I];
 }
 
-/// What a formula does on a small scale, it does near zero or near an end.
+/// Returns points near zero and near the ends of the domain, where a formula
+/// may have features that are too narrow for the grid.
 std::vector<double> checkPoints(Interval Domain, Interval Span) {
   std::vector<double> Points{Domain.Lo, Domain.Hi, 0};
   for (double Step : {Span.width() * 0x1p-17, Span.width() * 0x1p-24})
@@ -61,7 +64,8 @@ std::optional<Samples::Piece> Samples::take(const Problem &P,
   Piece Result;
   Result.Middle = (Low + High) / 2;
   Result.Radius = High > Low ? (High - Low) / 2 : 1;
-  // Adds a point, unless the formula has no use there.
+  // Adds a point. Fails if the formula overflows there or, for a relative
+  // error, has changed its sign.
   auto Add = [&](double X, std::vector<GridPoint> &Into) {
     if (Form.Order > 0 && X == Form.Zero)
       return true;
@@ -142,7 +146,7 @@ double DegreeSearch::margin(unsigned Step) const {
 }
 
 bool DegreeSearch::reaches(unsigned Step, double Error) {
-  FitAtDegree &R = Rungs[Step];
+  FitAtDegree &R = ByDegree[Step];
   size_t Count = Data->Pieces.size();
   R.Fits.resize(Count);
   for (size_t I = 0; I < Count && !R.Failed; ++I) {
@@ -159,7 +163,7 @@ bool DegreeSearch::reaches(unsigned Step, double Error) {
         Fit.Error = std::max(Fit.Error, Fit.errorAt(At));
       Fit.Numerator.resize(N + 1);
     }
-    if (!(Fit.Error * margin(Step) + Data->Form.Skew <= Error)) {
+    if (!(Fit.Error * margin(Step) + Data->Form.Asymmetry <= Error)) {
       Hardest = Piece;
       return false;
     }
@@ -192,8 +196,9 @@ void DegreeSearch::offer(BestCandidate &C) {
   unsigned Step = First, Stride = Kind == Ratio::Balanced ? 2 : 4;
   double Before = Infinity;
   while (!reaches(Step, Error)) {
-    // It gives up if even a much faster descent would not arrive.
-    double Now = Rungs[Step].Fits[Hardest].Error;
+    // The search gives up if the error could fall twice as fast and still miss
+    // the target at the last degree.
+    double Now = ByDegree[Step].Fits[Hardest].Error;
     double Bits = Step >= 8 && Now < Before && Before < Infinity
                       ? std::logb(Before / Now) + 1
                       : Infinity;
@@ -207,7 +212,7 @@ void DegreeSearch::offer(BestCandidate &C) {
   while (Step > First && reaches(Step - 1, Error))
     --Step;
 
-  // Rounding may take what a degree or two more would leave.
+  // Rounding errors may use up the slack, so two more degrees are tried.
   for (unsigned Stop = std::min(Step + 2, Last); Step <= Stop; ++Step) {
     if (!reaches(Step, Error))
       continue;
@@ -216,8 +221,8 @@ void DegreeSearch::offer(BestCandidate &C) {
     for (const CandidatePtr &Each : offerStep(C, Step, false)) {
       Cheapest = std::min(Cheapest, Each->Score);
       Close |= Each->Score + Term / 2 < C.costToBeat() &&
-               C.P.measure(Each->Error) - 0.7 * Rungs[Step].Loss <= Error &&
-               Rungs[Step].Loss > Error / 8;
+               C.P.measure(Each->Error) - 0.7 * ByDegree[Step].Loss <= Error &&
+               ByDegree[Step].Loss > Error / 8;
     }
     // Better coefficients alone might save this degree.
     if (Close && Kind == Ratio::Polynomial && Data->Parts.Size == 1)
@@ -231,11 +236,13 @@ void DegreeSearch::offer(BestCandidate &C) {
 
 const std::vector<CandidatePtr> &
 DegreeSearch::offerStep(BestCandidate &C, unsigned Step, bool BySollya) {
-  bool FloorFree = P.Relative && C.P.Underflow < 64 * P.format().minSubnormal();
-  auto [Entry, Fresh] = Rungs[Step].Made.try_emplace({FloorFree, BySollya});
+  bool NoUnderflow =
+      P.Relative && C.P.Underflow < 64 * P.format().minSubnormal();
+  auto [Entry, Fresh] =
+      ByDegree[Step].Made.try_emplace({NoUnderflow, BySollya});
   if (Fresh && (!BySollya || C.B.SollyaRuns > 0)) {
     C.B.SollyaRuns -= BySollya;
-    Entry->second = buildCandidates(C.B, Step, FloorFree, BySollya);
+    Entry->second = buildCandidates(C.B, Step, NoUnderflow, BySollya);
   }
   for (const CandidatePtr &Each : Entry->second)
     C.offer(Each);

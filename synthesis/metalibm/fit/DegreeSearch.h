@@ -1,4 +1,6 @@
-// One form of approximation for one problem, at rising degrees.
+// Fits one form of approximation to one problem, at rising degrees.
+//
+// Not trusted: VerifyFit.cpp bounds the error of each fit that is chosen.
 #ifndef SNUG_SYNTHESIS_METALIBM_FIT_DEGREESEARCH_H
 #define SNUG_SYNTHESIS_METALIBM_FIT_DEGREESEARCH_H
 
@@ -16,7 +18,7 @@ struct FitForm {
   unsigned Order = 0;
   std::optional<double> Centre{};
   /// How far the formula is from having the symmetry about the centre.
-  double Skew = 0;
+  double Asymmetry = 0;
   /// Whether the formula vanishes between Zero and a neighbour in the format.
   bool Straddles = false;
 };
@@ -38,7 +40,8 @@ struct Samples {
   };
   FitForm Form;
   Partition Parts;
-  /// Empty if the formula is not finite and, for a relative error, of one sign.
+  /// This is empty unless the formula is finite and, for a relative error, of
+  /// one sign.
   std::vector<Piece> Pieces;
   Wide Largest = 0;
 
@@ -52,7 +55,7 @@ public:
   DegreeSearch(Problem P, std::shared_ptr<const Samples> Data, Ratio Kind)
       : P(std::move(P)), Data(std::move(Data)), Kind(Kind) {}
 
-  /// Offers the least degree that meets the contest's error, if it can win.
+  /// Offers the least degree that meets C's error target, if it can win.
   void offer(BestCandidate &C);
 
   const Problem P;
@@ -64,12 +67,13 @@ private:
   enum class Origin : uint8_t { Zero, Middle, Piece };
 
   struct FitAtDegree {
-    /// One for each piece. Those not yet made have no numerator.
+    /// There is one fit for each piece. Those not yet made have no numerator.
     std::vector<Quotient> Fits;
     bool Failed = false;
     /// What rounding the coefficients has added to the error.
     double Loss = Infinity;
-    /// By whether they are free of a floor, and whether Sollya rounded them.
+    /// The candidates, by whether their bounds have no underflow term and
+    /// whether Sollya rounded their coefficients.
     std::map<std::pair<bool, bool>, std::vector<CandidatePtr>> Made;
   };
 
@@ -86,7 +90,7 @@ private:
   const std::vector<CandidatePtr> &offerStep(BestCandidate &C, unsigned Step,
                                              bool BySollya);
 
-  // Realize.cpp
+  // EvaluationScheme.cpp defines these.
   Wide originOf(Origin From, size_t Piece) const;
   Coefficients round(unsigned Step, Origin From) const;
   Coefficients roundBySollya(unsigned Step, Origin From) const;
@@ -96,9 +100,9 @@ private:
   double roundingError(const Kernel &K) const;
   std::string describe(unsigned Step) const;
   std::vector<CandidatePtr> buildCandidates(Generator &B, unsigned Step,
-                                            bool FloorFree, bool BySollya);
+                                            bool NoUnderflow, bool BySollya);
 
-  std::map<unsigned, FitAtDegree> Rungs;
+  std::map<unsigned, FitAtDegree> ByDegree;
   /// The piece that last missed, which is likely to miss again.
   size_t Hardest = 0;
 };

@@ -1,13 +1,19 @@
-// Turns a fit into code, in each of the ways that it can be evaluated, and
-// proves the one that is chosen.
-#include "analysis/bounds/SupNorm.h"
+// Rounds a fit's coefficients, and turns it into code in each of the ways that
+// it can be evaluated: by Horner's rule, by Estrin's scheme (Estrin, 1960), or
+// by a mixture of the two.
+//
+// Not trusted: VerifyFit.cpp bounds the error of whatever code is built here.
 #include "analysis/functions/Interpreter.h"
-#include "synthesis/metalibm/core/GappaLemmas.h"
 #include "synthesis/metalibm/fit/DegreeSearch.h"
 #include "synthesis/metalibm/fit/FpMinimax.h"
+#include "synthesis/metalibm/fit/VerifyFit.h"
 
 namespace snug::synthesis {
 namespace {
+
+/// The guess at the evaluation error comes from a few points, and the proof
+/// overestimates a little. The guess is raised by these factors for the two.
+constexpr double SamplingMargin = 1.15, ProofMargin = 1.05;
 
 /// Runs Horner's rule on Chains interleaved parts, and joins them as Estrin
 /// does. One chain is Horner's scheme; as many as there are terms, Estrin's.
@@ -41,73 +47,6 @@ Wide horner(std::span<const double> Coefficients, Wide Z) {
   return Sum;
 }
 
-/// The two halves of a fit's error, as guessed.
-struct Guess {
-  double Approximation, Rounding, Underflow;
-};
-
-std::optional<SupNormBound> certifyPiece(const Problem &P, const FitForm &Form,
-                                         const Fragment &Code, Interval Span,
-                                         double Expected) {
-  Claim Wanted{.Domain = Span, .Relative = P.Relative, .Expected = Expected};
-  std::vector<Interval> Parts{Interval()};
-  // No operand lies between two neighbouring numbers, where the zero is.
-  if (FloatFormat F = P.format(); Form.Straddles)
-    Parts = {{-Infinity, F.previous(Form.Zero)},
-             Form.Zero,
-             {F.next(Form.Zero), Infinity}};
-  else if (Form.Order > 0)
-    Wanted.Zero = Form.Zero;
-  SupNormBound Total{ErrorBound::none(), Interval::empty()};
-  for (Interval Part : Parts) {
-    Wanted.Domain = intersect(Span, Part);
-    if (Wanted.Domain.isEmpty())
-      continue;
-    std::optional<SupNormBound> Found =
-        supNorm({P.F->G, P.F->Root}, {Code.G, Code.Root}, Wanted);
-    if (!Found)
-      return std::nullopt;
-    Total = {join(Total.Error, Found->Error),
-             hull(Total.Values, Found->Values)};
-  }
-  return Total;
-}
-
-/// On each piece, the code in real arithmetic is certified against the formula,
-/// and the code as it runs is bounded against that.
-std::optional<Contract> proveFit(Candidate &C, const Problem &P,
-                                 const Samples &Data, const Guess &Expected,
-                                 ArithmeticModel Rules, const Machine &M) {
-  Rules.Plain = true;
-  Contract Total = emptyContract();
-  for (const Partition::Piece &Part : Data.Parts.Pieces) {
-    Fragment Code = isolate(C.K->Code, C.K->Result,
-                            Data.Parts.cuts(C.operand(0), C.K->Result, Part));
-    std::optional<SupNormBound> Fit = certifyPiece(
-        P, Data.Form, Code, Part.Span,
-        std::max(Expected.Approximation * 0.95, Expected.Rounding / 16));
-    if (!Fit)
-      return std::nullopt;
-    Contract Rounding = boundContract(
-        Code.G, Code.Root, Rules,
-        {.Relative = P.Relative,
-         .Error = Expected.Rounding + Expected.Approximation / 64,
-         .Underflow = Expected.Underflow,
-         .Work = 80000 / std::min<size_t>(Data.Pieces.size(), 16)});
-    Rounding.Error = withMargin(Rounding.Error);
-    ErrorBound Error = Fit->Error.then(Rounding.Error);
-    Total =
-        join(Total, {Error, Fit->Values,
-                     intersect(Rounding.Computed, Error.around(Fit->Values))});
-    std::string Name = "polynomial";
-    if (Data.Pieces.size() > 1)
-      Name += "-" + std::to_string(Part.Slot);
-    C.Lemmas.push_back(
-        fitLemma(Name, std::move(Code), P, Fit->Error, Rounding.Error, M));
-  }
-  return Total;
-}
-
 } // namespace
 
 Wide DegreeSearch::originOf(Origin From, size_t Piece) const {
@@ -128,7 +67,7 @@ DegreeSearch::Coefficients DegreeSearch::round(unsigned Step,
   Coefficients K;
   for (size_t I = 0; I < Data->Pieces.size(); ++I) {
     const Samples::Piece &Piece = Data->Pieces[I];
-    const Quotient &Fit = Rungs.at(Step).Fits[I];
+    const Quotient &Fit = ByDegree.at(Step).Fits[I];
     auto Powers = [&](std::span<const Wide> Series, Wide Scale) {
       return toPowers(Series, Piece.Middle - originOf(From, I), Piece.Radius,
                       Scale, P.format());
@@ -142,7 +81,7 @@ DegreeSearch::Coefficients DegreeSearch::round(unsigned Step,
                                 ? std::vector<double>()
                                 : Powers(Fit.Denominator, Scale));
   }
-  K.Error = errorOf(K, From) * margin(Step) + Data->Form.Skew;
+  K.Error = errorOf(K, From) * margin(Step) + Data->Form.Asymmetry;
   return K;
 }
 
@@ -151,12 +90,15 @@ DegreeSearch::Coefficients DegreeSearch::roundBySollya(unsigned Step,
   const FitForm &Form = Data->Form;
   const Samples::Piece &Piece = Data->Pieces[0];
   Wide Start = originOf(From, 0);
-  Coefficients K{{}, {{}}, Infinity};
+  Coefficients K{.Numerator = {}, .Denominator = {{}}, .Error = Infinity};
   // The factor and R must be in one variable.
   if (!Form.Centre && Form.Order > 0 && Form.Zero != Start)
     return K;
-  RealPolynomial Fit{Rungs.at(Step).Fits[0].Numerator, Piece.Middle - Start,
-                     Piece.Radius, Form.Order, Form.Centre.has_value()};
+  RealPolynomial Fit{.Series = ByDegree.at(Step).Fits[0].Numerator,
+                     .Middle = Piece.Middle - Start,
+                     .Radius = Piece.Radius,
+                     .Order = Form.Order,
+                     .InSquare = Form.Centre.has_value()};
   std::vector<Wide> Points;
   for (size_t I = 0; I <= Step; ++I) {
     Wide Z = Fit.Middle +
@@ -167,7 +109,7 @@ DegreeSearch::Coefficients DegreeSearch::roundBySollya(unsigned Step,
   K.Numerator = {
       fpminimax(Fit, Points, P.Relative && Form.Offset == 0, P.format())};
   if (!K.Numerator[0].empty())
-    K.Error = errorOf(K, From) * margin(Step) + Form.Skew;
+    K.Error = errorOf(K, From) * margin(Step) + Form.Asymmetry;
   return K;
 }
 
@@ -224,10 +166,10 @@ Term DegreeSearch::write(Term X, const Coefficients &K, Origin From,
 double DegreeSearch::roundingError(const Kernel &K) const {
   const Graph &G = K.Code;
   FloatFormat F = P.format();
-  std::vector<NodeId> Cone = G.operandClosure(K.Result);
+  std::vector<NodeId> Closure = G.operandClosure(K.Result);
   std::vector<double> Values(G.size() + 1), Errors(G.size() + 1);
   auto ErrorAt = [&](double X) {
-    for (NodeId Id : Cone) {
+    for (NodeId Id : Closure) {
       const Node &N = G[Id];
       auto Arg = [&](unsigned I) { return std::min(N.Args[I], G.size()); };
       double A = Values[Arg(0)], B = Values[Arg(1)], EA = Errors[Arg(0)],
@@ -266,7 +208,7 @@ double DegreeSearch::roundingError(const Kernel &K) const {
       }
     }
   }
-  return Most * 1.15;
+  return Most * SamplingMargin;
 }
 
 std::string DegreeSearch::describe(unsigned Step) const {
@@ -283,7 +225,7 @@ std::string DegreeSearch::describe(unsigned Step) const {
 
 std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
                                                         unsigned Step,
-                                                        bool FloorFree,
+                                                        bool NoUnderflow,
                                                         bool BySollya) {
   FloatFormat F = P.format();
   const FitForm &Form = Data->Form;
@@ -298,9 +240,9 @@ std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
     Coefficients K = BySollya ? roundBySollya(Step, From) : round(Step, From);
     if (!(K.Error < 1e30))
       continue;
-    if (FitAtDegree &R = Rungs[Step]; !BySollya)
-      R.Loss = std::min(R.Loss,
-                        K.Error - R.Fits[0].Error * margin(Step) - Form.Skew);
+    if (FitAtDegree &R = ByDegree[Step]; !BySollya)
+      R.Loss = std::min(R.Loss, K.Error - R.Fits[0].Error * margin(Step) -
+                                    Form.Asymmetry);
     // A product with x underflows near zero. If the other factor is about 1,
     // that can be had as a relative error instead.
     double Underflow = 0, Extra = 0;
@@ -313,21 +255,26 @@ std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
       Extra = static_cast<double>(std::abs(
           std::abs(horner(K.Numerator[I], Z) / horner(K.Denominator[I], Z)) -
           1));
-      if (!FloorFree || Form.Order > 1 || Extra > 0.2 ||
+      if (!NoUnderflow || Form.Order > 1 || Extra > 0.2 ||
           B.M.FlushesSubnormals) {
         Extra = 0;
         Underflow = std::max(static_cast<double>(Data->Largest), 1.0) * 16 *
                     (B.M.FlushesSubnormals ? F.minNormal() : F.minSubnormal());
       }
-    } else if (P.Relative && B.M.FlushesSubnormals && !FloorFree) {
+    } else if (P.Relative && B.M.FlushesSubnormals && !NoUnderflow) {
       Underflow = 16 * F.minNormal();
     }
     size_t Terms = std::max(K.Numerator[0].size(), K.Denominator[0].size());
     for (unsigned Chains = 1; Chains == 1 || Chains < Terms; Chains *= 2) {
       auto C = std::make_shared<Candidate>();
       C->K->Result = write(C->start(P), K, From, Chains, B.M.HasFma).Id;
-      Guess Expected{K.Error, roundingError(*C->K) + Extra * 1.1, Underflow};
-      double Error = Expected.Approximation + Expected.Rounding * 1.05;
+      FitHints Expected{.Approximation = K.Error,
+                        .Rounding = roundingError(*C->K) + Extra * 1.1,
+                        .Underflow = Underflow,
+                        .Zero = Form.Order > 0 ? std::optional(Form.Zero)
+                                               : std::nullopt,
+                        .Straddles = Form.Straddles};
+      double Error = Expected.Approximation + Expected.Rounding * ProofMargin;
       C->Error = P.Relative
                      ? ErrorBound{Error * static_cast<double>(Data->Largest),
                                   Error, Underflow}
@@ -336,9 +283,9 @@ std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
       C->Form = describe(Step) + (BySollya ? " by fpminimax" : "");
       C->Degree = degreeInX(Step);
       C->Pieces = Data->Pieces.size();
-      C->Prove = [P = P, Data = Data, Expected, Rules = B.Rules,
+      C->Prove = [Data = Data, Expected, Rules = B.Rules,
                   M = B.M](Candidate &Self) {
-        return proveFit(Self, P, *Data, Expected, Rules, M);
+        return proveFit(Self, Data->Parts, Expected, Rules, M);
       };
       Made.push_back(std::move(C));
     }

@@ -1,4 +1,7 @@
-// Decides which forms of polynomial, quotient and split are worth fitting.
+// Decides which forms of polynomial, quotient and split are worth fitting. The
+// zeros and symmetries that shape a form are only guessed, from samples.
+//
+// Not trusted: VerifyFit.cpp bounds each fit on its whole domain.
 #include "analysis/functions/TaylorSeries.h"
 #include "synthesis/kernel/Properties.h"
 #include "synthesis/metalibm/fit/DegreeSearch.h"
@@ -6,9 +9,10 @@
 namespace snug::synthesis {
 namespace {
 
-using LadderList = std::vector<std::shared_ptr<DegreeSearch>>;
+using SearchList = std::vector<std::shared_ptr<DegreeSearch>>;
 
-/// The number next to a change of sign, if the formula seems to have just one.
+/// Returns a form with a factor at the number next to a change of sign, if the
+/// formula seems to have just one.
 FitForm straddling(const Problem &P) {
   FloatFormat F = P.format();
   Interval X = P.domain(), Bracket;
@@ -42,8 +46,9 @@ FitForm straddling(const Problem &P) {
           .Straddles = true};
 }
 
-/// A point at which the formula's value is a number of the format, and must be
-/// met exactly: a zero, for a relative error, or an anchor.
+/// Returns a form with a factor at a point where the formula's value is a
+/// number of the format and must be met exactly: a zero, for a relative error,
+/// or an anchor.
 FitForm anchored(const BestCandidate &C) {
   const Problem &P = C.P;
   if (!P.Relative && !C.B.Options.PreserveAnchors)
@@ -70,8 +75,8 @@ FitForm anchored(const BestCandidate &C) {
   return P.Relative ? straddling(P) : FitForm();
 }
 
-/// The form with only even or only odd powers about Centre, if the formula
-/// seems to have that symmetry.
+/// Returns the form with only even or only odd powers about Centre, if the
+/// formula seems to have that symmetry.
 std::optional<FitForm> symmetric(const Problem &P, FitForm Form,
                                  double Centre) {
   Interval X = P.domain();
@@ -95,8 +100,8 @@ std::optional<FitForm> symmetric(const Problem &P, FitForm Form,
     Size = std::max(Size, std::abs(Right.wide()));
     Least = std::min(Least, std::abs(Right.wide()));
   }
-  Wide Skew = std::min(Even, Odd);
-  if (Skew > 1024 * P.format().unit() * Size ||
+  Wide Asymmetry = std::min(Even, Odd);
+  if (Asymmetry > 1024 * P.format().unit() * Size ||
       (Form.Order > 0 && (Form.Order % 2 == 1) != (Odd < Even)))
     return std::nullopt;
   if (Odd < Even && Form.Order == 0) {
@@ -105,16 +110,17 @@ std::optional<FitForm> symmetric(const Problem &P, FitForm Form,
                 std::abs(Offset) < 4 * P.format().unit() * Size ? 0 : Offset,
             .Zero = Centre,
             .Order = 1};
-    Skew += 2 * std::abs((Middle - Ball(Form.Offset)).wide());
+    Asymmetry += 2 * std::abs((Middle - Ball(Form.Offset)).wide());
     if (P.Relative && Form.Offset == 0)
       return std::nullopt;
   }
   Form.Centre = Centre;
-  Form.Skew = static_cast<double>(P.Relative ? Skew / Least : Skew) * 1.5;
+  Form.Asymmetry =
+      static_cast<double>(P.Relative ? Asymmetry / Least : Asymmetry) * 1.5;
   return Form;
 }
 
-/// The ladders of one family, made when first asked for.
+/// Offers the fits of one family of searches, which Make creates on first use.
 template <typename Function>
 void offerFamily(BestCandidate &C, const std::string &Name, Function Make) {
   auto [Entry, Fresh] = C.B.DegreeSearches.try_emplace(C.P.key() + Name);
@@ -124,48 +130,49 @@ void offerFamily(BestCandidate &C, const std::string &Name, Function Make) {
     Each->offer(C);
 }
 
-LadderList oneLadder(const Problem &P, const FitForm &Form, Partition Parts) {
+SearchList polynomialSearch(const Problem &P, const FitForm &Form,
+                            Partition Parts) {
   return {std::make_shared<DegreeSearch>(
       P, std::make_shared<Samples>(P, Form, std::move(Parts)),
       Ratio::Polynomial)};
 }
 
-LadderList wholeLadders(const BestCandidate &C) {
+SearchList wholeDomainSearches(const BestCandidate &C) {
   const Problem &P = C.P;
   FitForm Plain = anchored(C);
   std::vector<double> Centres = likelyCentres(*P.F, P.domain().mid());
   Centres.insert(Centres.begin(), 0);
   Centres.push_back(P.domain().mid());
-  LadderList All;
+  SearchList All;
   std::set<double> Tried;
   bool Halved = false;
   for (double Centre : Centres) {
     if (Halved || !Tried.insert(Centre).second)
       continue;
     if (std::optional<FitForm> Form = symmetric(P, Plain, Centre)) {
-      All.push_back(oneLadder(P, *Form, Partition::whole(P.domain()))[0]);
-      Halved = Form->Skew == 0 &&
+      All.push_back(
+          polynomialSearch(P, *Form, Partition::whole(P.domain()))[0]);
+      Halved = Form->Asymmetry == 0 &&
                std::abs(Centre - P.domain().mid()) < P.domain().width() / 16;
     }
   }
   if (!Halved)
-    All.push_back(oneLadder(P, Plain, Partition::whole(P.domain()))[0]);
+    All.push_back(polynomialSearch(P, Plain, Partition::whole(P.domain()))[0]);
   return All;
 }
 
-/// The most terms that a fit on so many pieces may have and still win. It
-/// scores code that is a little simpler than any such fit's.
+/// Returns the most terms that a fit on so many pieces may have and still win.
+/// It scores code that is a little simpler than any such fit's.
 unsigned affordableTerms(const BestCandidate &C, unsigned Size) {
-  Candidate ArithmeticModel;
-  Term X = ArithmeticModel.start(C.P);
+  Candidate Mock;
+  Term X = Mock.start(C.P);
   auto Entry = [&](unsigned Power) {
     return Term{X.G, X.G->lookup(X.Id, std::vector<double>(Size, Power))};
   };
   std::array Chains{Entry(0), Entry(1)};
   for (unsigned Terms = 2; Terms < 16; ++Terms) {
-    ArithmeticModel.K->Result =
-        mulAdd(Chains[1], X, Chains[0], C.B.M.HasFma).Id;
-    if (C.B.score(*ArithmeticModel.K) >= C.costToBeat())
+    Mock.K->Result = mulAdd(Chains[1], X, Chains[0], C.B.M.HasFma).Id;
+    if (C.B.score(*Mock.K) >= C.costToBeat())
       return Terms - 1;
     Chains[Terms % 2] =
         mulAdd(Chains[Terms % 2], X, Entry(Terms), C.B.M.HasFma);
@@ -205,7 +212,7 @@ std::optional<std::vector<double>> greedyStarts(const Problem &P,
 
 void offerPolynomials(BestCandidate &C) {
   if (C.P.domain().isFinite())
-    offerFamily(C, "polynomial", [&] { return wholeLadders(C); });
+    offerFamily(C, "polynomial", [&] { return wholeDomainSearches(C); });
 }
 
 void offerRationals(BestCandidate &C) {
@@ -213,7 +220,7 @@ void offerRationals(BestCandidate &C) {
   if (!C.P.domain().isFinite() || C.exceeds(8))
     return;
   offerFamily(C, "rational", [&] {
-    LadderList All;
+    SearchList All;
     for (const std::shared_ptr<DegreeSearch> &Base :
          C.B.DegreeSearches[C.P.key() + "polynomial"])
       for (Ratio Kind : {Ratio::Balanced, Ratio::Inverse})
@@ -271,13 +278,14 @@ void offerPieces(BestCandidate &C) {
     }
     if (Promising("uniform" + Name, Even))
       offerFamily(C, "uniform" + Name, [&] {
-        return oneLadder(P, anchored(C),
-                         Partition::uniform(P, Size, C.B.M.HasFma));
+        return polynomialSearch(P, anchored(C),
+                                Partition::uniform(P, Size, C.B.M.HasFma));
       });
     if (X.mig() > 0 && X.mag() > 2 * X.mig() &&
         Promising("logarithmic" + Name, std::span(Geometric).subspan(1, 2)))
       offerFamily(C, "logarithmic" + Name, [&] {
-        return oneLadder(P, anchored(C), Partition::logarithmic(P, Size));
+        return polynomialSearch(P, anchored(C),
+                                Partition::logarithmic(P, Size));
       });
   }
 }
@@ -300,8 +308,8 @@ void offerSearchedPieces(BestCandidate &C) {
                       C.B.maxDegree() - std::min(Form.Order, C.B.maxDegree()));
     auto Starts = greedyStarts(Near, Form, Degree, Most);
     return Starts && !Starts->empty()
-               ? oneLadder(P, Form, Partition::searched(P, *Starts))
-               : LadderList();
+               ? polynomialSearch(P, Form, Partition::searched(P, *Starts))
+               : SearchList();
   });
 }
 

@@ -1,3 +1,6 @@
+// Writes a script for Sollya, runs it under a time limit, and reads the result.
+//
+// Not trusted: the coefficients are a guess, whose error VerifyFit.cpp bounds.
 #include "synthesis/metalibm/fit/FpMinimax.h"
 
 #include <cerrno>
@@ -40,7 +43,7 @@ std::string readOutput(int Socket, SollyaLimit &Limit) {
   return Output;
 }
 
-/// What Sollya prints for a script, or nothing.
+/// Returns what Sollya prints for a script, or nothing.
 std::string runSollya(const std::string &Script, SollyaLimit &Limit) {
   if (Limit.Exceeded)
     return "";
@@ -73,7 +76,7 @@ std::string runSollya(const std::string &Script, SollyaLimit &Limit) {
   return Output;
 }
 
-/// It holds numbers alone: no text of the user's reaches Sollya.
+/// The script holds numbers alone: no text of the user's reaches Sollya.
 std::string scriptFor(const RealPolynomial &P, std::span<const Wide> Points,
                       bool Relative, FloatFormat F) {
   std::ostringstream Out;

@@ -1,5 +1,8 @@
-// Sollya's fpminimax. It runs as a process of its own, so that nothing it does
-// can harm the compiler, and what it returns is a guess like any other.
+// Calls Sollya's fpminimax, which finds good floating-point coefficients by
+// lattice reduction (Brisebarre and Chevillard, 2007). Sollya runs as a process
+// of its own, so that nothing it does can harm the compiler.
+//
+// Not trusted: its coefficients are a guess, whose error VerifyFit.cpp bounds.
 #ifndef SNUG_SYNTHESIS_METALIBM_FIT_FPMINIMAX_H
 #define SNUG_SYNTHESIS_METALIBM_FIT_FPMINIMAX_H
 
@@ -21,7 +24,7 @@ struct RealPolynomial {
 
 /// Sollya needs a few milliseconds. This limit is only for one that hangs.
 struct SollyaLimit {
-  /// For one whole run.
+  /// The time that one whole run may take.
   std::chrono::milliseconds Patience = std::chrono::seconds(10);
   /// Once a run has passed the limit, no other is started.
   std::atomic<bool> Exceeded = false;
@@ -30,9 +33,9 @@ struct SollyaLimit {
   static SollyaLimit &shared();
 };
 
-/// Coefficients of the format for the powers of z in R, which keep the whole
-/// close to P at the given values of u, one for each coefficient. Empty if
-/// Sollya is not installed or finds none.
+/// Returns coefficients of the format for the powers of z in R, which keep the
+/// whole close to P at the given values of u, one for each coefficient. Returns
+/// none if Sollya is not installed or fails.
 std::vector<double> fpminimax(const RealPolynomial &P,
                               std::span<const Wide> Points, bool Relative,
                               FloatFormat F,

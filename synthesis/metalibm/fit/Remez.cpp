@@ -1,7 +1,20 @@
+// The exchange algorithm (Remez, 1934) finds the approximation of degrees N and
+// M whose largest weighted error is least. That error equioscillates at N + M +
+// 2 points. Each round solves for an error of one height and alternating signs
+// on a reference of so many points, and then moves the reference to the peaks
+// of the error. Here the points come from a fixed grid, and the basis is
+// Chebyshev's, which keeps the linear systems well conditioned.
+//
+// Not trusted: VerifyFit.cpp bounds the error of each fit that is chosen.
 #include "synthesis/metalibm/fit/Remez.h"
 
 namespace snug::synthesis {
 namespace {
+
+/// The exchange stops once the highest peak is within this factor of the
+/// lowest, or after so many rounds.
+constexpr double LevelRatio = 1.02;
+constexpr unsigned PolynomialRounds = 6, RationalRounds = 10;
 
 Wide clenshaw(std::span<const Wide> Series, Wide T) {
   if (Series.empty())
@@ -15,7 +28,7 @@ Wide clenshaw(std::span<const Wide> Series, Wide T) {
   return T * Next + (Series[0] - After);
 }
 
-/// Gaussian elimination on rows that end in their right-hand sides.
+/// Solves by Gaussian elimination. Each row ends in its right-hand side.
 std::optional<std::vector<Wide>> solve(std::vector<std::vector<Wide>> Rows) {
   size_t N = Rows.size();
   for (size_t K = 0; K < N; ++K) {
@@ -72,7 +85,8 @@ bool level(std::span<const GridPoint> Grid, std::span<const size_t> Reference,
   return true;
 }
 
-/// Count points at which the residuals peak with alternating signs.
+/// Returns at most Count points at which the residuals peak with alternating
+/// signs.
 std::vector<size_t> peaks(std::span<const Wide> Residuals, size_t Count) {
   auto Height = [&](size_t I) { return std::abs(Residuals[I]); };
   std::vector<size_t> Found;
@@ -122,7 +136,8 @@ Quotient remez(std::span<const GridPoint> Grid, unsigned N, unsigned M) {
     Reference.push_back(std::max<size_t>(
         I, static_cast<size_t>(I * (Grid.size() - 1.0) / (Count - 0.7))));
   std::vector<Wide> Residuals(Grid.size());
-  for (unsigned Round = 0; Round < (M ? 10 : 6); ++Round) {
+  for (unsigned Round = 0; Round < (M ? RationalRounds : PolynomialRounds);
+       ++Round) {
     for (unsigned Pass = 0; Pass < (M ? 2 : 1); ++Pass)
       if (!level(Grid, Reference, Now, N, M))
         return Best;
@@ -145,7 +160,7 @@ Quotient remez(std::span<const GridPoint> Grid, unsigned N, unsigned M) {
     Reference = peaks(Residuals, Count);
     for (size_t I : Reference)
       Least = std::min(Least, std::abs(Residuals[I]));
-    if (Reference.size() < Count || Most < 1.02 * Least)
+    if (Reference.size() < Count || Most < LevelRatio * Least)
       break;
   }
   return Best;
@@ -174,9 +189,9 @@ std::vector<double> toPowers(std::span<const Wide> Series, Wide Centre,
     Powers[K] = F.nearest(static_cast<double>(Sum[K]));
     if (std::abs(Powers[K]) < F.minNormal())
       Powers[K] = 0;
-    Wide ErrorRatio = (Powers[K] - Sum[K]) / At(K, K);
+    Wide Multiple = (Powers[K] - Sum[K]) / At(K, K);
     for (size_t J = 0; J < K; ++J)
-      Sum[J] += ErrorRatio * At(K, J);
+      Sum[J] += Multiple * At(K, J);
   }
   return Powers;
 }

@@ -1,5 +1,7 @@
-// Best approximations on a grid of points. This is search: no proof rests on
-// it.
+// Minimax approximation on a grid of points, by the exchange algorithm
+// (Remez, 1934).
+//
+// Not trusted: VerifyFit.cpp bounds the error of each fit that is chosen.
 #ifndef SNUG_SYNTHESIS_METALIBM_FIT_REMEZ_H
 #define SNUG_SYNTHESIS_METALIBM_FIT_REMEZ_H
 
@@ -15,7 +17,7 @@ namespace snug::synthesis {
 using Wide = long double;
 
 struct GridPoint {
-  /// In [-1, 1], ascending along the grid.
+  /// The abscissa lies in [-1, 1], and ascends along the grid.
   Wide T = 0;
   Wide Value = 0;
   Wide Weight = 1;
@@ -28,7 +30,7 @@ struct Quotient {
   /// The largest weighted error on the grid.
   double Error = Infinity;
 
-  /// The weighted error at one point. Infinite beyond a pole.
+  /// Returns the weighted error at one point, or infinity beyond a pole.
   double errorAt(const GridPoint &P) const;
 };
 

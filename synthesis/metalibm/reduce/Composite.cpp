@@ -1,9 +1,28 @@
+// An identity such as tan x = sin x / cos x becomes a sketch with a hole for
+// each function on its right-hand side. The planner shares the error target
+// among the holes, and verifyAndRefine bounds the error of the whole against
+// its own exact value. By the identity, that value is the formula's.
+//
+// Trusted: proveComposite turns that bound into a contract, and the identity is
+// only tested at points. The domains and shares in offer are guesses that the
+// proof checks.
 #include "synthesis/metalibm/reduce/Composite.h"
 #include "synthesis/budget/VerifyAndRefine.h"
+
+#include <cassert>
 
 namespace snug::synthesis {
 namespace {
 
+/// The fractions of the error target that the holes may spend: when the cost is
+/// estimated, and when the kernel is proven.
+constexpr double EstimateFraction = 0.88, ProofFraction = 0.98;
+/// The kernel claims the estimated error times this margin.
+constexpr double ClaimMargin = 1.15;
+/// The work that enclosing the result may take.
+constexpr size_t RangeWork = 6000;
+
+/// Makes the assembled program the candidate's code, and its kernels the parts.
 void adopt(Candidate &Self, const Assembly &Code, const Allocation &A) {
   Self.K->Code = Code.S.G;
   Self.K->Result = Code.S.Targets[0].Value;
@@ -14,21 +33,26 @@ void adopt(Candidate &Self, const Assembly &Code, const Allocation &A) {
     Self.include(Part);
 }
 
+/// The planner proves |computed - exact| <= q (Absolute + Relative |exact|) for
+/// the sketch's target and a ratio q. The contract restates that, for the code
+/// that the planner proved.
 std::optional<Contract> proveComposite(Candidate &Self, Generator &B,
                                        const Sketch &D) {
-  Verification S =
-      verifyAndRefine(B, D, samplePoints(D.S), B.Rules, {.Fraction = 0.98});
+  Verification S = verifyAndRefine(B, D, samplePoints(D.S), B.Rules,
+                                   {.Fraction = ProofFraction});
   if (!S.Proven)
     return std::nullopt;
   adopt(Self, S.Code, S.Chosen);
   const Target &Goal = D.S.Targets[0];
   Interval Computed =
-      boundRange(Self.K->Code, Self.K->Result, {}, B.Rules, 6000);
+      boundRange(Self.K->Code, Self.K->Result, {}, B.Rules, RangeWork);
   double Underflow = mulUp(S.ErrorRatio[0], Goal.Absolute),
          Part = mulUp(S.ErrorRatio[0], Goal.Relative);
   ErrorBound Error{Underflow, Infinity, 0};
   if (Self.Solves.Relative) {
-    // |exact| <= |computed| + Part |exact| + Underflow, and Part is below 1.
+    // |exact| <= |computed| + Part |exact| + Underflow, so
+    // |exact| <= (|computed| + Underflow) / (1 - Part).
+    assert(Part < 1 && "offer limits the relative error to 1/8");
     Error = {Infinity, Part, Underflow};
     Error.Absolute =
         Error.at(divUp(addUp(Computed.mag(), Underflow), addDown(1, -Part)));
@@ -87,12 +111,12 @@ void Composite::offer(Term Result) {
     }
   std::optional<Allocation> A =
       allocate(B, D, estimateSensitivities(D, samplePoints(D.S), B.Rules),
-               {.Fraction = 0.88, .Ceiling = C.costToBeat()});
+               {.Fraction = EstimateFraction, .Ceiling = C.costToBeat()});
   if (!A)
     return;
   // Claiming no more than is needed leaves the rest to other kernels.
   Target &Goal = D.S.Targets[0];
-  double Used = std::clamp(A->Total * 1.15, 0x1p-10, 1.0);
+  double Used = std::clamp(A->Total * ClaimMargin, 0x1p-10, 1.0);
   (P.Relative ? Goal.Relative : Goal.Absolute) *= Used;
 
   auto New = std::make_shared<Candidate>();

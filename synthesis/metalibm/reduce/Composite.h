@@ -1,5 +1,7 @@
 // Kernels that are small programs of their own, with other kernels inside. They
 // are planned and proven as a user's program is.
+//
+// Trusted: the proof assumes that the program built here equals the formula.
 #ifndef SNUG_SYNTHESIS_METALIBM_REDUCE_COMPOSITE_H
 #define SNUG_SYNTHESIS_METALIBM_REDUCE_COMPOSITE_H
 
@@ -18,12 +20,12 @@ public:
 
   Term operand(unsigned I) { return {&D.S.G, D.S.G.inputNode(I)}; }
   bool isRelative() const { return C.P.Relative; }
-  /// Marks Body, a real function, to be approximated at X.
+  /// Leaves a hole for a kernel that approximates Body, a real function, at X.
   Term site(Term X, const std::function<Term(Term)> &Body,
             unsigned Schemes = BasicSchemes);
   Term site(Term X, Fn F, unsigned Schemes = BasicSchemes);
   Term site(std::span<const Term> Operands, FormulaPtr F, unsigned Schemes);
-  /// A real constant, rounded to the problem's type.
+  /// Builds Factor times pi, rounded once to the problem's type.
   Term pi(double Factor);
 
   /// In real arithmetic, Result must equal the problem's formula on all numbers

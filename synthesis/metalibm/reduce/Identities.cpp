@@ -1,5 +1,10 @@
-// Identities that turn a function that is hard to fit into easier ones. Odd and
-// even functions come here folded, so theirs need hold only for x >= 0.
+// Identities that turn a function that is hard to fit into easier ones. Each
+// must hold in real arithmetic on the whole domain for which it is offered. One
+// that holds only for x >= 0 is offered only there, and Symmetry.cpp extends it
+// to an odd or an even function. Composite.cpp bounds all rounding errors.
+//
+// Trusted: a kernel's contract assumes its identity, which is only tested at
+// points. The tests of cost, and of the kind of error, only steer the search.
 #include "synthesis/kernel/Properties.h"
 #include "synthesis/metalibm/reduce/Composite.h"
 
@@ -26,10 +31,11 @@ void tangent(BestCandidate &C) {
     });
 }
 
-/// acos x = 2 asin sqrt((1 - x) / 2).
+/// For |x| <= 1, acos x = 2 asin sqrt((1 - x) / 2).
 Term halfAngle(Term X) { return sqrt(0.5 - 0.5 * X); }
 Term byHalfAngle(Composite &K, Term X) {
-  // A fit has no floor under its relative error only if its slope at 0 is 1.
+  // A fit's relative bound is free of an underflow term only if its slope at 0
+  // is 1.
   if (K.isRelative())
     return 2 * K.site(halfAngle(X), Fn::Asin);
   return K.site(halfAngle(X), [](Term T) { return 2 * T.call(Fn::Asin); });
@@ -72,14 +78,19 @@ void arcTangent(BestCandidate &C) {
     Term Angle = K.site(lesser(X, One) / greater(X, One), Fn::Atan);
     return select(1 < X, K.pi(0.5) - Angle, Angle);
   });
-  // tan(a - pi / 4) = (tan a - 1) / (tan a + 1) = 1 - 2 / (tan a + 1).
+  // tan(a - pi / 4) = (tan a - 1) / (tan a + 1), so for x > -1,
+  // atan x = pi / 4 + atan(1 - 2 / (x + 1)).
   if (!C.P.Relative)
     offer(C, "rotation", 8, [](Composite &K, Term X) {
       return K.site(1 - 2 / (X + 1), Fn::Atan) + K.pi(0.25);
     });
 }
 
-void angle(BestCandidate &C) {
+/// atan2(y, x) is atan(y / x) for x > 0, and sign(y) pi / 2 - atan(x / y) for
+/// y != 0. In general it is t = atan(min(|x|, |y|) / max(|x|, |y|)), reflected
+/// into its octant: to pi / 2 - t if |x| < |y|, then to pi - t if x < 0, and
+/// then to the sign of y.
+void arcTangent2(BestCandidate &C) {
   const Problem &P = C.P;
   Interval Ys = P.Domain[0], Xs = P.Domain[1];
   constexpr unsigned Any = BasicSchemes | Folding | Identities;
@@ -120,7 +131,7 @@ void hyperbolic(BestCandidate &C, Fn F) {
       Term E = K.site(X, [](Term T) { return 0.5 * T.call(Fn::Exp); });
       return F == Fn::Cosh ? E + 0.25 / E : E - 0.25 / E;
     });
-  // With m = expm1 x, 1 - exp -x = m / (m + 1).
+  // With m = expm1 x, 1 - exp(-x) = m / (m + 1), so 2 sinh x = m + m / (m + 1).
   if (F == Fn::Sinh && C.P.Relative)
     offer(C, "expm1", 14, [](Composite &K, Term X) {
       Term M = K.site(X, Fn::Expm1);
@@ -128,6 +139,7 @@ void hyperbolic(BestCandidate &C, Fn F) {
     });
   if (F != Fn::Tanh)
     return;
+  // tanh x = 2 / (1 + exp(-2 x)) - 1 = m / (-2 - m), with m = expm1(-2 x).
   offer(C, "exponential", 10, [](Composite &K, Term X) {
     return 2 / (1 + K.site(X, [](Term T) { return (-2 * T).call(Fn::Exp); })) -
            1;
@@ -139,8 +151,11 @@ void hyperbolic(BestCandidate &C, Fn F) {
     });
 }
 
-/// The function by way of a logarithm, which loses its relative accuracy where
-/// the value is near zero. There a polynomial of the function itself is chosen.
+/// These functions are logarithms:
+///   log1p x = log(1 + x),             atanh x = log((1 + x) / (1 - x)) / 2,
+///   asinh x = log(x + sqrt(x^2 + 1)), acosh x = log(x + sqrt(x^2 - 1)).
+/// Those forms lose their relative accuracy where the value is near zero, so
+/// there a polynomial for the function itself is chosen.
 void logarithmic(BestCandidate &C, Fn F) {
   const Problem &P = C.P;
   bool Huge = P.domain().Hi > std::sqrt(P.format().max()) / 4;
@@ -164,7 +179,7 @@ void logarithmic(BestCandidate &C, Fn F) {
   offer(C, "logarithm", 10, ByLog);
   if (!P.Relative || C.Best)
     return;
-  // cosh t - 1 = 2 sinh^2 (t / 2).
+  // cosh t - 1 = 2 sinh^2 (t / 2), so acosh x = 2 asinh sqrt((x - 1) / 2).
   if (F == Fn::Acosh)
     return offer(C, "half angle", 10, [](Composite &K, Term X) {
       return 2 *
@@ -180,7 +195,8 @@ void logarithmic(BestCandidate &C, Fn F) {
 
 void complementaryError(BestCandidate &C) {
   Interval Domain = C.P.domain();
-  // erfc x exp(x^2) falls slowly, like 1 / x. And erfc -x = 2 - erfc x.
+  // erfc x = exp(-x^2) g(x), where g(x) = erfc(x) exp(x^2) falls only like 1 /
+  // x. For x < 0, erfc x = 2 - erfc |x|.
   offer(C, "Gaussian factor", 16, [&](Composite &K, Term X) {
     Term Size = Domain.Lo < 0 ? abs(X) : X;
     Term Tail = K.site(Size * Size, [](Term T) { return (-T).call(Fn::Exp); }) *
@@ -233,7 +249,8 @@ void hypotenuse(BestCandidate &C) {
   offer(C, "root of squares", 0, [](Composite &K, Term X) {
     return sqrt(X * X + K.operand(1) * K.operand(1));
   });
-  // Scaled as high as they can go, the squares underflow least.
+  // hypot(x, y) = hypot(s x, s y) / s for s > 0. The squares underflow least
+  // for the largest power of two s at which they do not overflow.
   double Largest = std::max(P.Domain[0].mag(), P.Domain[1].mag());
   if (!(Largest > 0 && Largest < Infinity))
     return;
@@ -246,8 +263,8 @@ void hypotenuse(BestCandidate &C) {
   });
 }
 
-/// f(x) = g(sqrt x) with g(t) = f(t^2), whose singularities at zero are farther
-/// from the domain.
+/// For x > 0, f(x) = g(sqrt x) with g(t) = f(t^2), whose singularities at zero
+/// are farther from the domain.
 void rootOfOperand(BestCandidate &C) {
   Interval X = C.P.domain();
   if (X.Lo <= 0 || X.Lo > X.Hi / 8 || X.Lo < X.Hi / 1e5)
@@ -274,24 +291,24 @@ void offerIdentities(BestCandidate &C) {
   if (P.Domain.size() == 2) {
     if (Call->Args[1] != P.F->G.inputNode(1))
       return;
-    return F == Fn::Atan2   ? angle(C)
+    return F == Fn::Atan2   ? arcTangent2(C)
            : F == Fn::Hypot ? hypotenuse(C)
                             : power(C, nullptr, P.Domain[1].Lo > 0);
   }
-  bool Folded = P.domain().Lo >= 0;
+  bool NonNegative = P.domain().Lo >= 0;
   if (F == Fn::Tan)
     tangent(C);
-  else if (F == Fn::Asin && Folded)
+  else if (F == Fn::Asin && NonNegative)
     arcSine(C);
   else if (F == Fn::Acos)
     arcCosine(C);
-  else if (F == Fn::Atan && Folded)
+  else if (F == Fn::Atan && NonNegative)
     arcTangent(C);
   else if ((F == Fn::Sinh || F == Fn::Cosh || F == Fn::Tanh) &&
-           (Folded || P.domain().mag() < 40))
+           (NonNegative || P.domain().mag() < 40))
     hyperbolic(C, F);
   else if (F == Fn::Log1p || F == Fn::Atanh || F == Fn::Acosh ||
-           (F == Fn::Asinh && Folded))
+           (F == Fn::Asinh && NonNegative))
     logarithmic(C, F);
   else if (F == Fn::Erfc)
     complementaryError(C);

@@ -1,5 +1,10 @@
-// The preserve option: exact values at special points, and results that stay
-// inside the function's range.
+// Implements the option "preserve": exact values at special points, called
+// anchors, and results that stay inside the function's range. The wrapper
+// either returns the proven kernel's result, or replaces it by a constant. Its
+// contract is the join of the kernel's with a bound for each replacement.
+//
+// Trusted: the wrapper's contract is derived here, beside the code that it is
+// for.
 #include "analysis/functions/Interpreter.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "synthesis/kernel/Properties.h"
@@ -12,13 +17,12 @@ namespace {
 
 Term equals(Term X, double Value) { return X.op(Op::Equal, X.constant(Value)); }
 
-/// Code, and what it promises.
+/// A node of the wrapper, and the contract that holds of it.
 struct Anchored {
   Term Value;
   Contract Guarantee;
 
-  /// Gives Result where Test holds. It is within Error of the exact value
-  /// there.
+  /// Gives Result where Test holds. Error must bound |Result - f(x)| there.
   void pin(Term Test, double Result,
            const ErrorBound &Error = ErrorBound::none()) {
     Value = select(Test, Value.constant(Result), Value);
@@ -27,7 +31,8 @@ struct Anchored {
   }
 };
 
-/// False if a flushed operand could be taken for a special one.
+/// Pins the special values of pow and atan2, which are exact. Fails if a
+/// flushed operand could be taken for a special one.
 bool anchorPair(Candidate &New, Fn Function, const Machine &M, Anchored &Code) {
   Interval Xs = New.Solves.Domain[0], Ys = New.Solves.Domain[1];
   Term X = New.operand(0), Y = New.operand(1);
@@ -47,7 +52,7 @@ bool anchorPair(Candidate &New, Fn Function, const Machine &M, Anchored &Code) {
   return !M.FlushesSubnormals || Code.Value.Id == Before;
 }
 
-/// Pins the exact values at special points. False if flushing leaves no bound.
+/// Pins the exact values at special points. Fails if flushing leaves no bound.
 bool anchorPoints(Candidate &New, Fn Function, const Machine &M,
                   Anchored &Code) {
   const Problem &P = New.Solves;
@@ -56,7 +61,7 @@ bool anchorPoints(Candidate &New, Fn Function, const Machine &M,
   for (double At : {0.0, 1.0, -1.0, 2.0, 10.0}) {
     Ball Exact = F.value(Ball(At));
     double Wanted = Exact.nearest(P.Type);
-    // The base of a logarithm is special, though its value comes inexact.
+    // A logarithm is exactly 1 at its base, though Arb's ball is not a point.
     const FunctionInfo &Info = catalogue(Function);
     bool Special = At > 1 ? Info.isLogarithm() && Info.Base == At
                           : Exact.isFinite() && (Exact - Ball(Wanted)).isZero();
@@ -98,7 +103,7 @@ void anchorLimit(Candidate &New, double End, Anchored &Code) {
   }
   double Edge = std::copysign(F.up(std::bit_cast<double>(Outer)), End);
 
-  // The edge is a guess. The error is bounded on all that lies beyond it.
+  // The edge is a guess. The analyser shows |f(x) - Limit| <= Off beyond it.
   Formula Tail = *P.F;
   Tail.G.inputs()[0].Range = intersect(P.domain(), hull(Edge, End));
   ErrorAnalysis E(Tail.G, Tail.Root, {}, {});
@@ -114,11 +119,41 @@ void anchorLimit(Candidate &New, double End, Anchored &Code) {
                       : ErrorBound{Off, divUp(Off, Values.mig()), 0});
 }
 
+/// Clamps the result to the numbers of the format inside the function's range.
+void clampToRange(const Problem &P, const Node &Call, Anchored &Code) {
+  auto &[Value, Guarantee] = Code;
+  FloatFormat F = P.format();
+  Interval Range = catalogue(Call.Function).Range;
+  if (const Node &Base = P.F->G[Call.Args[0]];
+      Call.Function == Fn::Pow &&
+      (Base.Kind == Op::Input ? P.Domain[0].Lo >= 0 : Base.Value > 0))
+    Range.Lo = 0;
+  // An end that is no integer is a multiple of pi, rounded outward.
+  auto Inside = [&](double End) {
+    return End == std::floor(End) ? End : F.previous(End);
+  };
+  Interval Numbers(-Inside(-Range.Lo), Inside(Range.Hi));
+  if (Guarantee.Computed.Lo < Numbers.Lo)
+    Value = greater(Value, Value.constant(Numbers.Lo));
+  if (Guarantee.Computed.Hi > Numbers.Hi)
+    Value = lesser(Value, Value.constant(Numbers.Hi));
+  // Clamping does not increase |result - f(x)|, unless f(x) lies between the
+  // last number and the true end. The error is then below an ulp of that end,
+  // which is at most 2 u |f(x)| for the unit roundoff u.
+  if (Numbers != Range)
+    Guarantee.Error =
+        join(Guarantee.Error, {F.ulp(Range.mag()), 2 * F.unit(), 0});
+  Guarantee.Computed = {
+      std::clamp(Guarantee.Computed.Lo, Numbers.Lo, Numbers.Hi),
+      std::clamp(Guarantee.Computed.Hi, Numbers.Lo, Numbers.Hi)};
+}
+
 } // namespace
 
 CandidatePtr preserving(Generator &B, const Problem &P, CandidatePtr Inner) {
   const Node *Call = asBareCall(*P.F);
-  // What needs mending depends on the proof. If that fails, so will the plan's.
+  // The wrapper starts from the proven contract. If the kernel has none, the
+  // planner will reject it too.
   if (!Call || !B.prove(*Inner))
     return Inner;
   auto New = std::make_shared<Candidate>();
@@ -127,54 +162,29 @@ CandidatePtr preserving(Generator &B, const Problem &P, CandidatePtr Inner) {
   std::array Operands{X.Id, P.Domain.size() == 2 ? New->operand(1).Id : NoNode};
   Term Plain{&Code, Code.approx(Inner->K, P.F->apply(Code, Operands),
                                 Operands[0], Operands[1])};
-  Term Value = Plain;
-  Contract Guarantee = Inner->K->Guarantee;
+  Anchored Wrapped{.Value = Plain, .Guarantee = Inner->K->Guarantee};
 
-  if (B.Options.PreserveRange) {
-    FloatFormat F = P.format();
-    Interval Range = catalogue(Call->Function).Range;
-    if (const Node &Base = P.F->G[Call->Args[0]];
-        Call->Function == Fn::Pow &&
-        (Base.Kind == Op::Input ? P.Domain[0].Lo >= 0 : Base.Value > 0))
-      Range.Lo = 0;
-    // An end that is no integer is a multiple of pi, rounded outward.
-    auto Inside = [&](double End) {
-      return End == std::floor(End) ? End : F.previous(End);
-    };
-    Interval Numbers(-Inside(-Range.Lo), Inside(Range.Hi));
-    if (Guarantee.Computed.Lo < Numbers.Lo)
-      Value = greater(Value, X.constant(Numbers.Lo));
-    if (Guarantee.Computed.Hi > Numbers.Hi)
-      Value = lesser(Value, X.constant(Numbers.Hi));
-    // Clamping moves a result toward the exact value, unless that lies between
-    // the last number and the true end. It is then less than an ulp away.
-    if (Numbers != Range)
-      Guarantee.Error =
-          join(Guarantee.Error, {F.ulp(Range.mag()), 2 * F.unit(), 0});
-    Guarantee.Computed = {
-        std::clamp(Guarantee.Computed.Lo, Numbers.Lo, Numbers.Hi),
-        std::clamp(Guarantee.Computed.Hi, Numbers.Lo, Numbers.Hi)};
-  }
+  if (B.Options.PreserveRange)
+    clampToRange(P, *Call, Wrapped);
   if (B.Options.PreserveAnchors) {
-    Anchored Pinned{Value, Guarantee};
     bool IsPair = P.Domain.size() == 2;
     if (!(IsPair ? anchorPair : anchorPoints)(*New, Call->Function, B.M,
-                                              Pinned))
+                                              Wrapped))
       return nullptr;
     if (!IsPair)
       for (double End : {-Infinity, Infinity})
-        anchorLimit(*New, End, Pinned);
-    Value = Pinned.Value;
-    Guarantee = Pinned.Guarantee;
+        anchorLimit(*New, End, Wrapped);
   }
-  if (Value.Id == Plain.Id)
+  if (Wrapped.Value.Id == Plain.Id)
     return Inner;
   New->include(Inner);
-  New->K->Result = Value.Id;
+  New->K->Result = Wrapped.Value.Id;
   New->Form = Inner->Form;
-  New->Error = Guarantee.Error;
+  New->Error = Wrapped.Guarantee.Error;
   New->Score = B.score(*New->K);
-  New->Prove = [Guarantee](Candidate &) { return Guarantee; };
+  New->Prove = [Guarantee = Wrapped.Guarantee](Candidate &) {
+    return Guarantee;
+  };
   return New;
 }
 
