@@ -1,6 +1,9 @@
 // What the planner needs of a backend. The backend in turn uses the planner, to
 // plan and prove an identity as a small program, so this interface lies below
 // both.
+//
+// Not trusted: it is an interface and some limits on the search. The
+// implementation of prove is trusted.
 #ifndef SNUG_SYNTHESIS_KERNEL_KERNELGENERATOR_H
 #define SNUG_SYNTHESIS_KERNEL_KERNELGENERATOR_H
 

@@ -1,6 +1,13 @@
+// Builds real formulas from graphs, and the graphs that the proofs of kernels
+// analyse.
+//
+// Trusted: a formula must have the exact value of the nodes that it was read
+// from, and kernels are shared between problems with the same key.
 #include "synthesis/kernel/Problem.h"
 #include "analysis/functions/Interpreter.h"
 #include "analysis/functions/TaylorSeries.h"
+
+#include <cassert>
 
 namespace snug::synthesis {
 namespace {
@@ -19,7 +26,8 @@ std::array<NodeId, 3> mapped(const Node &N,
   return Args;
 }
 
-FormulaPtr seal(Formula F) {
+/// Finishes a formula. The key spells out every node, so it cannot collide.
+FormulaPtr withKey(Formula F) {
   for (NodeId Id : F.G.operandClosure(F.Root)) {
     const Node &N = F.G[Id];
     append(F.Key,
@@ -60,6 +68,9 @@ long double Formula::at(long double X) const {
 
 FormulaPtr formulaOf(const Graph &G, NodeId Root,
                      std::span<const NodeId> Variables, bool Squared) {
+  assert((!Squared ||
+          (Variables.size() == 1 && G[Variables[0]].Kind == Op::Sqrt)) &&
+         "only the operand of a square root is its square");
   Formula F;
   std::unordered_map<NodeId, NodeId> Map;
   for (NodeId Variable : Variables) {
@@ -74,6 +85,10 @@ FormulaPtr formulaOf(const Graph &G, NodeId Root,
     if (IsVariable(Id))
       continue;
     Node N = G[Id];
+    assert(N.Kind != Op::Input &&
+           "the root depends on more than the variables");
+    // In real arithmetic a conversion is the identity, and fusing changes
+    // nothing.
     N.Type = NumType::Real;
     N.Args = mapped(N, Map);
     if (N.Kind == Op::Fma || N.Kind == Op::MulAdd)
@@ -83,13 +98,13 @@ FormulaPtr formulaOf(const Graph &G, NodeId Root,
       Map[Id] = N.Kind == Op::Convert ? N.Args[0] : F.G.add(N);
   }
   F.Root = Map.at(Root);
-  return seal(std::move(F));
+  return withKey(std::move(F));
 }
 
 FormulaPtr makeFormula(const std::function<Term(Term)> &Body) {
   Formula F;
   F.Root = Body({&F.G, F.G.input({.Name = "x", .Type = NumType::Real})}).Id;
-  return seal(std::move(F));
+  return withKey(std::move(F));
 }
 
 std::string Problem::key() const {

@@ -1,4 +1,8 @@
-// What the backend is asked for, and what it offers.
+// An approximation problem, which the planner poses, and the candidate kernels
+// that a backend offers for it.
+//
+// Trusted: a kernel's contract is a claim about the formula and the domain of
+// its problem, as these types record them.
 #ifndef SNUG_SYNTHESIS_KERNEL_PROBLEM_H
 #define SNUG_SYNTHESIS_KERNEL_PROBLEM_H
 
@@ -15,21 +19,22 @@ namespace snug::synthesis {
 struct Formula {
   Graph G;
   NodeId Root = NoNode;
-  /// Equal for equal formulas.
+  /// Two formulas with the same key are the same function.
   std::string Key;
   unsigned Calls = 0;
 
   /// Builds the formula in another graph, on the given operands.
   NodeId apply(Graph &Into, std::span<const NodeId> Operands) const;
-  /// Its value, if it has one operand.
+  /// Encloses the formula's value on X. The formula must have one operand.
   Ball value(const Ball &X) const;
-  /// About its value, for guesses. It has one operand.
+  /// Approximates the formula's value, for estimates. It must have one operand.
   long double at(long double X) const;
 };
 using FormulaPtr = std::shared_ptr<const Formula>;
 
-/// Reads Root as a function of Variables. With Squared, the one variable is a
-/// square root, and its operand stands for its square.
+/// Reads Root as a real function of Variables, through which all its dependence
+/// on the inputs must pass. With Squared, the one variable is v = sqrt(u), and
+/// u is read as v * v.
 FormulaPtr formulaOf(const Graph &G, NodeId Root,
                      std::span<const NodeId> Variables, bool Squared = false);
 FormulaPtr makeFormula(const std::function<Term(Term)> &Body);
@@ -47,10 +52,12 @@ enum Scheme : unsigned {
   AllSchemes = 255,
 };
 
+/// Asks for code with |computed - F| <= Error on Domain or, if Relative is set,
+/// with |computed - F| <= Error |F| + Underflow.
 struct Problem {
   FormulaPtr F;
   NumType Type = NumType::Double;
-  /// One for each operand.
+  /// The range of each operand.
   std::vector<Interval> Domain;
   bool Relative = false;
   double Error = 0;
@@ -62,18 +69,22 @@ struct Problem {
 
   Interval domain() const { return Domain[0]; }
   FloatFormat format() const { return FloatFormat::of(Type); }
-  /// The part of a bound that is set against Error.
+  /// Returns the figure of E to compare with Error: E meets the problem if
+  /// measure(E) <= Error.
   double measure(const ErrorBound &E) const {
     if (!Relative)
       return E.Absolute;
     return E.Underflow <= Underflow ? E.Relative : Infinity;
   }
-  /// The bound that is asked for, with another error, on values up to Largest.
+  /// Estimates a bound of the kind that is asked for, from an error Size and an
+  /// underflow term Least, on values up to Largest. It rounds to nearest, so no
+  /// proof may use it.
   ErrorBound bound(double Size, double Least, double Largest) const {
     return Relative ? ErrorBound{Size * Largest + Least, Size, Least}
                     : ErrorBound{Size, Infinity, 0};
   }
-  /// Of the formula, the type, the domain and the kind of error.
+  /// Returns a key made of the formula, the type, the domain and the kind of
+  /// error.
   std::string key() const;
 };
 
@@ -89,7 +100,8 @@ using CandidatePtr = std::shared_ptr<Candidate>;
 struct Candidate {
   Problem Solves;
   std::shared_ptr<Kernel> K = std::make_shared<Kernel>();
-  /// A guess until the candidate is proven. No proof reads it.
+  /// An estimate until the candidate is proven, and then a copy of the
+  /// contract's error.
   ErrorBound Error;
   double Score = 0;
   std::string Form;
@@ -97,10 +109,12 @@ struct Candidate {
   unsigned Pieces = 1;
   /// The kernels that this one runs. They are proven first.
   std::vector<CandidatePtr> Parts;
+  /// Derives the contract, given those of the parts, or gives nothing.
   std::function<std::optional<Contract>(Candidate &)> Prove;
-  /// The identity that the proof takes for granted, if there is one.
+  /// The identity that the proof takes for granted, if there is one. It is
+  /// tested at sample points.
   Identity RestsOn;
-  enum Standing : uint8_t { Untried, Proven, Refuted } State = Untried;
+  enum ProofState : uint8_t { Untried, Proven, Refuted } State = Untried;
   std::vector<Lemma> Lemmas;
 
   /// Starts the code with the problem's operands, and returns the first.
@@ -111,7 +125,9 @@ struct Candidate {
   Term run(const CandidatePtr &Part, Term Operand);
 };
 
-/// Replaces a node by an input, or by a constant if it has one exact value.
+/// A cut replaces a node by an input with this range and error, or by a
+/// constant if it has one exact value. The caller must have proven both
+/// figures.
 struct Cut {
   NodeId Node = NoNode;
   Interval Range{};
@@ -124,7 +140,8 @@ struct Fragment {
   NodeId Root = NoNode;
 };
 
-/// The part of a kernel's code between the cuts and Root.
+/// Copies the part of a kernel's code between the cuts and Root, so that it can
+/// be analysed alone.
 Fragment isolate(const Graph &Code, NodeId Root, std::span<const Cut> Cuts);
 
 } // namespace snug::synthesis

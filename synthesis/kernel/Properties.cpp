@@ -1,3 +1,14 @@
+// Derives the properties of a formula by abstract interpretation.
+//
+// Each property says what a change of the variable (x to -x, x + h or 2 x) does
+// to the formula: it keeps it, negates it, scales it or shifts it. One pass
+// from the operands to the root derives that effect for each node from the
+// effects on its operands, and gives up on a node for which it has no rule.
+// Constants are balls, and two of them count as equal only if their difference
+// is exactly zero.
+//
+// Trusted: a wrong rule would make a reduction compute another function, which
+// checkIdentity would notice only at its sample points.
 #include "synthesis/kernel/Properties.h"
 #include "analysis/functions/TaylorSeries.h"
 
@@ -6,52 +17,55 @@
 namespace snug::synthesis {
 namespace {
 
-/// Slope * x + Offset.
-struct Line {
+/// The function Slope * x + Offset.
+struct AffineFunction {
   Ball Slope, Offset;
 };
 
-/// Which nodes are constants, and which are linear in the variable.
-class Lines {
+/// Finds the nodes that are affine in the variable. A constant has slope zero.
+class AffineNodes {
 public:
-  explicit Lines(const Formula &F)
-      : Cone(F.G.operandClosure(F.Root)), Of(F.G.size()) {
-    for (NodeId Id : Cone)
+  explicit AffineNodes(const Formula &F)
+      : Nodes(F.G.operandClosure(F.Root)), Of(F.G.size()) {
+    for (NodeId Id : Nodes)
       Of[Id] = derive(F.G, Id);
   }
-  const std::optional<Line> &operator[](NodeId Id) const { return Of[Id]; }
+  const std::optional<AffineFunction> &operator[](NodeId Id) const {
+    return Of[Id];
+  }
   const Ball *constant(NodeId Id) const {
     return Of[Id] && Of[Id]->Slope.isZero() ? &Of[Id]->Offset : nullptr;
   }
 
-  std::vector<NodeId> Cone;
+  std::vector<NodeId> Nodes;
 
 private:
-  std::optional<Line> derive(const Graph &G, NodeId Id) const {
+  std::optional<AffineFunction> derive(const Graph &G, NodeId Id) const {
     const Node &N = G[Id];
     if (N.Kind == Op::Input)
-      return Line{Ball(1.0), Ball()};
+      return AffineFunction{Ball(1.0), Ball()};
     auto Operands = N.operands();
     if (!std::ranges::all_of(Operands,
                              [&](NodeId A) { return Of[A].has_value(); }))
       return std::nullopt;
     if (std::ranges::all_of(Operands, [&](NodeId A) { return constant(A); }))
-      return Line{Ball(), constantValue(G, Id)};
-    const Line &A = *Of[Operands.front()], &B = *Of[Operands.back()];
+      return AffineFunction{Ball(), constantValue(G, Id)};
+    const AffineFunction &A = *Of[Operands.front()], &B = *Of[Operands.back()];
     if (N.Kind == Op::Neg)
-      return Line{-A.Slope, -A.Offset};
+      return AffineFunction{-A.Slope, -A.Offset};
     if (N.Kind == Op::Add)
-      return Line{A.Slope + B.Slope, A.Offset + B.Offset};
+      return AffineFunction{A.Slope + B.Slope, A.Offset + B.Offset};
     if (N.Kind == Op::Sub)
-      return Line{A.Slope - B.Slope, A.Offset - B.Offset};
+      return AffineFunction{A.Slope - B.Slope, A.Offset - B.Offset};
     if (N.Kind == Op::Mul && (A.Slope.isZero() || B.Slope.isZero()))
-      return Line{A.Slope * B.Offset + B.Slope * A.Offset, A.Offset * B.Offset};
+      return AffineFunction{A.Slope * B.Offset + B.Slope * A.Offset,
+                            A.Offset * B.Offset};
     if (N.Kind == Op::Div && B.Slope.isZero())
-      return Line{A.Slope / B.Offset, A.Offset / B.Offset};
+      return AffineFunction{A.Slope / B.Offset, A.Offset / B.Offset};
     return std::nullopt;
   }
 
-  std::vector<std::optional<Line>> Of;
+  std::vector<std::optional<AffineFunction>> Of;
 };
 
 bool isTrigonometric(const Node &N) {
@@ -59,9 +73,10 @@ bool isTrigonometric(const Node &N) {
                                 N.Function == Fn::Cos || N.Function == Fn::Tan);
 }
 
-/// What a change of the variable does to the formula: Even if it is unchanged,
-/// Odd if it is negated. Leaf says so for the nodes that it knows about.
-Parity propagate(const Formula &F, const Lines &L,
+/// Returns what a change of the variable does to the formula: Even if it is
+/// unchanged, and Odd if it is negated. Leaf gives the effect on the nodes that
+/// it knows.
+Parity propagate(const Formula &F, const AffineNodes &L,
                  const std::function<std::optional<Parity>(NodeId)> &Leaf) {
   std::vector<Parity> Of(F.G.size());
   auto Derive = [&](NodeId Id) {
@@ -72,6 +87,7 @@ Parity propagate(const Formula &F, const Lines &L,
     if (std::ranges::all_of(Operands,
                             [&](NodeId A) { return Of[A] == Parity::Even; }))
       return Parity::Even;
+    // From here on, at least one operand is not known to be unchanged.
     Parity A = Of[Operands.front()], B = Of[Operands.back()];
     if (A == Parity::None || B == Parity::None)
       return Parity::None;
@@ -97,13 +113,13 @@ Parity propagate(const Formula &F, const Lines &L,
       return Parity::None;
     }
   };
-  for (NodeId Id : L.Cone)
+  for (NodeId Id : L.Nodes)
     Of[Id] = Derive(Id);
   return Of[F.Root];
 }
 
-/// The exponent of a power with a constant exponent.
-std::optional<Ball> exponentOf(const Node &N, const Lines &L) {
+/// Returns p if the node is its first operand to a constant power p.
+std::optional<Ball> exponentOf(const Node &N, const AffineNodes &L) {
   if (N.Kind == Op::Sqrt)
     return Ball(0.5);
   if (N.Kind == Op::Call && N.Function == Fn::Cbrt)
@@ -115,12 +131,13 @@ std::optional<Ball> exponentOf(const Node &N, const Lines &L) {
 
 using Rates = std::vector<std::optional<Ball>>;
 
-/// The logarithm of the factor by which a change of the variable multiplies
-/// each node, where there is one. Leaf gives it for the nodes that it knows.
-Rates factors(const Formula &F, const Lines &L,
+/// Returns log k for each node g that a change of the variable turns into k g,
+/// with a positive k. These add in a product, and (k g)^p = k^p g^p. Leaf gives
+/// the figure for the nodes that it knows.
+Rates factors(const Formula &F, const AffineNodes &L,
               const std::function<std::optional<Ball>(const Node &)> &Leaf) {
   Rates Of(F.G.size());
-  for (NodeId Id : L.Cone) {
+  for (NodeId Id : L.Nodes) {
     const Node &N = F.G[Id];
     Of[Id] = L.constant(Id) ? Ball() : Leaf(N);
     if (Of[Id] || N.operands().empty())
@@ -147,29 +164,31 @@ std::optional<Ball> ifNonzero(const std::optional<Ball> &X) {
 } // namespace
 
 Parity parityOf(const Formula &F) {
-  return propagate(F, Lines(F), [&](NodeId Id) {
+  return propagate(F, AffineNodes(F), [&](NodeId Id) {
     return F.G[Id].Kind == Op::Input ? std::optional(Parity::Odd)
                                      : std::nullopt;
   });
 }
 
 std::vector<Period> periodsOf(const Formula &F) {
-  constexpr long Most = 24;
-  Lines L(F);
-  // Each call's frequency, as an exact fraction of the first one's.
+  constexpr long DenominatorLimit = 24;
+  constexpr double NumeratorLimit = 1e6;
+  AffineNodes L(F);
+  // Ratios holds each call's frequency as an exact fraction P / Q of the first
+  // one's, and Common is the least common multiple of the denominators.
   std::map<NodeId, std::pair<long, long>> Ratios;
   NodeId First = NoNode;
   long Common = 1;
-  for (NodeId Id : L.Cone) {
+  for (NodeId Id : L.Nodes) {
     NodeId Arg = F.G[Id].Args[0];
     if (!isTrigonometric(F.G[Id]) || !L[Arg] || !ifNonzero(L[Arg]->Slope))
       continue;
     if (First == NoNode)
       First = Arg;
-    for (long Q = 1; Q <= Most && !Ratios.contains(Id); ++Q) {
+    for (long Q = 1; Q <= DenominatorLimit && !Ratios.contains(Id); ++Q) {
       Ball Scaled = L[Arg]->Slope * Ball(double(Q));
       double P = std::round((Scaled / L[First]->Slope).nearest());
-      if (Arg == First || (std::abs(P) < 1e6 &&
+      if (Arg == First || (std::abs(P) < NumeratorLimit &&
                            (Scaled - L[First]->Slope * Ball(P)).isZero())) {
         Ratios[Id] = {static_cast<long>(P), Q};
         Common = std::lcm(Common, Q);
@@ -178,7 +197,9 @@ std::vector<Period> periodsOf(const Formula &F) {
   }
   if (First == NoNode)
     return {};
-  // A shift by Half moves each call's operand by an integer times pi.
+  // A shift by Half moves each call's operand by n pi, where n is the integer
+  // P Common / Q up to sign. That multiplies sin and cos by (-1)^n, and keeps
+  // tan.
   Ball Half = ballPi() * Ball(double(Common)) / L[First]->Slope;
   arb_abs(Half, Half);
   auto Shift = [&](long Halves) {
@@ -188,10 +209,11 @@ std::vector<Period> periodsOf(const Formula &F) {
       auto Found = Ratios.find(Id);
       if (Found == Ratios.end())
         return std::nullopt;
-      long Turns =
+      long MultipleOfPi =
           Halves * Found->second.first * (Common / Found->second.second);
-      return Turns % 2 != 0 && F.G[Id].Function != Fn::Tan ? Parity::Odd
-                                                           : Parity::Even;
+      return MultipleOfPi % 2 != 0 && F.G[Id].Function != Fn::Tan
+                 ? Parity::Odd
+                 : Parity::Even;
     });
   };
   Parity ByHalf = Shift(1);
@@ -206,11 +228,12 @@ std::vector<Period> periodsOf(const Formula &F) {
 }
 
 std::optional<Ball> growthOf(const Formula &F) {
-  Lines L(F);
+  AffineNodes L(F);
   return ifNonzero(factors(F, L, [&](const Node &N) -> std::optional<Ball> {
     if (N.Kind != Op::Call || !L[N.operands().back()])
       return std::nullopt;
     const Ball &Slope = L[N.operands().back()]->Slope;
+    // b^(s (x + y) + c) = exp(s y log b) b^(s x + c), for b > 0.
     if (catalogue(N.Function).isExponential())
       return Slope * catalogue(N.Function).logOfBase();
     const Ball *Base = L.constant(N.Args[0]);
@@ -221,13 +244,15 @@ std::optional<Ball> growthOf(const Formula &F) {
 }
 
 std::optional<Ball> doublingStepOf(const Formula &F) {
-  Lines L(F);
+  AffineNodes L(F);
   Rates Factors = factors(F, L, [](const Node &N) {
     return N.Kind == Op::Input ? std::optional(ballLog(Ball(2.0)))
                                : std::nullopt;
   });
+  // Steps holds what doubling x adds to each node. That is linear in the node,
+  // and it starts from log_b(k g) = log_b(g) + log(k) / log(b).
   Rates Steps(F.G.size());
-  for (NodeId Id : L.Cone) {
+  for (NodeId Id : L.Nodes) {
     const Node &N = F.G[Id];
     if (L.constant(Id))
       Steps[Id] = Ball();
@@ -255,12 +280,12 @@ std::optional<Ball> doublingStepOf(const Formula &F) {
 }
 
 std::optional<ScaledCall> asScaledCall(const Formula &F) {
-  Lines L(F);
+  AffineNodes L(F);
   Ball Scale(1.0);
   for (NodeId Id = F.Root;;) {
     const Node &N = F.G[Id];
     if (N.Kind == Op::Call && functionArity(N.Function) == 1) {
-      const std::optional<Line> &Arg = L[N.Args[0]];
+      const std::optional<AffineFunction> &Arg = L[N.Args[0]];
       if (!Arg || !Arg->Offset.isZero() || !ifNonzero(Arg->Slope))
         return std::nullopt;
       return ScaledCall{N.Function, Scale, Arg->Slope, Id};
@@ -296,15 +321,16 @@ const Node *asBareCall(const Formula &F) {
 
 std::vector<double> likelyCentres(const Formula &F, double At) {
   std::vector<double> Found;
-  Lines L(F);
-  for (NodeId Id : L.Cone) {
+  AffineNodes L(F);
+  for (NodeId Id : L.Nodes) {
     const Node &N = F.G[Id];
     if (N.operands().empty() || L[Id] || Found.size() >= 4)
       continue;
-    const std::optional<Line> &Arg = L[N.Args[0]];
+    const std::optional<AffineFunction> &Arg = L[N.Args[0]];
     if (!Arg || !ifNonzero(Arg->Slope))
       continue;
-    // Where the operand is zero or, for a wave, the nearest quarter turn.
+    // The centre is where the operand is zero or, for a trigonometric call, the
+    // nearest quarter turn.
     Ball Phase, Quarter = ballPi() / Ball(2.0);
     if (isTrigonometric(N))
       Phase = Quarter *

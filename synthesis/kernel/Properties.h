@@ -1,6 +1,11 @@
-// The algebraic properties of a formula, derived from its structure. Reductions
-// rest on these, so each is a proof. Symmetries that are only found numerically
-// shape a fit, and the fit is certified on its whole domain regardless.
+// The algebraic properties of a formula of one variable, derived from its
+// structure. A property that is reported holds wherever the formula has a
+// value, and one that holds may be missed. Symmetries that are only found
+// numerically shape a fit, and the fit is certified on its whole domain
+// regardless.
+//
+// Trusted: the argument reductions take these properties for granted, and
+// checkIdentity tests them at sample points only. likelyCentres is a guess.
 #ifndef SNUG_SYNTHESIS_KERNEL_PROPERTIES_H
 #define SNUG_SYNTHESIS_KERNEL_PROPERTIES_H
 
@@ -9,23 +14,25 @@
 
 namespace snug::synthesis {
 
-/// f(-x) = f(x), or -f(x).
+/// Returns Even if f(-x) = f(x), and Odd if f(-x) = -f(x).
 Parity parityOf(const Formula &F);
 
-/// f(x + Length) = f(x), or -f(x) if it alternates.
+/// States that f(x + Length) = f(x), or -f(x) if it alternates.
 struct Period {
   Ball Length;
   bool Alternates = false;
 };
 std::vector<Period> periodsOf(const Formula &F);
 
-/// The rate a in f(x + y) = exp(a y) f(x), if it is not zero.
+/// Encloses the rate a in f(x + y) = exp(a y) f(x), if there is one and it is
+/// not zero.
 std::optional<Ball> growthOf(const Formula &F);
 
-/// The step L in f(2 x) = f(x) + L for x > 0, if it is not zero.
+/// Encloses the step L in f(2 x) = f(x) + L for x > 0, if there is one and it
+/// is not zero.
 std::optional<Ball> doublingStepOf(const Formula &F);
 
-/// f(x) = Scale * Function(Rate * x).
+/// States that f(x) = Scale * Function(Rate * x).
 struct ScaledCall {
   Fn Function;
   Ball Scale;
@@ -34,7 +41,8 @@ struct ScaledCall {
 };
 std::optional<ScaledCall> asScaledCall(const Formula &F);
 
-/// The function of a formula that is one call on its variables and constants.
+/// Returns the root if the formula is one call on its variables and constants,
+/// and otherwise null. The formula may have two variables.
 const Node *asBareCall(const Formula &F);
 
 /// Points near At about which the formula may be symmetric.

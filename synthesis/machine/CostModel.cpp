@@ -2,9 +2,12 @@
 // Intel's, those pipes add too, and with 512-bit vectors they do everything.
 // Zen and the large Arm cores have two more. `benchmarks/run costs` sets the
 // estimates against measured cycles.
+//
+// Not trusted: costs only decide which code is tried and kept.
 #include "synthesis/machine/CostModel.h"
 #include "analysis/functions/FunctionTable.h"
 #include "synthesis/machine/HornerPacking.h"
+#include "synthesis/machine/Lower.h"
 
 #include <set>
 
@@ -129,13 +132,10 @@ CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
     double Each = Info.Throughput(N.Type);
     return {Each, Each * lanes(N.Type), Info.Latency(N.Type)};
   }
-  case Op::Select: {
-    const Node &Test = G[N.Args[0]];
-    bool Extreme =
-        Test.Kind == Op::Less && std::minmax(Test.Args[0], Test.Args[1]) ==
-                                     std::minmax(N.Args[1], N.Args[2]);
-    return Extreme ? Usage{} : Blend;
-  }
+  case Op::Select:
+    // A strict comparison and its select become one minimum or maximum.
+    return synthesis::isExtreme(G, N) && G[N.Args[0]].Kind == Op::Less ? Usage{}
+                                                                       : Blend;
   case Op::Lookup:
     return {0.3, lookup(N.Type, G.table(N.Index).size()), 12};
   case Op::Scale:

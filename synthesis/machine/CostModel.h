@@ -1,5 +1,7 @@
 // What code costs on a machine, from counts of its operations. Nothing is
 // timed.
+//
+// Not trusted: costs only decide which code is tried and kept.
 #ifndef SNUG_SYNTHESIS_MACHINE_COSTMODEL_H
 #define SNUG_SYNTHESIS_MACHINE_COSTMODEL_H
 

@@ -1,5 +1,16 @@
+// Finds Horner chains, and groups those that can run side by side.
+//
+// A step is p * x + c with a constant c, fused or not, where p is a constant or
+// the end of a chain in the same x that nothing else uses. A chain's steps are
+// all fused or all unfused, and so are a pack's, so each lane rounds as its
+// nodes do. The chains are sorted by the depth of x, and packed greedily.
+//
+// Trusted: a chain must compute the same bits as its nodes. equalsItsNodes
+// tests its coefficients at three points, and nothing tests its roundings.
 #include "synthesis/machine/HornerPacking.h"
 #include "analysis/functions/TaylorSeries.h"
+
+#include <cassert>
 
 namespace snug {
 namespace {
@@ -7,6 +18,7 @@ namespace {
 /// With fewer products a call is no quicker for packing, and the shuffles in
 /// and out add about four cycles to its latency.
 size_t fewProducts(const Machine &M) { return M.SharedPipes ? 12 : 14; }
+/// A pack must save this many steps.
 constexpr size_t LeastSaving = 3;
 /// A pack waits for its last operand, which may be this many operations late.
 constexpr unsigned DepthWindow = 2;
@@ -14,7 +26,7 @@ constexpr unsigned DepthWindow = 2;
 class PackFinder {
 public:
   PackFinder(const Graph &G, std::span<const NodeId> Roots, const Machine &M);
-  std::vector<Pack> selectRegions();
+  std::vector<Pack> choosePacks();
 
 private:
   void addStep(NodeId Id, NodeId Product, NodeId Addend, bool IsFused);
@@ -80,8 +92,9 @@ void PackFinder::addStep(NodeId Id, NodeId Product, NodeId Addend,
   }
 }
 
-/// Chains come by the depth of their X. If every X of a pack is less deep than
-/// every result, neither the pack nor any ring of packs depends on itself.
+/// Whether C may join P. Chains come in order of the depth of their X. If every
+/// X of a pack is less deep than every result, neither the pack nor any cycle
+/// of packs depends on itself.
 bool PackFinder::fits(const Pack &P, const Chain &C) {
   NumType Type = G.type(C.X);
   // On Intel's cores, crossing the halves of a vector costs more than it saves.
@@ -97,7 +110,7 @@ bool PackFinder::fits(const Pack &P, const Chain &C) {
              });
 }
 
-std::vector<Pack> PackFinder::selectRegions() {
+std::vector<Pack> PackFinder::choosePacks() {
   std::erase_if(Chains, [&](const Chain &C) {
     return C.steps() < 2 || !equalsItsNodes(G, C);
   });
@@ -130,14 +143,15 @@ std::vector<Pack> PackFinder::selectRegions() {
 } // namespace
 
 bool equalsItsNodes(const Graph &G, const Chain &C) {
-  std::vector<NodeId> Cone = G.operandClosure(
+  assert(!C.Nodes.empty() && "a chain has a result");
+  std::vector<NodeId> Closure = G.operandClosure(
       {&C.Nodes.back(), 1}, [&](NodeId Id) { return Id == C.X; });
   return std::ranges::all_of(std::array{0.0, 0.75, -3.0}, [&](double At) {
     std::vector<Ball> Values;
-    for (NodeId Id : Cone) {
+    for (NodeId Id : Closure) {
       Node N = G[Id];
       for (NodeId &Arg : N.Args)
-        Arg = std::ranges::lower_bound(Cone, Arg) - Cone.begin();
+        Arg = std::ranges::lower_bound(Closure, Arg) - Closure.begin();
       Values.push_back(Id == C.X ? Ball(At)
                                  : operateOnBalls(N, Values, BallPrecision));
     }
@@ -157,7 +171,7 @@ size_t stepsSaved(const Pack &P) {
 
 std::vector<Pack> findPacks(const Graph &G, std::span<const NodeId> Roots,
                             const Machine &M) {
-  return PackFinder(G, Roots, M).selectRegions();
+  return PackFinder(G, Roots, M).choosePacks();
 }
 
 } // namespace snug

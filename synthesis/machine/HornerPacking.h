@@ -1,5 +1,7 @@
 // Finds the Horner chains that scalar code can run side by side, each in a lane
 // of a short vector. That takes fewer instructions and gives the same bits.
+//
+// Trusted: the emitter runs a pack in the place of the nodes that were proven.
 #ifndef SNUG_SYNTHESIS_MACHINE_HORNERPACKING_H
 #define SNUG_SYNTHESIS_MACHINE_HORNERPACKING_H
 
@@ -12,7 +14,8 @@ namespace snug {
 struct Chain {
   NodeId X = NoNode;
   std::vector<double> Coefficients{};
-  /// In order. The last is the result, and only the chain uses the others.
+  /// The nodes in order. The last is the result, and only the chain uses the
+  /// others.
   std::vector<NodeId> Nodes{};
   bool IsFused = false;
 
@@ -26,9 +29,10 @@ using Pack = std::vector<Chain>;
 /// node, at a few values of X. A chain that fails is never packed.
 bool equalsItsNodes(const Graph &G, const Chain &C);
 
+/// Counts the steps of all chains but the longest.
 size_t stepsSaved(const Pack &P);
 
-/// The packs that are worth their shuffles.
+/// Returns the packs that are worth their shuffles.
 std::vector<Pack> findPacks(const Graph &G, std::span<const NodeId> Roots,
                             const Machine &M);
 

@@ -1,5 +1,14 @@
+// Lowers a graph by inlining its kernels, rounding its Real constants and
+// making two kinds of local change. Negations and sign flips move to other
+// factors, which changes no magnitude since round(-x) = -round(x). A product
+// with one use is fused into the sum that reads it, which the error analysis
+// allows for.
+//
+// Trusted: a change that the analysis does not allow for would void the bound.
 #include "synthesis/machine/Lower.h"
 #include "analysis/bounds/ExactConstants.h"
+
+#include <cassert>
 
 namespace snug::synthesis {
 namespace {
@@ -14,27 +23,29 @@ NodeId negate(Graph &Code, NodeId Id) {
 } // namespace
 
 std::vector<NodeId> codeCone(const Graph &G, std::span<const NodeId> Roots) {
-  std::vector<NodeId> Cone = G.operandClosure(
+  std::vector<NodeId> Executed = G.operandClosure(
       Roots, [&](NodeId Id) { return G.type(Id) == NumType::Real; });
-  std::erase_if(Cone, [&](NodeId Id) { return G.type(Id) == NumType::Real; });
-  return Cone;
+  std::erase_if(Executed,
+                [&](NodeId Id) { return G.type(Id) == NumType::Real; });
+  return Executed;
 }
 
 std::unordered_map<NodeId, NodeId> lower(const Graph &G,
                                          std::span<const NodeId> Roots,
                                          std::span<const NodeId> Inputs,
                                          const Machine &M, Graph &Code) {
-  std::vector<NodeId> Cone = codeCone(G, Roots);
+  std::vector<NodeId> Executed = codeCone(G, Roots);
   std::unordered_map<NodeId, unsigned> Uses;
-  for (NodeId Id : Cone)
+  for (NodeId Id : Executed)
     for (NodeId Arg : G[Id].operands())
       ++Uses[Arg];
   for (NodeId Root : Roots)
     ++Uses[Root];
 
   std::unordered_map<NodeId, NodeId> Map;
-  // The factors of an operand that is a product of this graph's own making. An
-  // input is never one: a kernel's proof takes its operands as rounded.
+  // Factors returns the two factors of an operand that is a product with one
+  // use, looking through negations. An input is never such a product, since a
+  // kernel's proof takes its operands as rounded.
   auto Factors = [&](NodeId Id) -> std::optional<std::array<NodeId, 2>> {
     bool Negative = false;
     for (; Uses[Id] == 1 && G[Id].Kind == Op::Neg; Id = G[Id].Args[0])
@@ -49,8 +60,10 @@ std::unordered_map<NodeId, NodeId> lower(const Graph &G,
   };
   auto Lower = [&](NodeId Id) {
     const Node &N = G[Id];
-    if (N.Kind == Op::Input)
+    if (N.Kind == Op::Input) {
+      assert(N.Index < Inputs.size() && "each input needs a node in Code");
       return Inputs[N.Index];
+    }
     if (N.Kind == Op::Convert && G.type(N.Args[0]) == NumType::Real)
       return Code.constant(N.Type, roundedConstant(G, Id));
     std::array<NodeId, 3> Args{NoNode, NoNode, NoNode};
@@ -63,8 +76,8 @@ std::unordered_map<NodeId, NodeId> lower(const Graph &G,
     }
     if (N.Kind == Op::Neg)
       return negate(Code, Args[0]);
-    // A sign can be flipped on either factor, and the earlier has time to
-    // spare.
+    // A sign can be flipped on either factor. Flipping the one that is ready
+    // earlier adds no latency.
     auto Flip = [&](Node Step, NodeId Value) {
       Step.Args[0] = Value;
       return Code.add(Step);
@@ -94,7 +107,7 @@ std::unordered_map<NodeId, NodeId> lower(const Graph &G,
       }
     return Code.copy(G, Id, Args);
   };
-  for (NodeId Id : Cone) {
+  for (NodeId Id : Executed) {
     NodeId New = Lower(Id);
     Map[Id] = New;
   }
@@ -112,6 +125,15 @@ Lowered lower(const Graph &G, std::span<const NodeId> Roots, const Machine &M) {
   for (NodeId Root : Roots)
     L.Roots.push_back(L.Map.at(Root));
   return L;
+}
+
+bool isExtreme(const Graph &G, const Node &N) {
+  if (N.Kind != Op::Select)
+    return false;
+  const Node &Test = G[N.Args[0]];
+  return (Test.Kind == Op::Less || Test.Kind == Op::LessEq) &&
+         std::minmax(Test.Args[0], Test.Args[1]) ==
+             std::minmax(N.Args[1], N.Args[2]);
 }
 
 } // namespace snug::synthesis

@@ -1,4 +1,7 @@
 // Turns a proven graph into one that can be emitted.
+//
+// Trusted: the code that runs is the lowered graph, and the proof is of the
+// graph before. checkCode runs the lowered code at sample points only.
 #ifndef SNUG_SYNTHESIS_MACHINE_LOWER_H
 #define SNUG_SYNTHESIS_MACHINE_LOWER_H
 
@@ -7,9 +10,10 @@
 
 namespace snug::synthesis {
 
-/// Copies the cones of Roots into Code, with Inputs for the inputs. Kernels are
-/// inlined, real constants rounded, and products fused into the sums that read
-/// them, which every proof allows for. Returns what each node became.
+/// Copies Roots and all that they use into Code, with Inputs for the inputs.
+/// Kernels are inlined, real constants rounded, and products fused into the
+/// sums that read them, which every proof allows for. Returns what each node
+/// became.
 std::unordered_map<NodeId, NodeId> lower(const Graph &G,
                                          std::span<const NodeId> Roots,
                                          std::span<const NodeId> Inputs,
@@ -21,11 +25,14 @@ struct Lowered {
   std::vector<NodeId> Roots;
 };
 
-/// The same, into a new graph with the inputs of G.
+/// Lowers into a new graph that has the inputs of G.
 Lowered lower(const Graph &G, std::span<const NodeId> Roots, const Machine &M);
 
-/// The nodes that run: the cones of Roots without the formulas of kernels.
+/// Returns the nodes that run: Roots and all that they use, but for Real nodes.
 std::vector<NodeId> codeCone(const Graph &G, std::span<const NodeId> Roots);
+
+/// Whether a select takes the lesser or the greater of its arms.
+bool isExtreme(const Graph &G, const Node &N);
 
 } // namespace snug::synthesis
 

@@ -1,4 +1,8 @@
-// What the user's options and the target machine ask of the planner.
+// The user's options, and the properties of the machine that the code is for.
+//
+// Trusted: the error analysis takes RoundedInputs, LibmUlps and
+// FlushesSubnormals as its assumptions. The rest only steers the search and the
+// form of the code.
 #ifndef SNUG_SYNTHESIS_MACHINE_SETTINGS_H
 #define SNUG_SYNTHESIS_MACHINE_SETTINGS_H
 

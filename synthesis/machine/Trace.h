@@ -1,4 +1,6 @@
 // Shows the planner's steps to those who work on it.
+//
+// Not trusted: it only prints.
 #ifndef SNUG_SYNTHESIS_MACHINE_TRACE_H
 #define SNUG_SYNTHESIS_MACHINE_TRACE_H
 

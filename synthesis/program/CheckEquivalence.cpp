@@ -1,3 +1,7 @@
+// The checks at sample points that CheckEquivalence.h describes.
+//
+// Trusted: for the call of hasExactConstants alone. A fault in the comparisons
+// gives a wrong bound only together with a fault in what they check.
 #include "synthesis/program/CheckEquivalence.h"
 #include "analysis/bounds/ExactConstants.h"
 #include "analysis/functions/Interpreter.h"
@@ -5,10 +9,17 @@
 #include "analysis/graph/Print.h"
 #include "synthesis/program/SamplePoints.h"
 
+#include <cassert>
+
 namespace snug::synthesis {
 namespace {
 
 constexpr size_t IdentityPoints = 16;
+/// A program gets about this many node evaluations, within limits on the number
+/// of points.
+constexpr size_t CheckWork = 8000, FewestPoints = 5, MostPoints = 48;
+/// The bits to which Arb must know the value of a call in order to round it.
+constexpr int CallAccuracyBits = 100;
 
 /// The points of a check. A proof says nothing of a value outside an input's
 /// range, or one that is no number of its type, so that becomes a NaN, at which
@@ -25,8 +36,8 @@ std::vector<Point> pointsFor(std::span<const Input> Inputs, size_t Count) {
 
 /// A larger program gets fewer points, which keeps the time about even.
 std::vector<Point> pointsFor(const Graph &G) {
-  return pointsFor(G.inputs(),
-                   std::clamp<size_t>(8000 / (G.size() + 1), 5, 48));
+  return pointsFor(G.inputs(), std::clamp<size_t>(CheckWork / (G.size() + 1),
+                                                  FewestPoints, MostPoints));
 }
 
 std::string where(const Graph &G, NodeId Root, const Point &At) {
@@ -60,7 +71,7 @@ run(const Graph &G, std::span<const NodeId> Roots, const Point &At) {
       continue;
     N.Args = {0, 1, NoNode};
     Ball True = operateOnBalls(N, std::array{Ball(A), Ball(B)}, BallPrecision);
-    if (arb_rel_accuracy_bits(True) < 100)
+    if (arb_rel_accuracy_bits(True) < CallAccuracyBits)
       return std::nullopt;
     Values[Id] = True.nearest(N.Type);
   }
@@ -92,6 +103,9 @@ std::optional<Failure> checkIdentity(const Graph &G, NodeId Root,
 std::optional<Failure> checkRewriting(const Graph &Formulas,
                                       std::span<const Target> Targets,
                                       const WorkingProgram &New) {
+  assert(New.Targets.size() == Targets.size() &&
+         New.G.inputs().size() == Formulas.inputs().size() &&
+         "a rewriting keeps the inputs and the targets");
   std::vector<NodeId> Before, After;
   for (size_t I = 0; I < Targets.size(); ++I) {
     Before.push_back(Targets[I].Value);
@@ -142,6 +156,8 @@ std::optional<Failure> checkCode(const Graph &Formulas,
       double Got = (*Computed)[L.Map.at(Proven.Targets[I].Value)];
       double Allowed =
           addUp(Goal.Absolute, mulUp(Goal.Relative, Wanted.range().mag()));
+      // The error is bounded from below and Allowed from above, so only a real
+      // miss fails.
       if (Wanted.range().isFinite() &&
           (std::isnan(Got) || (Ball(Got) - Wanted).range().mig() > Allowed) &&
           isUsed(Formulas, Goal, At))

@@ -1,10 +1,19 @@
+// The choice and the code of the guards, which DomainGuards.h describes.
+//
+// Trusted: each check must be true for all inputs in their ranges, and no later
+// step tests that.
 #include "synthesis/program/DomainGuards.h"
 #include "analysis/bounds/BranchAndBound.h"
 #include "analysis/graph/GraphBuilder.h"
 
 namespace snug::synthesis {
 
-/// A kernel whose conditions fail does not matter to the result.
+/// The node evaluations to spend on proving that one check always holds.
+constexpr size_t CheckWork = 40000;
+
+/// Returns a check of each kernel's operands against its domain. A check
+/// applies only under the kernel's conditions, since elsewhere its value is not
+/// used.
 std::vector<Guards::Check>
 Guards::onOperands(std::span<const NodeId> Kernels) const {
   std::vector<Check> Checks;
@@ -26,14 +35,15 @@ Guards::onOperands(std::span<const NodeId> Kernels) const {
   return Checks;
 }
 
-/// The proof shows that inputs in their ranges keep the kernels in their
-/// domains. That depends on the inputs of the operands and of the conditions on
-/// the way.
+/// Returns checks of the inputs against their ranges. The final proof shows
+/// that inputs in their ranges keep the kernels in their domains. Only the
+/// inputs of the operands, of the conditions on the way and of any clamps
+/// matter to that.
 std::pair<std::vector<Guards::Check>, bool>
-Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
-                 NodeId When) const {
+Guards::onInputs(std::span<const NodeId> Executed,
+                 std::span<const NodeId> Kernels, NodeId When) const {
   std::vector<NodeId> Deciding(Kernels.begin(), Kernels.end());
-  for (NodeId Id : Cone) {
+  for (NodeId Id : Executed) {
     const Node &N = S.G[Id];
     if ((N.Kind == Op::Select && !isExtreme(S.G, N)) || N.Kind == Op::And ||
         N.Kind == Op::Or)
@@ -48,7 +58,7 @@ Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
     if (S.G[Id].Kind != Op::Input || S.G.type(Id) == NumType::Bool)
       continue;
     Interval Range = S.G.inputs()[S.G[Id].Index].Range;
-    if (!std::ranges::binary_search(Cone, Id)) {
+    if (!std::ranges::binary_search(Executed, Id)) {
       // The code does not read this input, so it cannot check it.
       Complete &= Range == Interval();
       continue;
@@ -58,8 +68,9 @@ Guards::onInputs(std::span<const NodeId> Cone, std::span<const NodeId> Kernels,
   return {Checks, Complete};
 }
 
-/// The proof covers a kernel only where its value is used. A check may run in
-/// more places, and a false alarm would run code that the bound is not about.
+/// Proves that the rounded value lies in the range for all inputs in theirs.
+/// The final proof does not imply this: it covers a kernel only where its value
+/// is used, and a check may run in more places.
 bool Guards::alwaysHolds(const Check &C) const {
   ErrorAnalysis E(S.G, C.Value, C.Given, Rules);
   FloatFormat F = FloatFormat::of(S.G.type(C.Value));
@@ -69,12 +80,15 @@ bool Guards::alwaysHolds(const Check &C) const {
                   C.Range.contains({F.nearest(X.Lo), F.nearest(X.Hi)});
     return Inside ? 0 : Infinity;
   };
-  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = 40000}).Upper <=
-         0;
+  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = CheckWork})
+             .Upper <= 0;
 }
 
+/// Writes the check as code: some condition fails, or Lo <= Value <= Hi.
 NodeId Guards::write(const Check &C) {
   Term X{&L.Code, L.Map.at(C.Value)};
+  // Rounding the ends inward keeps every number of the format that is in the
+  // range.
   Interval Range = FloatFormat::of(X.type()).inward(C.Range);
   // Each form is false for a NaN.
   Term Holds = Range.Lo == -Range.Hi   ? abs(X) <= Range.Hi
@@ -95,12 +109,13 @@ NodeId Guards::write(const Check &C) {
 }
 
 NodeId Guards::guard(NodeId Root, NodeId When) {
-  std::vector<NodeId> Cone = codeCone(S.G, {&Root, 1}), Kernels;
-  std::ranges::copy_if(Cone, std::back_inserter(Kernels),
+  std::vector<NodeId> Executed = codeCone(S.G, {&Root, 1}), Kernels;
+  std::ranges::copy_if(Executed, std::back_inserter(Kernels),
                        [&](NodeId Id) { return S.G[Id].Kind == Op::Approx; });
   if (Kernels.empty() && !S.Clamped)
     return NoNode;
   std::vector<Check> Checks = onOperands(Kernels);
+  // A check costs about one operation for each comparison and each connective.
   auto Cost = [](const std::vector<Check> &Each) {
     size_t Total = 0;
     for (const Check &C : Each)
@@ -108,15 +123,15 @@ NodeId Guards::guard(NodeId Root, NodeId When) {
                3 * std::ranges::count(C.Given, false, &Condition::Foreign);
     return Total;
   };
-  auto IsSure = [&](const Check &C) { return alwaysHolds(C); };
-  auto [Inputs, Complete] = onInputs(Cone, Kernels, When);
+  auto AlwaysHolds = [&](const Check &C) { return alwaysHolds(C); };
+  auto [Inputs, Complete] = onInputs(Executed, Kernels, When);
   if (Complete && (S.Clamped || Cost(Inputs) <= Cost(Checks) ||
-                   !std::ranges::all_of(Checks, IsSure))) {
+                   !std::ranges::all_of(Checks, AlwaysHolds))) {
     Checks = std::move(Inputs);
   } else if (!Complete) {
     // The inputs must stand in for an operand that cannot be checked, and for
     // one that a clamp would hide.
-    if (std::erase_if(Checks, std::not_fn(IsSure)) > 0 || S.Clamped)
+    if (std::erase_if(Checks, std::not_fn(AlwaysHolds)) > 0 || S.Clamped)
       Checks.insert(Checks.end(), Inputs.begin(), Inputs.end());
   }
   NodeId All = NoNode;

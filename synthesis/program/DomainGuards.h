@@ -1,4 +1,24 @@
-// The check that decides between the fast code and the original operations.
+// Builds the guard that decides, at run time, between the new code and the
+// original operations.
+//
+// A kernel is proven only on its domain, and may return anything outside it.
+// When a caller passes an input outside its declared range, the guard sends it
+// to the original operations instead. A guard has two duties. It must be true
+// for all inputs in their ranges, since the bound is about the new code and not
+// about the fallback. And it should be false whenever a kernel whose value is
+// used would leave its domain.
+//
+// There are two ways to test that. Comparing each kernel's operands with its
+// domain is direct, but needs a proof that the comparison always holds for
+// inputs in their ranges. Comparing the inputs with their ranges needs no such
+// proof, but is possible only for inputs that the code reads. The cheaper valid
+// test is used, but a program with clamps always tests its inputs, since a
+// clamp hides an operand that is out of range. If neither test is valid, the
+// guard combines what it can of both, and an input that the code does not read
+// may then defeat the second duty.
+//
+// Trusted: a guard that is false for inputs in their ranges runs code that the
+// bound is not about.
 #ifndef SNUG_SYNTHESIS_PROGRAM_DOMAINGUARDS_H
 #define SNUG_SYNTHESIS_PROGRAM_DOMAINGUARDS_H
 
@@ -13,12 +33,12 @@ public:
   Guards(const WorkingProgram &Proven, Lowered &L, const ArithmeticModel &Rules)
       : S(Proven), L(L), Rules(Rules), Conditions(conditionsOf(Proven)) {}
 
-  /// A Bool that holds for all inputs in their ranges, and that implies that
-  /// each kernel that the root depends on is inside its domain. NoNode if
-  /// there is nothing to check.
+  /// Adds the guard for Root to the lowered code and returns it, or NoNode if
+  /// there is nothing to check. When is the condition under which Root is used.
   NodeId guard(NodeId Root, NodeId When);
 
 private:
+  /// A check is the claim that Value lies in Range wherever Given holds.
   struct Check {
     NodeId Value;
     Interval Range;

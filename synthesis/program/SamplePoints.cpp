@@ -1,3 +1,8 @@
+// Draws sample points from a fixed mixture: the ends of each range and zero,
+// numbers spread evenly over the binades, subnormal numbers, numbers near 1,
+// numbers near the ends, and uniform ones.
+//
+// Not trusted: the points guide estimates and checks, and no proof reads them.
 #include "synthesis/program/SamplePoints.h"
 #include "analysis/functions/Interpreter.h"
 
@@ -6,6 +11,16 @@
 namespace snug::synthesis {
 namespace {
 
+/// A program gets about this many node evaluations, within limits on the number
+/// of points.
+constexpr size_t SampleWork = 200000, FewestPoints = 48, MostPoints = 500,
+                 PointsPerInput = 100;
+/// The most zeros to find for a target, and the bisections for each.
+constexpr size_t ZeroLimit = 6, BisectionSteps = 64;
+/// Zeros are sought while the nodes times the relative targets stay below this.
+constexpr size_t ZeroSearchLimit = 2000;
+
+/// Returns the value nearest to X that the input can take.
 double numberFor(const Input &In, double X) {
   FloatFormat F = FloatFormat::of(In.Type);
   Interval Range = intersect(In.Range, Interval::around(F.max()));
@@ -20,7 +35,8 @@ double numberFor(const Input &In, double X) {
                            : std::clamp(F.nearest(X), Numbers.Lo, Numbers.Hi);
 }
 
-/// Kind and Part are in [0, 1).
+/// Kind picks a part of the mixture, and Part a number in it. Both are in [0,
+/// 1). EndShare is the probability of an end or zero.
 double draw(const Input &In, double Kind, double Part, double EndShare) {
   FloatFormat F = FloatFormat::of(In.Type);
   Interval X = intersect(
@@ -63,9 +79,9 @@ void addZeros(const WorkingProgram &S, NodeId Value,
     if (long double Y = valuesAt(S.G, Points[I])[Value]; Y < 0 || Y > 0)
       Sides[Y > 0].push_back(Points[I]);
   for (size_t I = 0;
-       I < std::min({Sides[0].size(), Sides[1].size(), size_t{6}}); ++I) {
+       I < std::min({Sides[0].size(), Sides[1].size(), ZeroLimit}); ++I) {
     std::array Ends{Sides[0][I], Sides[1][I]};
-    for (unsigned Step = 0; Step < 64; ++Step) {
+    for (unsigned Step = 0; Step < BisectionSteps; ++Step) {
       Point Middle = Ends[0];
       for (size_t J = 0; J < Middle.size(); ++J)
         Middle[J] = numberFor(S.G.inputs()[J], Ends[0][J] / 2 + Ends[1][J] / 2);
@@ -112,15 +128,17 @@ std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count) {
 }
 
 std::vector<Point> samplePoints(const WorkingProgram &S) {
-  size_t Count = std::min<size_t>(100 + 100 * S.G.inputs().size(), 500);
-  Count = std::min(Count, std::max<size_t>(48, 200000 / (S.G.size() + 1)));
+  size_t Count =
+      std::min<size_t>(PointsPerInput * (1 + S.G.inputs().size()), MostPoints);
+  Count = std::min(
+      Count, std::max<size_t>(FewestPoints, SampleWork / (S.G.size() + 1)));
   std::vector<Point> Points = spreadPoints(S.G.inputs(), Count);
   size_t Searched = 0;
   for (const Target &Goal : S.Targets) {
     if (Goal.Relative == 0)
       continue;
     Searched += S.G.size();
-    if (Searched < 2000)
+    if (Searched < ZeroSearchLimit)
       addZeros(S, Goal.Value, Points);
   }
   return Points;

@@ -1,4 +1,6 @@
-// Inputs at which to estimate a program's errors.
+// Inputs at which to estimate a program's errors, and to check its rewritings.
+//
+// Not trusted: the points guide estimates and checks, and no proof reads them.
 #ifndef SNUG_SYNTHESIS_PROGRAM_SAMPLEPOINTS_H
 #define SNUG_SYNTHESIS_PROGRAM_SAMPLEPOINTS_H
 
@@ -9,7 +11,7 @@ namespace snug::synthesis {
 /// One value for each input.
 using Point = std::vector<double>;
 
-/// The exact values of all nodes up to the last root, roughly.
+/// Approximates the exact value of every node, in long double.
 std::vector<long double> valuesAt(const Graph &G, const Point &At);
 
 /// Count points over the ranges, with extra weight on their ends and on zero,
@@ -17,7 +19,7 @@ std::vector<long double> valuesAt(const Graph &G, const Point &At);
 /// the same on every run.
 std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count);
 
-/// Such points, and more at the zeros of targets that are relative.
+/// Returns spread points, and more at the zeros of targets that are relative.
 std::vector<Point> samplePoints(const WorkingProgram &S);
 
 } // namespace snug::synthesis

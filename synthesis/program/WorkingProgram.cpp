@@ -1,3 +1,8 @@
+// Copies the user's formulas into a working program, and one working program
+// into another.
+//
+// Trusted: the bound on the code as written is proven on this copy, and nothing
+// compares the two. The guards rest on conditionsOf.
 #include "synthesis/program/WorkingProgram.h"
 
 #include <set>
@@ -6,6 +11,8 @@
 namespace snug::synthesis {
 namespace {
 
+/// The most conditions to record for a node. Dropping one only weakens what is
+/// known.
 constexpr size_t ConditionLimit = 8;
 
 NodeId copyWith(Graph &Into, const Graph &From, NodeId Id,
@@ -83,7 +90,7 @@ WorkingProgram workingProgramOf(const Graph &Formulas,
   std::vector<NodeId> Map(Formulas.size());
   for (NodeId Id = 0; Id < Formulas.size(); ++Id) {
     const Node &N = Formulas[Id];
-    // The analyser lets any product fuse with a sum, or not.
+    // The analysis of a product and a sum covers both one rounding and two.
     Map[Id] =
         N.Kind == Op::MulAdd
             ? S.G.op(Op::Add, S.G.op(Op::Mul, Map[N.Args[0]], Map[N.Args[1]]),
@@ -107,6 +114,8 @@ std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S) {
   std::vector<std::vector<Condition>> Of(S.G.size());
   std::vector<bool> Used(S.G.size());
   auto Use = [&](NodeId Id, const std::vector<Condition> &Given) {
+    // A condition holds wherever a node is used only if it holds at every use,
+    // so the sets are intersected.
     if (!Used[Id])
       Of[Id] = Given;
     Used[Id] = true;
@@ -122,6 +131,8 @@ std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S) {
     for (NodeId Root : S.rootsOf(Goal))
       Use(Root, std::exchange(When, {}));
   }
+  // Users have higher numbers than their operands, so in descending order the
+  // conditions of a node are final before they pass to its operands.
   for (NodeId Id = S.G.size(); Id-- > 0;) {
     const Node &N = S.G[Id];
     for (unsigned I = 0; Used[Id] && I < N.operands().size(); ++I) {
@@ -179,15 +190,6 @@ WorkingProgram Rewriter::finish() {
     Goal.When = Goal.When == NoNode ? NoNode : Same[Goal.When];
   }
   return std::move(To);
-}
-
-bool isExtreme(const Graph &G, const Node &N) {
-  if (N.Kind != Op::Select)
-    return false;
-  const Node &Test = G[N.Args[0]];
-  return (Test.Kind == Op::Less || Test.Kind == Op::LessEq) &&
-         std::minmax(Test.Args[0], Test.Args[1]) ==
-             std::minmax(N.Args[1], N.Args[2]);
 }
 
 } // namespace snug::synthesis

@@ -1,4 +1,7 @@
 // A program on its way from the user's formulas to code.
+//
+// Trusted: every proof is about a working program, which must have the user's
+// exact values on ranges that include the user's.
 #ifndef SNUG_SYNTHESIS_PROGRAM_WORKINGPROGRAM_H
 #define SNUG_SYNTHESIS_PROGRAM_WORKINGPROGRAM_H
 
@@ -37,10 +40,10 @@ struct WorkingProgram {
 WorkingProgram workingProgramOf(const Graph &Formulas,
                                 std::vector<Target> Targets);
 
-/// For each node, some conditions that hold wherever a target uses it.
+/// Returns, for each node, some conditions that hold wherever a target uses it.
 std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S);
 
-/// Makes one source from another, node by node in ascending order.
+/// Makes one program from another, node by node in ascending order.
 class Rewriter {
 public:
   explicit Rewriter(const WorkingProgram &From);
@@ -48,9 +51,10 @@ public:
   NodeId operator[](NodeId Id) const { return Map[Id]; }
   /// Records what a node has become.
   void set(NodeId Id, NodeId New);
-  /// The same operation on what the operands have become.
+  /// Makes the node the same operation, on what its operands have become.
   void copy(NodeId Id);
-  /// The conditions of targets are other code's, so they are copied unchanged.
+  /// Returns the new program. The conditions of targets are computed by code
+  /// that is not replaced, so they are copied unchanged.
   WorkingProgram finish();
 
   const WorkingProgram &From;
@@ -59,9 +63,6 @@ public:
 private:
   std::vector<NodeId> Map;
 };
-
-/// Whether a select takes the lesser or the greater of its arms.
-bool isExtreme(const Graph &G, const Node &N);
 
 } // namespace snug::synthesis
 

@@ -1,5 +1,12 @@
-// A small error can take a root or an arc sine out of its domain. Where the
-// exact operand never leaves the domain, clamping to it changes no exact value.
+// Clamps operands to the domains of their functions.
+//
+// A small error can take the operand of a root or an arc sine out of its domain
+// [a, b]. If branch and bound shows a <= x <= b for the exact operand x on all
+// inputs, then min(max(x, a), b) = x, so the clamp changes no exact value.
+//
+// Trusted: a clamp on an operand that may leave the domain would give a value
+// to a formula that has none. checkRewriting compares the two formulas at
+// sample points, which is a test and not a proof.
 #include "analysis/bounds/Bounds.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/graph/GraphBuilder.h"
@@ -8,7 +15,14 @@
 namespace snug::synthesis {
 namespace {
 
-/// The closed domain of a node's first operand.
+/// The node evaluations to spend on the exact and on the computed operand.
+constexpr size_t ExactWork = 30000, ComputedWork = 4000;
+/// An end gets a clamp if the computed operand comes within this fraction of
+/// its range's width.
+constexpr double Margin = 1.0 / 64;
+
+/// Returns the closed domain of a node's first operand, or all reals if there
+/// is none to clamp to.
 Interval domainOf(const Graph &G, const Node &N) {
   if (N.Kind == Op::Sqrt)
     return {0, Infinity};
@@ -34,18 +48,20 @@ std::optional<WorkingProgram> clampOperands(const WorkingProgram &S,
     R.copy(Id);
     if (Fixed[Id] || Domain == Interval() || S.G[N.Args[0]].Kind == Op::Input)
       continue;
-    // Clamps hide what the code does outside the conditions, so none is used.
+    // The exact operand must be in the domain whatever the conditions are,
+    // since a clamp also hides what happens where they fail.
     ErrorAnalysis E(S.G, N.Args[0], {}, Rules);
     auto Leaves = [&](const ErrorAnalysis &At) {
       return Domain.contains(At.result().Exact) ? 0 : Infinity;
     };
-    if (maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = 30000}).Upper >
-        0)
+    if (maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = ExactWork})
+            .Upper > 0)
       continue;
-    Interval Seen = boundRange(S.G, N.Args[0], Conditions[Id], Rules, 4000);
+    Interval Seen =
+        boundRange(S.G, N.Args[0], Conditions[Id], Rules, ComputedWork);
     if (Seen.isEmpty())
       continue;
-    Seen = Seen + Interval::around(Seen.isFinite() ? Seen.width() / 64 : 1);
+    Seen = Seen + Interval::around(Seen.isFinite() ? Seen.width() * Margin : 1);
     Term X{&R.To.G, R[N.Args[0]]};
     if (Seen.Lo < Domain.Lo)
       X = greater(X, X.constant(Domain.Lo));

@@ -1,4 +1,7 @@
-// Sines and cosines of multiples of one angle, as polynomials in its own.
+// Writes sin(k t) and cos(k t) as polynomials in sin t and cos t, so that
+// several calls can share one or two.
+//
+// Trusted: regroup keeps exact values only if these identities are right.
 #ifndef SNUG_SYNTHESIS_REWRITE_MULTIPLEANGLES_H
 #define SNUG_SYNTHESIS_REWRITE_MULTIPLEANGLES_H
 
@@ -15,12 +18,14 @@ struct Multiple {
   bool BySine = false;
 };
 
-/// Those of the calls that share an angle with another.
+/// Returns those of the calls whose angles are small exact multiples of an
+/// angle that they share with another.
 std::map<NodeId, Multiple> findMultiples(const Graph &G,
                                          std::span<const NodeId> Calls);
 
+/// Returns Function(Count * Angle) as a polynomial, for the sine or the cosine.
 /// Angle is Unit * Base, in the ring's graph G.
-Polynomial expandMultiple(Ring &Terms, Graph &G, Fn Wave, NodeId Angle,
+Polynomial expandMultiple(Ring &Terms, Graph &G, Fn Function, NodeId Angle,
                           const Multiple &M);
 
 } // namespace snug::synthesis

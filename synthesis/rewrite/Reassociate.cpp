@@ -1,3 +1,15 @@
+// Regroups a program by expanding its sums and products.
+//
+// In ascending order, each node becomes a polynomial with real coefficients
+// whose factors are nodes of the new program. A polynomial stays open, for its
+// user to take apart, while it is small and has one use or is cheap to repeat.
+// Otherwise it is written out as code, and becomes a single factor. The
+// invariant is that a node's polynomial has that node's exact value. A change
+// of type keeps it too, since a conversion is the identity on exact values.
+//
+// Trusted: the bound on rewritten code is a bound on the user's formula only if
+// that invariant holds. checkRewriting compares the two formulas at sample
+// points, which is a test and not a proof.
 #include "synthesis/rewrite/Reassociate.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/TaylorSeries.h"
@@ -6,7 +18,10 @@
 namespace snug::synthesis {
 namespace {
 
+/// The most terms in an open polynomial, and the highest power to expand.
 constexpr size_t TermLimit = 24, PowerLimit = 10;
+/// fmod(x, 2^k) is expanded only for small |k|, so that float holds 2^-k.
+constexpr int ModulusExponentLimit = 30;
 
 bool isSmallPower(const Graph &G, const Node &N) {
   if (N.Kind != Op::Call || N.Function != Fn::Pow ||
@@ -27,7 +42,7 @@ private:
     return How.Narrows && G.type(Id) == NumType::Double ? NumType::Float
                                                         : G.type(Id);
   }
-  /// The node's code, in its new type.
+  /// Returns the node's code, in its new type.
   NodeId code(NodeId Id) {
     auto Found = Open.find(Id);
     return Found == Open.end() ? R.To.G.convert(typeOf(Id), R[Id])
@@ -75,8 +90,8 @@ Polynomial Regrouper::multiply(NodeId A, NodeId B) {
   return Terms.multiply(Left, Factor(Right, B));
 }
 
-/// The natural logarithm of a new node, if that is an exponential or a power of
-/// a positive base.
+/// Returns e with Factor = exp(e), for a node of the new graph. It uses b^x =
+/// exp(x log b), which needs b > 0.
 std::optional<Polynomial> Regrouper::exponentOf(NodeId Factor) {
   Graph &New = R.To.G;
   Node N = New[Factor];
@@ -92,6 +107,7 @@ std::optional<Polynomial> Regrouper::exponentOf(NodeId Factor) {
   const FunctionInfo &Info = catalogue(N.Function);
   if (!Info.isExponential())
     return std::nullopt;
+  // A base of 1 in the table stands for e.
   if (Info.Base == 1)
     return Terms.atom(N.Args[0]);
   return Terms.scale(
@@ -99,7 +115,7 @@ std::optional<Polynomial> Regrouper::exponentOf(NodeId Factor) {
       {New.call(Fn::Log, Terms.number(Info.Base).Node), Info.logOfBase()});
 }
 
-/// Makes one exponential of those in a product.
+/// Makes one exponential of those in a product, by exp(a) exp(b) = exp(a + b).
 Polynomial Regrouper::merged(Polynomial P) {
   if (!How.MergesExponentials || P.size() != 1)
     return P;
@@ -118,6 +134,8 @@ Polynomial Regrouper::merged(Polynomial P) {
   return Terms.multiply({{Others, P.begin()->second}}, Terms.atom(Whole));
 }
 
+/// Folds a smooth operation on constants into a Real node, without rounding.
+/// The result is finite and not zero, so it has a reciprocal.
 std::optional<Polynomial> Regrouper::constant(NodeId Id) {
   Node N = G[Id];
   if (!isSmooth(N.Kind) || N.Type == NumType::Bool)
@@ -140,6 +158,7 @@ std::optional<Polynomial> Regrouper::constant(NodeId Id) {
   return Polynomial{{{}, Terms.simplest(Real, Value)}};
 }
 
+/// Returns a polynomial with the exact value of node Id.
 Polynomial Regrouper::derive(NodeId Id) {
   const Node &N = G[Id];
   auto [A, B, C] = N.Args;
@@ -164,10 +183,10 @@ Polynomial Regrouper::derive(NodeId Id) {
   case Op::Mul:
     return merged(multiply(A, B));
   case Op::Fmod:
-    // By a power of two, the quotient and the product are exact.
+    // fmod(x, s) = x - s trunc(x / s). For a power of two s, 1 / s is exact.
     if (int Exponent = 0; G[B].Kind == Op::Const &&
                           std::frexp(G[B].Value, &Exponent) == 0.5 &&
-                          std::abs(Exponent) < 30) {
+                          std::abs(Exponent) < ModulusExponentLimit) {
       Term X{&R.To.G, code(A)};
       double Step = G[B].Value;
       return Terms.atom((Step == 1 ? X - X.op(Op::Trunc)
@@ -185,7 +204,7 @@ Polynomial Regrouper::derive(NodeId Id) {
       Coefficient Inverse = Terms.reciprocal(*By);
       return Terms.scale(value(A), Inverse);
     }
-    // To divide by an exponential is to multiply by another.
+    // a / exp(e) = a exp(-e).
     if (std::optional<Polynomial> Exponent = exponentOf(code(B))) {
       NodeId Negated =
           Terms.write(Terms.scale(*Exponent, Terms.number(-1)), typeOf(Id));
@@ -228,21 +247,22 @@ Polynomial Regrouper::derive(NodeId Id) {
 }
 
 std::optional<WorkingProgram> Regrouper::run() {
-  std::vector<NodeId> Roots = S.roots(), Live = G.operandClosure(Roots), Waves,
-                      Delicate;
+  std::vector<NodeId> Roots = S.roots(), Live = G.operandClosure(Roots),
+                      SinesAndCosines, Protected;
   std::vector<bool> Fixed = S.fixedNodes(), Calls(G.size()), Whole(G.size());
   std::vector<unsigned> Uses(G.size());
   for (const Target &Goal : S.Targets)
-    Delicate.push_back(Goal.When);
+    Protected.push_back(Goal.When);
   for (NodeId Id : Live) {
     if (G[Id].Kind == Op::CopySign)
-      Delicate.push_back(G[Id].Args[1]);
+      Protected.push_back(G[Id].Args[1]);
     if (G[Id].Kind == Op::Call && G[Id].Function == Fn::Atan2)
-      Delicate.insert(Delicate.end(), {G[Id].Args[0], G[Id].Args[1]});
+      Protected.insert(Protected.end(), {G[Id].Args[0], G[Id].Args[1]});
   }
-  // A condition narrows the very nodes that it compares, and those two
-  // operations read the sign of a zero, which regrouping may change.
-  for (NodeId Id : G.operandClosure(Delicate)) {
+  // A condition narrows the very nodes that it compares, and copysign and atan2
+  // read the sign of a zero, which regrouping may change. So the nodes under
+  // these stay as written, unless they depend on a call.
+  for (NodeId Id : G.operandClosure(Protected)) {
     Calls[Id] = G[Id].Kind == Op::Call ||
                 std::ranges::any_of(G[Id].operands(),
                                     [&](NodeId Arg) { return Calls[Arg]; });
@@ -259,7 +279,7 @@ std::optional<WorkingProgram> Regrouper::run() {
     HasDouble |= !Fixed[Id] && N.Type == NumType::Double && N.Kind != Op::Input;
     if (!Fixed[Id] && N.Kind == Op::Call &&
         (N.Function == Fn::Sin || N.Function == Fn::Cos))
-      Waves.push_back(Id);
+      SinesAndCosines.push_back(Id);
   }
   for (NodeId Root : Roots) {
     Whole[Root] = true;
@@ -267,7 +287,7 @@ std::optional<WorkingProgram> Regrouper::run() {
       return std::nullopt;
   }
   if (How.MultipleAngles)
-    Multiples = findMultiples(G, Waves);
+    Multiples = findMultiples(G, SinesAndCosines);
   if ((How.Narrows && !HasDouble) || (How.MultipleAngles && Multiples.empty()))
     return std::nullopt;
 

@@ -1,4 +1,13 @@
 // Rewritings that keep every exact value, and may make the code cheaper.
+//
+// Each applies identities of real arithmetic. The computed values change, and
+// the final proof bounds their errors anew, but against the exact value of the
+// rewritten program. So no proof step shows that a rewriting is right: that
+// rests on the derivations in this folder.
+//
+// Trusted: a rewriting that changed an exact value would be proven all the
+// same. checkRewriting compares the two formulas at sample points, which is a
+// test and not a proof.
 #ifndef SNUG_SYNTHESIS_REWRITE_REASSOCIATE_H
 #define SNUG_SYNTHESIS_REWRITE_REASSOCIATE_H
 
@@ -20,8 +29,8 @@ struct Regrouping {
 /// one of the options has nothing to act on.
 std::optional<WorkingProgram> regroup(const WorkingProgram &S, Regrouping How);
 
-/// Clamps each approximate operand that comes near the end of its function's
-/// domain. Gives nothing if there is none, or if an exact one may pass the end.
+/// Clamps each operand that may come near the end of its function's domain, if
+/// its exact value provably stays inside. Gives nothing if there is none.
 std::optional<WorkingProgram> clampOperands(const WorkingProgram &S,
                                             const ArithmeticModel &Rules);
 

@@ -1,11 +1,19 @@
+// Arithmetic on symbolic polynomials, and their evaluation by a greedy
+// multivariate Horner scheme. A coefficient is never rounded on its own: it
+// stays a Real node under a conversion, so the final proof counts its rounding.
+//
+// Trusted: a wrong term would change the formula that is proven. checkRewriting
+// compares the two formulas at sample points, which is a test and not a proof.
 #include "synthesis/rewrite/SymbolicPolynomial.h"
 #include "analysis/functions/TaylorSeries.h"
 
+#include <cassert>
 #include <set>
 
 namespace snug::synthesis {
 namespace {
 
+/// Whether the coefficient is provably equal to Value.
 bool equals(const Coefficient &C, double Value) {
   return (C.Value - Ball(Value)).isZero();
 }
@@ -20,6 +28,7 @@ Term plus(std::optional<Term> A, Term B) {
 }
 
 Term power(Term X, size_t Count) {
+  assert(Count >= 1 && "the recursion ends at 1");
   if (Count == 1)
     return X;
   Term Half = power(X, Count / 2);
@@ -52,7 +61,8 @@ Coefficient Ring::simplest(NodeId Node, Ball Value) {
   return {Node, std::move(Value)};
 }
 
-/// A term that cancels stays, with a zero: it may have no value.
+/// A term that cancels stays, with a zero coefficient, since its factors may
+/// have no value.
 Polynomial Ring::add(Polynomial A, const Polynomial &B) {
   for (const auto &[Factors, C] : B)
     if (auto [Entry, Fresh] = A.try_emplace(Factors, C); !Fresh)
@@ -88,20 +98,20 @@ Coefficient Ring::reciprocal(const Coefficient &C) {
   return simplest(G.op(Op::Div, number(1).Node, C.Node), Ball(1.0) / C.Value);
 }
 
-Ring::Lineage Ring::lineage(NodeId Id) {
-  while (Lineages.size() <= Id) {
-    auto Next = static_cast<NodeId>(Lineages.size());
+Ring::Dependence Ring::dependenceOf(NodeId Id) {
+  while (Dependences.size() <= Id) {
+    auto Next = static_cast<NodeId>(Dependences.size());
     const Node &N = G[Next];
-    Lineage L{.HasCall = N.Kind == Op::Call};
+    Dependence L{.HasCall = N.Kind == Op::Call};
     bool Own = N.Kind == Op::Input || !isSmooth(N.Kind);
     for (NodeId Arg : N.operands())
-      if (Lineage Of = Lineages[Arg]; Of.Variable != NoNode) {
+      if (Dependence Of = Dependences[Arg]; Of.Variable != NoNode) {
         Own |= L.Variable != NoNode && L.Variable != Of.Variable;
         L = {Of.Variable, L.HasCall || Of.HasCall};
       }
-    Lineages.push_back(Own ? Lineage{Next, false} : L);
+    Dependences.push_back(Own ? Dependence{Next, false} : L);
   }
-  return Lineages[Id];
+  return Dependences[Id];
 }
 
 Term Ring::rounded(const Coefficient &C, NumType Type) {
@@ -118,12 +128,12 @@ Term Ring::product(const Monomial &Factors, const Coefficient &C,
   std::map<std::pair<bool, NodeId>, Term> Groups;
   std::set<NodeId> Calling;
   for (NodeId Factor : Factors)
-    if (lineage(Factor).HasCall)
-      Calling.insert(lineage(Factor).Variable);
+    if (dependenceOf(Factor).HasCall)
+      Calling.insert(dependenceOf(Factor).Variable);
   for (size_t I = 0, Count = 0; I < Factors.size(); I += Count) {
     Count = std::ranges::count(Factors, Factors[I]);
     Term Part = power({&G, Factors[I]}, Count);
-    NodeId Variable = lineage(Factors[I]).Variable;
+    NodeId Variable = dependenceOf(Factors[I]).Variable;
     if (auto [Entry, Fresh] =
             Groups.try_emplace({Calling.contains(Variable), Variable}, Part);
         !Fresh)
@@ -175,16 +185,16 @@ Term Ring::horner(Polynomial P, NumType Type) {
 NodeId Ring::write(const Polynomial &P, NumType Type) {
   auto VariableOf = [&](const Monomial &Factors) {
     bool One = !Factors.empty() && std::ranges::all_of(Factors, [&](NodeId Id) {
-      return lineage(Id).Variable == lineage(Factors[0]).Variable;
+      return dependenceOf(Id).Variable == dependenceOf(Factors[0]).Variable;
     });
-    return One ? lineage(Factors[0]).Variable : NoNode;
+    return One ? dependenceOf(Factors[0]).Variable : NoNode;
   };
   // The terms in one variable that has a call can become one approximation.
   std::map<NodeId, Polynomial> Groups;
   for (const auto &[Factors, C] : P)
     if (VariableOf(Factors) != NoNode &&
-        std::ranges::any_of(Factors,
-                            [&](NodeId Id) { return lineage(Id).HasCall; }))
+        std::ranges::any_of(
+            Factors, [&](NodeId Id) { return dependenceOf(Id).HasCall; }))
       Groups[VariableOf(Factors)];
   Polynomial Others;
   for (const auto &[Factors, C] : P) {

@@ -1,4 +1,7 @@
-// Sums of products of nodes, with real coefficients, and good code for them.
+// Polynomials whose factors are nodes and whose coefficients are real
+// constants, and code that evaluates them.
+//
+// Trusted: regroup keeps exact values only if this arithmetic is exact.
 #ifndef SNUG_SYNTHESIS_REWRITE_SYMBOLICPOLYNOMIAL_H
 #define SNUG_SYNTHESIS_REWRITE_SYMBOLICPOLYNOMIAL_H
 
@@ -9,7 +12,7 @@
 
 namespace snug::synthesis {
 
-/// A Real node that depends on no input, and its value.
+/// A Real node that depends on no input, and a ball that encloses its value.
 struct Coefficient {
   NodeId Node = NoNode;
   Ball Value;
@@ -27,7 +30,7 @@ public:
   Coefficient number(double Value) {
     return {G.constant(NumType::Real, Value), Ball(Value)};
   }
-  /// Node, or a plain constant if the value is a double.
+  /// Returns Node, or a plain constant if the ball is exactly a double.
   Coefficient simplest(NodeId Node, Ball Value);
   Polynomial atom(NodeId Id) { return {{{Id}, number(1)}}; }
   Polynomial add(Polynomial A, const Polynomial &B);
@@ -35,26 +38,29 @@ public:
   Polynomial multiply(const Polynomial &A, const Polynomial &B);
   Coefficient reciprocal(const Coefficient &C);
 
-  /// Code of the given type, which all the factors have.
+  /// Returns code with the exact value of P. All the factors must have the
+  /// given type.
   NodeId write(const Polynomial &P, NumType Type);
 
 private:
-  /// The node that all of a node's dependence on the inputs passes through.
-  struct Lineage {
+  /// Variable is the node that all of a node's dependence on the inputs passes
+  /// through. It only decides how terms are grouped.
+  struct Dependence {
     NodeId Variable = NoNode;
     bool HasCall = false;
   };
-  Lineage lineage(NodeId Id);
+  Dependence dependenceOf(NodeId Id);
   Term rounded(const Coefficient &C, NumType Type);
   Term product(const Monomial &Factors, const Coefficient &C, NumType Type);
   Term horner(Polynomial P, NumType Type);
 
   Graph &G;
-  std::vector<Lineage> Lineages;
+  std::vector<Dependence> Dependences;
 };
 
 const Coefficient *asConstant(const Polynomial &P);
-/// The degree of a polynomial in one node, which is then stored in Base.
+/// Returns the degree of a polynomial in one node, which is then stored in
+/// Base. Gives nothing if it has two different factors, Base included.
 std::optional<size_t> degreeIn(const Polynomial &P, NodeId &Base);
 
 } // namespace snug::synthesis

@@ -19,8 +19,8 @@ using testing::HasSubstr;
 
 constexpr Machine Fused{.HasFma = true, .HasRounding = true, .VectorBits = 256};
 
-/// The node with a slip of the pen in it, if there is one for its kind.
-std::optional<Node> slipped(Node N) {
+/// Returns the node with a small mistake in it, if there is one for its kind.
+std::optional<Node> mutated(Node N) {
   if (N.Kind == Op::Add || N.Kind == Op::Sub)
     N.Kind = N.Kind == Op::Add ? Op::Sub : Op::Add;
   else if (N.Kind == Op::Mul || N.Kind == Op::Div)
@@ -36,11 +36,11 @@ std::optional<Node> slipped(Node N) {
   return N;
 }
 
-WorkingProgram withSlip(const WorkingProgram &S, NodeId At) {
+WorkingProgram withMutation(const WorkingProgram &S, NodeId At) {
   Rewriter R(S);
   for (NodeId Id = 0; Id < S.G.size(); ++Id) {
     R.copy(Id);
-    if (std::optional<Node> Wrong = slipped(R.To.G[R[Id]]); Wrong && Id == At)
+    if (std::optional<Node> Wrong = mutated(R.To.G[R[Id]]); Wrong && Id == At)
       R.set(Id, R.To.G.add(*Wrong));
   }
   return R.finish();
@@ -51,8 +51,8 @@ protected:
   Term input(const char *Name, Interval Range) {
     return {&P.Formulas, P.Formulas.input({.Name = Name, .Range = Range})};
   }
-  /// The check passes the rewriting, and fails it with a slip in any one node.
-  void expectEverySlipCaught(Term Value, Regrouping How) {
+  /// The check passes the rewriting, and fails it if any one node is mutated.
+  void expectEveryMutationCaught(Term Value, Regrouping How) {
     std::vector<Target> Targets{{Value.Id, 1e-3}};
     WorkingProgram Written = workingProgramOf(P.Formulas, Targets);
     resolveSums(Written.G, {}, 1000);
@@ -60,9 +60,9 @@ protected:
     ASSERT_EQ(New.Targets.size(), 1U);
     EXPECT_FALSE(checkRewriting(P.Formulas, Targets, New));
     for (NodeId Id : New.G.operandClosure(New.roots()))
-      EXPECT_EQ(
-          checkRewriting(P.Formulas, Targets, withSlip(New, Id)).has_value(),
-          slipped(New.G[Id]).has_value())
+      EXPECT_EQ(checkRewriting(P.Formulas, Targets, withMutation(New, Id))
+                    .has_value(),
+                mutated(New.G[Id]).has_value())
           << printFormula(New.G, Id);
   }
   /// Plans Value with a search that works on Other instead.
@@ -80,32 +80,33 @@ protected:
   Term X = input("x", {-3, 3}), Y = input("y", {1, 2});
 };
 
-TEST_F(Validation, CatchesEverySlipInARegrouping) {
+TEST_F(Validation, CatchesEveryMutationInARegrouping) {
   Term Sine = X.call(Fn::Sin);
-  expectEverySlipCaught((3 * Sine - Y / 7) * 0.1 - (Sine * Sine - 2 * Y), {});
+  expectEveryMutationCaught((3 * Sine - Y / 7) * 0.1 - (Sine * Sine - 2 * Y),
+                            {});
 }
 
-TEST_F(Validation, CatchesEverySlipInMultipleAngles) {
-  expectEverySlipCaught(Y * (3 * X).call(Fn::Sin) - (4 * X).call(Fn::Cos) +
-                            X.call(Fn::Sin),
-                        {.MultipleAngles = true});
+TEST_F(Validation, CatchesEveryMutationInMultipleAngles) {
+  expectEveryMutationCaught(Y * (3 * X).call(Fn::Sin) - (4 * X).call(Fn::Cos) +
+                                X.call(Fn::Sin),
+                            {.MultipleAngles = true});
 }
 
-TEST_F(Validation, CatchesEverySlipInMergedExponentials) {
-  expectEverySlipCaught(X.call(Fn::Exp2) * (X * Y).call(Fn::Exp) /
-                            Y.call(Fn::Exp10),
-                        {.MergesExponentials = true});
+TEST_F(Validation, CatchesEveryMutationInMergedExponentials) {
+  expectEveryMutationCaught(X.call(Fn::Exp2) * (X * Y).call(Fn::Exp) /
+                                Y.call(Fn::Exp10),
+                            {.MergesExponentials = true});
 }
 
-TEST_F(Validation, CatchesEverySlipInTheArmsOfABranch) {
-  expectEverySlipCaught(
+TEST_F(Validation, CatchesEveryMutationInTheArmsOfABranch) {
+  expectEveryMutationCaught(
       select(X < Y, X.call(Fn::Exp) / 3 - Y, Y.call(Fn::Log) * 5 + X), {});
 }
 
-TEST_F(Validation, CatchesEverySlipInThePartsOfASum) {
+TEST_F(Validation, CatchesEveryMutationInThePartsOfASum) {
   Sum Loop{(Y / 3).Id, (X.call(Fn::Cos) / 7 - Y).Id, 1, 10};
   Term Total{&P.Formulas, P.Formulas.input({.Name = "s", .Accumulates = Loop})};
-  expectEverySlipCaught(Total * 5, {});
+  expectEveryMutationCaught(Total * 5, {});
 }
 
 TEST_F(Validation, AWrongRewritingLeavesTheCodeAsWritten) {

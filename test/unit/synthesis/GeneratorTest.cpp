@@ -268,7 +268,7 @@ TEST(Generator, AFalseIdentityIsCaught) {
   EXPECT_EQ(Defect(Fn::Cosh, {0, 3}, Cosh(0.5)), "");
   EXPECT_THAT(Defect(Fn::Cosh, {0, 3}, Cosh(-0.5)),
               testing::HasSubstr("'cosh(x)' is false at x ="));
-  // No run of the code could show so small a slip.
+  // No run of the code could show so small a mistake.
   EXPECT_NE(Defect(Fn::Cosh, {0, 3}, Cosh(nextUp(0.5))), "");
   // This one is false only at an end.
   EXPECT_NE(Defect(Fn::Sin, {0, 1},
