@@ -1,7 +1,25 @@
+// Distributes the error budget among the holes of a sketch.
+//
+// As in (Darulova and Volkova, 2019), the budget is what is left of an error
+// target after the estimated roundoff, and a hole's local error is its share
+// divided by the derivative of the result with respect to the hole. That paper
+// gives the holes equal shares, or shares in proportion to their largest
+// derivatives. Budget::Equal and Budget::Derivative do the same, with the
+// derivatives taken at sample points.
+//
+// Budget::Optimal, the default, chooses the shares by cost. It has one
+// constraint for each row, which is one error target at one sample point:
+//
+//   sum over the holes of Weight * (error of the hole's kernel) <= Room.
+//
 // Each hole's kernels form a frontier of cost against error, on which a step
 // costs little and gains much. So the search starts with every hole at its
-// cheapest, takes the best steps until every row is within its budget, and then
-// gives back what is left over.
+// cheapest. While a row is violated, it takes the step that removes the most
+// error from the worst row for its cost. Then it offers what is left over to
+// each hole in turn. The search is greedy, and may miss the optimum.
+//
+// Not trusted: the estimates are first-order and sampled, and verifyProgram
+// bounds the program again without them.
 #include "synthesis/budget/AllocateBudget.h"
 #include "analysis/functions/FunctionTable.h"
 #include "synthesis/machine/Lower.h"
@@ -15,6 +33,28 @@ using Wide = long double;
 
 /// With more holes than this, trading between them gains too little.
 constexpr size_t TradingLimit = 16;
+/// The largest relative error that a kernel is asked for.
+constexpr Wide LargestRelativeError = 0.125;
+/// The error asked of a hole that no sample point reaches.
+constexpr double UnsampledError = 1e-3;
+/// The largest error of a hole that another reads, as a fraction of its value.
+constexpr Wide OperandError = 1.0L / 512;
+/// One kind of error, absolute or relative, is preferred where it allows this
+/// many times more than the other.
+constexpr Wide KindAdvantage = 3;
+/// Values within this factor of each other always get an absolute request.
+constexpr Wide NarrowSpread = 100;
+/// A request stays this far inside its allowance, so that rounding the
+/// estimates cannot push it out.
+constexpr double RequestMargin = 0.999;
+/// A step divides a hole's largest load by at least this factor.
+constexpr double StepFactor = 1.3;
+constexpr size_t StepsPerHole = 24;
+/// As fractions of a row's overrun: the least load that is worth a step, and
+/// the least gain that a step is credited with.
+constexpr double LeastLoad = 1.0 / 64, LeastGain = 1.0 / 256;
+/// The least score that a step is taken to cost.
+constexpr double LeastStepCost = 0.05;
 
 struct Pick {
   CandidatePtr Kernel;
@@ -50,7 +90,7 @@ private:
   bool isSlower(const Candidate &C, const Node &Call) const;
   void take(size_t I, Pick New);
   double peak(size_t I) const;
-  bool splitAsThePaper();
+  bool splitByFixedShares();
   bool tighten();
   void loosen();
 
@@ -59,6 +99,8 @@ private:
   const Sensitivities &W;
   const BudgetPolicy &How;
   std::vector<Pick> Picks;
+  /// For each row, the fraction of the target that the holes may use, and the
+  /// fraction that the current picks do use.
   std::vector<double> Room, Loads;
   /// For each node, whether the operand of a hole depends on it.
   std::vector<bool> Feeds;
@@ -73,7 +115,7 @@ bool Allocator::isSlower(const Candidate &C, const Node &Call) const {
              : Own.Call > Info.Throughput(Call.Type);
 }
 
-/// The cheapest pick whose load stays within Allowed in every row.
+/// Returns the cheapest pick whose load stays within Allowed in every row.
 Pick Allocator::request(
     size_t I,
     const std::function<double(const Sensitivities::Entry &)> &Allowed) {
@@ -82,7 +124,8 @@ Pick Allocator::request(
     return std::ranges::all_of(
         W.ByHole[I], [&](auto &E) { return E.load(Error) <= Allowed(E); });
   };
-  Wide Absolute = HUGE_VALL, Relative = 0.125, Largest = 0, Least = HUGE_VALL;
+  Wide Absolute = HUGE_VALL, Relative = LargestRelativeError, Largest = 0,
+       Least = HUGE_VALL;
   for (const Sensitivities::Entry &E : W.ByHole[I]) {
     Wide Own = Allowed(E) / E.Weight;
     Absolute = std::min(Absolute, Own);
@@ -93,29 +136,31 @@ Pick Allocator::request(
   }
   // No point has reached this hole. The proof will find one, if it matters.
   if (W.ByHole[I].empty())
-    Absolute = Relative = 1e-3 * How.Fraction;
+    Absolute = Relative = UnsampledError * How.Fraction;
   else
     Absolute = std::min(Absolute, std::max(2 * Largest, 1e-30L));
 
   // The next hole's domain has only a small margin.
   if (Feeds[At.Node] && Largest > 0) {
-    Absolute = std::min(Absolute, Largest / 512);
-    Relative = std::min(Relative, 1.0L / 512);
+    Absolute = std::min(Absolute, Largest * OperandError);
+    Relative = std::min(Relative, OperandError);
   }
 
   Pick Best;
   if (ErrorBound Libm = errorOf(D, I, nullptr, B.Rules);
       B.KeepsCalls && At.Call != NoNode && Fits(Libm))
     Best = {nullptr, Libm, B.Costs.score(D.S.G, D.S.G[At.Call])};
+  // Try returns true if a kernel was found whose error does not fit, so that a
+  // stricter request may help.
   auto Try = [&](bool IsRelative, Wide Error, Wide Underflow) {
-    Problem P{At.F,
-              D.S.G.type(At.Node),
-              At.Domain,
-              IsRelative,
-              static_cast<double>(Error),
-              static_cast<double>(Underflow),
-              At.Schemes,
-              std::min(How.Ceiling, Best.Score)};
+    Problem P{.F = At.F,
+              .Type = D.S.G.type(At.Node),
+              .Domain = At.Domain,
+              .Relative = IsRelative,
+              .Error = static_cast<double>(Error),
+              .Underflow = static_cast<double>(Underflow),
+              .Schemes = At.Schemes,
+              .Ceiling = std::min(How.Ceiling, Best.Score)};
     // Nothing is more accurate than rounding.
     if (P.Error < P.format().unit() * (IsRelative ? 1 : Largest / 2))
       return false;
@@ -128,12 +173,13 @@ Pick Allocator::request(
     return false;
   };
   // One kind of error is worth asking for only if it allows more somewhere.
-  bool ByRelative = Relative * Largest > 3 * Absolute;
-  if (!ByRelative || Absolute > 3 * Relative * Least || Largest < 100 * Least)
-    Try(false, Absolute * 0.999, 0);
+  bool ByRelative = Relative * Largest > KindAdvantage * Absolute;
+  if (!ByRelative || Absolute > KindAdvantage * Relative * Least ||
+      Largest < NarrowSpread * Least)
+    Try(false, Absolute * RequestMargin, 0);
   // The two parts of a mixed error may or may not peak in the same row.
   if ((ByRelative || Best.Score == Infinity) &&
-      Try(true, Relative * 0.999, Absolute * 0.9) &&
+      Try(true, Relative * RequestMargin, Absolute * 0.9) &&
       Try(true, Relative * 0.9, Absolute * 0.09))
     Try(true, Relative * 0.45, Absolute * 0.09);
   return Best;
@@ -153,8 +199,8 @@ double Allocator::peak(size_t I) const {
   return Most;
 }
 
-/// One budget for all points, split equally or by the largest derivatives.
-bool Allocator::splitAsThePaper() {
+/// Splits the least room of any row equally, or by the largest derivatives.
+bool Allocator::splitByFixedShares() {
   std::vector<Wide> Parts(Picks.size(), 1);
   Wide Sum = 0;
   for (size_t I = 0; I < Parts.size(); ++I) {
@@ -175,30 +221,33 @@ bool Allocator::splitAsThePaper() {
   return true;
 }
 
+/// Takes more accurate kernels until every row fits. Returns false if it
+/// cannot.
 bool Allocator::tighten() {
   std::vector<std::optional<Pick>> Next(Picks.size());
-  for (size_t Step = 0; Step < 24 * Picks.size() + 1; ++Step) {
+  for (size_t Step = 0; Step < StepsPerHole * Picks.size() + 1; ++Step) {
     uint32_t Row = 0;
     for (uint32_t R = 0; R < Loads.size(); ++R)
       if (Loads[R] / Room[R] > Loads[Row] / Room[Row])
         Row = R;
     if (Loads.empty() || Loads[Row] <= Room[Row])
       return true;
-    double ErrorRatio = Loads[Row] - Room[Row], BestRate = 0;
+    double Overrun = Loads[Row] - Room[Row], BestRate = 0;
     size_t Best = 0;
     for (size_t I = 0; I < Picks.size(); ++I) {
       auto E = std::ranges::lower_bound(W.ByHole[I], Row, {},
                                         &Sensitivities::Entry::Row);
       if (E == W.ByHole[I].end() || E->Row != Row ||
-          E->load(Picks[I].Error) < ErrorRatio / 64)
+          E->load(Picks[I].Error) < Overrun * LeastLoad)
         continue;
       std::optional<Pick> &Then = Next[I];
       if (!Then)
-        Then = withShare(I, peak(I) / 1.3);
+        Then = withShare(I, peak(I) / StepFactor);
       // Even a step that gains nothing in this row leads to one that does.
       double Gain = std::clamp(E->load(Picks[I].Error) - E->load(Then->Error),
-                               ErrorRatio / 256, ErrorRatio);
-      double Rate = Gain / std::max(Then->Score - Picks[I].Score, 0.05);
+                               Overrun * LeastGain, Overrun);
+      double Rate =
+          Gain / std::max(Then->Score - Picks[I].Score, LeastStepCost);
       if (Rate > BestRate) {
         BestRate = Rate;
         Best = I;
@@ -212,6 +261,7 @@ bool Allocator::tighten() {
   return false;
 }
 
+/// Lets each hole take a cheaper kernel within the room that the others leave.
 void Allocator::loosen() {
   for (size_t I = 0; I < Picks.size(); ++I) {
     Pick New = request(I, [&](const Sensitivities::Entry &E) {
@@ -226,7 +276,7 @@ std::optional<Allocation> Allocator::run() {
   if (std::ranges::any_of(Room, [](double Left) { return !(Left > 0); }))
     return std::nullopt;
   if (How.Split != Budget::Optimal) {
-    if (!splitAsThePaper())
+    if (!splitByFixedShares())
       return std::nullopt;
   } else {
     std::vector<double> Sharers(Room.size());

@@ -1,4 +1,7 @@
 // Spends the error budget: picks a kernel for each hole of a sketch.
+//
+// Not trusted: verifyProgram bounds the program again with the kernels' proven
+// contracts.
 #ifndef SNUG_SYNTHESIS_BUDGET_ALLOCATEBUDGET_H
 #define SNUG_SYNTHESIS_BUDGET_ALLOCATEBUDGET_H
 
@@ -10,9 +13,9 @@ namespace snug::synthesis {
 struct Allocation {
   /// One for each hole. Null keeps the libm call.
   std::vector<CandidatePtr> Picks;
-  /// The largest fraction of a target that is used, and the largest fraction
-  /// that the holes use of what roundoff leaves.
+  /// The largest estimated fraction of a target that is used.
   double Total = 0;
+  /// The largest fraction that the holes use of what roundoff leaves.
   double Spent = 0;
 };
 
@@ -26,11 +29,14 @@ struct BudgetPolicy {
   bool Outermost = false;
 };
 
+/// Returns cheap picks whose estimated errors fit the budget at every sample
+/// point, or nothing if it finds none.
 std::optional<Allocation> allocate(KernelGenerator &B, const Sketch &D,
                                    const Sensitivities &W,
                                    const BudgetPolicy &How);
 
-/// The error of a hole's pick.
+/// Estimates the error of a hole's pick, or of its libm call if the pick is
+/// null.
 ErrorBound errorOf(const Sketch &D, size_t Index, const CandidatePtr &Pick,
                    const ArithmeticModel &Rules);
 

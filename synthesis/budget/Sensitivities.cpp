@@ -1,3 +1,11 @@
+// Computes sensitivities by reverse-mode automatic differentiation. At each
+// sample point, one backward sweep gives the derivative of a target with
+// respect to every node. At a hole, that is the hole's weight. At any other
+// node, it multiplies the node's own rounding error, and the products add up to
+// the estimate of roundoff.
+//
+// Not trusted: the estimates only guide the allocation, which verifyProgram
+// checks.
 #include "synthesis/budget/Sensitivities.h"
 #include "analysis/functions/FunctionTable.h"
 
@@ -8,6 +16,14 @@ namespace {
 
 using Wide = long double;
 using Slopes = std::array<Wide, 3>;
+
+/// Sums are followed into the sums that they use up to this depth.
+constexpr unsigned SumDepthLimit = 4;
+/// The typical error of one addition in a sum, in units of roundoff of the
+/// total.
+constexpr double AdditionError = 0.7;
+/// The largest factor by which cancellation between paths is discounted.
+constexpr Wide CancellationLimit = 1e4L;
 
 /// Leeway is how far the result may move. Where a slope is infinite, as that of
 /// a root is at zero, the chord over that distance stands in for it.
@@ -82,14 +98,14 @@ Slopes slopesOf(const Node &N, Wide A, Wide B, Wide Y, Wide Leeway) {
 /// Zero times infinity is zero.
 Wide times(Wide A, Wide B) { return A == 0 || B == 0 ? 0 : A * B; }
 
-class Scales {
+class AdjointSweep {
 public:
-  Scales(const Sketch &D, const ArithmeticModel &Rules)
-      : D(D), G(D.S.G), Rules(Rules), SiteOf(G.size(), -1), Adjoints(G.size()),
+  AdjointSweep(const Sketch &D, const ArithmeticModel &Rules)
+      : D(D), G(D.S.G), Rules(Rules), HoleOf(G.size(), -1), Adjoints(G.size()),
         Gross(G.size()) {
     Result.ByHole.resize(D.Holes.size());
     for (size_t I = 0; I < D.Holes.size(); ++I)
-      SiteOf[D.Holes[I].Node] = static_cast<int>(I);
+      HoleOf[D.Holes[I].Node] = static_cast<int>(I);
   }
   void add(const Point &At);
 
@@ -103,65 +119,66 @@ private:
   const Sketch &D;
   const Graph &G;
   ArithmeticModel Rules;
-  std::vector<int> SiteOf;
-  std::unordered_map<NodeId, std::vector<NodeId>> Cones;
+  std::vector<int> HoleOf;
+  std::unordered_map<NodeId, std::vector<NodeId>> Closures;
   /// Gross is the adjoint with no cancellation between paths.
   std::vector<Wide> Values, Adjoints, Gross;
   Wide Roundoff = 0;
 };
 
-Wide Scales::localError(NodeId Id) const {
+Wide AdjointSweep::localError(NodeId Id) const {
   const Node &N = G[Id];
   if (N.Type == NumType::Real || N.Type == NumType::Bool)
     return 0;
   FloatFormat F = FloatFormat::of(N.Type);
   Wide Size = std::abs(Values[Id]);
   // Underflow is left to the proof, which knows where it is harmless.
-  Wide Half =
+  Wide HalfUlp =
       Size > F.max() ? HUGE_VALL
       : Size < F.minNormal()
           ? Size * F.unit()
           : F.ulp(std::min(static_cast<double>(Size) * 1.01, F.max())) / 2.0L;
-  auto IsScale = [&](NodeId Arg) {
-    int Exponent = 0;
-    return G[Arg].Kind == Op::Const &&
-           std::abs(std::frexp(G[Arg].Value, &Exponent)) == 0.5;
+  auto IsPowerOfTwo = [&](NodeId Arg) {
+    return G[Arg].Kind == Op::Const && isPowerOfTwo(G[Arg].Value);
   };
   switch (N.Kind) {
   case Op::Input: {
     const Input &In = G.inputs()[N.Index];
     return In.Error + In.RelativeError * Size +
-           (Rules.RoundedInputs && !In.Integer ? Half : 0);
+           (Rules.RoundedInputs && !In.Integer ? HalfUlp : 0);
   }
   case Op::Convert:
     return G.type(N.Args[0]) == NumType::Float ||
                    G.type(N.Args[0]) == NumType::Bool
                ? 0
-               : Half;
+               : HalfUlp;
   case Op::Mul:
   case Op::Div:
-    return IsScale(N.Args[1]) || (N.Kind == Op::Mul && IsScale(N.Args[0]))
+    return IsPowerOfTwo(N.Args[1]) ||
+                   (N.Kind == Op::Mul && IsPowerOfTwo(N.Args[0]))
                ? 0
-               : Half;
+               : HalfUlp;
   case Op::Add:
   case Op::Sub:
-    // Sterbenz's lemma.
+    // A sum that is no larger than either operand is exact, by Sterbenz's
+    // lemma.
     return Size <= std::min(std::abs(Values[N.Args[0]]),
                             std::abs(Values[N.Args[1]]))
                ? 0
-               : Half;
+               : HalfUlp;
   case Op::Fma:
   case Op::MulAdd:
   case Op::Sqrt:
-    return Half;
+    return HalfUlp;
   case Op::Call:
-    return 2 * Half * Rules.ulps(N.Function, N.Type);
+    return 2 * HalfUlp * Rules.ulps(N.Function, N.Type);
   default:
     return 0;
   }
 }
 
-void Scales::throughSum(NodeId Id, const Sum &S, Wide Weight, unsigned Depth) {
+void AdjointSweep::throughSum(NodeId Id, const Sum &S, Wide Weight,
+                              unsigned Depth) {
   Interval Range = G.inputs()[G[Id].Index].Range;
   Wide Size = std::abs(Values[Id]), Count = S.MaxCount;
   // Where nothing cancels, the sum is as accurate, relatively, as its terms.
@@ -170,13 +187,13 @@ void Scales::throughSum(NodeId Id, const Sum &S, Wide Weight, unsigned Depth) {
   else if (Values[S.Term] != 0)
     Count = std::min(Count, Size / std::abs(Values[S.Term]));
   Roundoff += times(Weight, S.MaxCount * FloatFormat::of(G.type(Id)).unit() *
-                                Size * 0.7);
+                                Size * AdditionError);
   backward(S.Initial, Weight, Depth + 1);
   backward(S.Term, times(Weight, Count), Depth + 1);
 }
 
-void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
-  auto [Known, Fresh] = Cones.try_emplace(Root);
+void AdjointSweep::backward(NodeId Root, Wide Seed, unsigned Depth) {
+  auto [Known, Fresh] = Closures.try_emplace(Root);
   if (Fresh)
     Known->second = G.operandClosure(Root);
   std::vector<std::pair<NodeId, Wide>> Sums;
@@ -191,15 +208,15 @@ void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
       continue;
     if (std::isnan(Adjoint))
       Adjoint = Sum;
-    if (SiteOf[Id] >= 0) {
-      std::vector<Sensitivities::Entry> &Entries = Result.ByHole[SiteOf[Id]];
+    if (HoleOf[Id] >= 0) {
+      std::vector<Sensitivities::Entry> &Entries = Result.ByHole[HoleOf[Id]];
       if (Entries.empty() || Entries.back().Row != Row)
         Entries.push_back({Row, 0, std::abs(Values[Id])});
       // Paths cancel only to first order, and a proof sees that only on small
       // boxes.
-      Entries.back().Weight +=
-          std::max(std::abs(Adjoint),
-                   std::min(Sum / 4, 1e4L * (std::abs(Adjoint) + Seed)));
+      Entries.back().Weight += std::max(
+          std::abs(Adjoint),
+          std::min(Sum / 4, CancellationLimit * (std::abs(Adjoint) + Seed)));
     } else if (N.Kind == Op::Input && G.inputs()[N.Index].Accumulates) {
       Sums.emplace_back(Id, std::abs(Adjoint));
     } else {
@@ -216,11 +233,11 @@ void Scales::backward(NodeId Root, Wide Seed, unsigned Depth) {
   }
   for (auto [Id, Weight] : Sums)
     if (const std::optional<Sum> &S = G.inputs()[G[Id].Index].Accumulates;
-        S && Depth < 4)
+        S && Depth < SumDepthLimit)
       throughSum(Id, *S, Weight, Depth);
 }
 
-void Scales::add(const Point &At) {
+void AdjointSweep::add(const Point &At) {
   Values = valuesAt(G, At);
   for (uint32_t I = 0; I < D.S.Targets.size(); ++I) {
     const Target &Goal = D.S.Targets[I];
@@ -251,7 +268,7 @@ double Sensitivities::Entry::load(const ErrorBound &E) const {
 Sensitivities estimateSensitivities(const Sketch &D,
                                     std::span<const Point> Points,
                                     const ArithmeticModel &Rules) {
-  Scales S(D, Rules);
+  AdjointSweep S(D, Rules);
   for (const Point &At : Points)
     S.add(At);
   return std::move(S.Result);

@@ -1,5 +1,7 @@
-// How errors reach the targets, to first order, at sample points. This guides
-// the search, and no proof rests on it.
+// Estimates how errors reach the targets, to first order, at sample points.
+//
+// Not trusted: the estimates only guide the allocation, which verifyProgram
+// checks.
 #ifndef SNUG_SYNTHESIS_BUDGET_SENSITIVITIES_H
 #define SNUG_SYNTHESIS_BUDGET_SENSITIVITIES_H
 
@@ -12,9 +14,11 @@ namespace snug::synthesis {
 struct Sensitivities {
   struct Entry {
     uint32_t Row;
-    /// What an error of 1 at the hole comes to, and the size of its value.
+    /// Weight is the fraction of the row's target that an error of 1 at the
+    /// hole uses. Size is the magnitude of the hole's value.
     long double Weight, Size;
 
+    /// Returns the fraction of the row's target that an error of E uses.
     double load(const ErrorBound &E) const;
   };
   /// For each row: the errors that arise outside the holes, and its target.

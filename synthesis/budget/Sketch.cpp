@@ -1,9 +1,16 @@
+// Marks the holes of a sketch, and fills them with kernels.
+//
+// Trusted: the final proof takes for granted that each kernel's contract is
+// about the formula and the operands that it is paired with here. checkCode
+// tests the result at sample points only.
 #include "synthesis/budget/Sketch.h"
-#include "synthesis/kernel/Properties.h"
+
+#include <cassert>
 
 namespace snug::synthesis {
 
 NodeId Sketch::mark(Graph &G, Hole New) {
+  assert(!New.Operands.empty() && "a hole is a function of some node");
   New.Node = G.convert(G.type(New.Operands[0]), New.F->apply(G, New.Operands));
   auto Place = std::ranges::lower_bound(Holes, New.Node, {}, &Hole::Node);
   if (Place == Holes.end() || Place->Node != New.Node)
@@ -15,6 +22,7 @@ NodeId Sketch::mark(Graph &G, Hole New) {
 }
 
 Assembly assemble(const Sketch &D, std::span<const CandidatePtr> Picks) {
+  assert(Picks.size() == D.Holes.size() && "each hole needs a pick");
   Rewriter R(D.S);
   std::vector<NodeId> Nodes;
   for (NodeId Id = 0; Id < D.S.G.size(); ++Id) {
@@ -24,6 +32,10 @@ Assembly assemble(const Sketch &D, std::span<const CandidatePtr> Picks) {
       continue;
     }
     const Hole &At = D.Holes[Next];
+    assert((!Picks[Next] || Picks[Next]->Solves.F->Key == At.F->Key) &&
+           "a kernel must approximate the formula of its hole");
+    // The hole's node rounds a Real formula. The Approx node has that formula
+    // as its exact value, so no exact value changes.
     R.set(Id, Picks[Next]
                   ? R.To.G.approx(
                         Picks[Next]->K, R[D.S.G[Id].Args[0]], R[At.Operands[0]],
@@ -32,57 +44,6 @@ Assembly assemble(const Sketch &D, std::span<const CandidatePtr> Picks) {
     Nodes.push_back(R[Id]);
   }
   return {R.finish(), std::move(Nodes)};
-}
-
-Interval domainOf(const Graph &G, NodeId Id,
-                  std::span<const Condition> Conditions,
-                  const ArithmeticModel &Rules, bool DependsOnApproximation) {
-  FloatFormat F = FloatFormat::of(G.type(Id));
-  ErrorAnalysis E(G, Id, Conditions, Rules);
-  if (!E.run(E.wholeBox()))
-    return Interval::empty();
-  Interval X = E.result().Computed;
-  if (G[Id].Kind != Op::Input || !Conditions.empty()) {
-    // A proof finds the first enclosure at once, and a closer one only by
-    // search.
-    Interval Close = intersect(X, boundRange(G, Id, Conditions, Rules, 8000));
-    if (Close.isEmpty())
-      return Close;
-    double Slack = Close.isFinite() ? Close.width() / 64 : 0;
-    auto Widen = [&](double End, double First) {
-      // The sign of an end often matters, as it does to a logarithm.
-      double Margin = std::min(Slack, std::abs(End) / 16);
-      return DependsOnApproximation ? End + Margin / 2
-                                    : std::min(First, End + Margin);
-    };
-    X = {-Widen(-Close.Lo, -X.Lo), Widen(Close.Hi, X.Hi)};
-  }
-  // A kernel reads a rounded value.
-  return {F.nearest(X.Lo), F.nearest(X.Hi)};
-}
-
-Interval restrict(Interval X, const Formula &F, unsigned I, NumType Type) {
-  Interval Allowed;
-  for (NodeId Id : F.G.operandClosure(F.Root)) {
-    const Node &N = F.G[Id];
-    if (N.Args[0] != F.G.inputNode(I))
-      continue;
-    if (N.Kind == Op::Sqrt)
-      Allowed = intersect(Allowed, {0, Infinity});
-    if (N.Kind == Op::Call) {
-      const FunctionInfo &Info = catalogue(N.Function);
-      FloatFormat Numbers = FloatFormat::of(Type);
-      Interval Own = Info.Domain;
-      if (Info.Open)
-        Own = {Numbers.next(Own.Lo),
-               std::isinf(Own.Hi) ? Own.Hi : Numbers.previous(Own.Hi)};
-      Allowed = intersect(Allowed, Own);
-    }
-  }
-  Interval Inside = intersect(X, Allowed);
-  // Code that never runs may have any domain.
-  return Inside.isEmpty() ? Interval(std::clamp(1.0, Allowed.Lo, Allowed.Hi))
-                          : Inside;
 }
 
 } // namespace snug::synthesis

@@ -1,4 +1,8 @@
-// A program in which the parts to approximate have been marked.
+// A sketch is a program with holes, as in program synthesis. Each hole is a
+// real formula that a kernel may replace.
+//
+// Trusted: a sketch must have the exact values of the program that it came
+// from. The domains of its holes are only guesses.
 #ifndef SNUG_SYNTHESIS_BUDGET_SKETCH_H
 #define SNUG_SYNTHESIS_BUDGET_SKETCH_H
 
@@ -7,12 +11,12 @@
 
 namespace snug::synthesis {
 
-/// A real formula that is rounded once in the sketch, and that a kernel
+/// A hole is a real formula that the sketch rounds once, and that a kernel
 /// replaces.
 struct Hole {
   NodeId Node = NoNode;
   FormulaPtr F;
-  /// They have the node's type.
+  /// The formula's operands, which have the type of Node.
   std::vector<NodeId> Operands;
   /// A guess at where the operands lie. The proof checks it.
   std::vector<Interval> Domain;
@@ -23,10 +27,11 @@ struct Hole {
 
 struct Sketch {
   WorkingProgram S;
-  /// In the order of their nodes.
+  /// The holes, in ascending order of their nodes.
   std::vector<Hole> Holes;
 
-  /// Returns the hole's node. Equal holes are one, on the hull of the domains.
+  /// Adds round(F(Operands)) to G as a hole, and returns its node. Equal holes
+  /// are merged, on the hull of their domains.
   NodeId mark(Graph &G, Hole New);
 };
 
@@ -37,17 +42,17 @@ struct Assembly {
   std::vector<NodeId> Nodes;
 };
 
-/// A null pick keeps the hole's libm call.
+/// Puts Picks[I], which must solve a problem about that hole's formula, in hole
+/// I. A null pick keeps the hole's libm call.
 Assembly assemble(const Sketch &D, std::span<const CandidatePtr> Picks);
 
-/// A domain for a kernel that reads a node. If the node is
-/// DependsOnApproximation, its value will come from approximations, and a
-/// margin is left for them.
+/// Guesses a domain for a kernel that reads node Id. If the node's value will
+/// come from approximations, the domain has a margin for their errors.
 Interval domainOf(const Graph &G, NodeId Id,
                   std::span<const Condition> Conditions,
                   const ArithmeticModel &Rules, bool DependsOnApproximation);
 
-/// The part of X on which operand I of a formula can have a value.
+/// Returns the part of X on which operand I of a formula can have a value.
 Interval restrict(Interval X, const Formula &F, unsigned I, NumType Type);
 
 } // namespace snug::synthesis

@@ -1,3 +1,15 @@
+// Counterexample-guided refinement of the error budget.
+//
+// The allocation works from first-order estimates at sample points, so the
+// proof may reject its picks. Each round allocates, proves the kernels and
+// verifies the program. If an operand leaves a kernel's domain, the domain is
+// widened. Otherwise the box on which the proof failed gives new sample points.
+// If the estimates at those points account for the failure, little else
+// changes. If they do not, the budget shrinks with the square of the factor by
+// which the target was missed.
+//
+// Not trusted: verifyProgram judges each set of picks, so a fault here costs
+// speed or a proof.
 #include "synthesis/budget/VerifyAndRefine.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/machine/Trace.h"
@@ -5,18 +17,41 @@
 namespace snug::synthesis {
 namespace {
 
+/// The most allocations, and the most failed proofs, for one sketch.
 constexpr unsigned RoundLimit = 14, FailureLimit = 5;
 
-/// Proves the kernels. False if one fails or is worse than was thought.
+/// A kernel's proven error may be this many times its estimate.
+constexpr double KernelErrorSlack = 1.02;
+/// After the first few rounds, each round in which a kernel is worse than that
+/// scales the budget by KernelMissShrink.
+constexpr unsigned FreeKernelRounds = 3;
+constexpr double KernelMissShrink = 0.7;
+
+/// New points explain a failure if the estimate there is within this factor of
+/// the proof's figure. The budget is then scaled by ExplainedShrink, but only
+/// for the first few failures.
+constexpr double ExplainedFactor = 1.5, ExplainedShrink = 0.95;
+constexpr unsigned ExplainedFailureLimit = 2;
+
+/// After a miss by more than this factor, or a second failure, each kernel is
+/// weighted as if it used at least LeastShare of what was spent.
+constexpr double GrossMiss = 8, LeastShare = 0.125;
+/// Any other failure scales the budget by no less than StrongestShrink, and by
+/// no more than FirstShrink the first time and LaterShrink from then on.
+constexpr double StrongestShrink = 0.03, FirstShrink = 0.8, LaterShrink = 0.4;
+
+/// Proves the kernels. Returns false if one fails or is worse than its
+/// estimate.
 bool proveKernels(KernelGenerator &B, const Allocation &A) {
-  bool AsThought = true;
+  bool AsEstimated = true;
   for (const CandidatePtr &Pick : A.Picks)
     if (Pick) {
       ErrorBound Guess = Pick->Error;
-      AsThought &= B.prove(*Pick) && Pick->Solves.measure(Pick->Error) <=
-                                         1.02 * Pick->Solves.measure(Guess);
+      AsEstimated &=
+          B.prove(*Pick) && Pick->Solves.measure(Pick->Error) <=
+                                KernelErrorSlack * Pick->Solves.measure(Guess);
     }
-  return AsThought;
+  return AsEstimated;
 }
 
 /// Widens a hole's domain to the values that its operands take in the code.
@@ -30,7 +65,8 @@ bool widen(Sketch &D, const Assembly &Code, NodeId Culprit,
   bool Wider = false;
   for (unsigned I = 0; I < At.Domain.size(); ++I) {
     NodeId Operand = Code.S.G[Culprit].Args[I + 1];
-    Interval Seen = domainOf(Code.S.G, Operand, Conditions, Rules, true);
+    Interval Seen = domainOf(Code.S.G, Operand, Conditions, Rules,
+                             /*DependsOnApproximation=*/true);
     Interval New =
         restrict(hull(Seen, At.Domain[I]), *At.F, I, Code.S.G.type(Operand));
     if (New != At.Domain[I] && (New.isFinite() || !At.Domain[I].isFinite())) {
@@ -60,9 +96,59 @@ void addPoints(std::vector<Point> &Points, const ErrorAnalysis &E,
   }
 }
 
-} // namespace
+/// Returns the fault, if any, that the analysis E of a target meets on the box
+/// where its proof failed.
+Fault faultOf(const WorkingProgram &Code, const Target &Goal, ErrorAnalysis &E,
+              const Box &Failed, bool IsUnbounded,
+              const ArithmeticModel &Rules) {
+  Fault Why = E.run(Failed) ? E.result().fault() : Fault();
+  // A fault in a sum's term shows only as a sum without a bound.
+  for (NodeId Root : Code.rootsOf(Goal))
+    if (ErrorAnalysis Part(Code.G, Root, {}, Rules);
+        !Why && IsUnbounded && Root != Goal.Value && Part.run(Part.wholeBox()))
+      Why = Part.result().fault();
+  if (Why)
+    trace("fault", int{Why.Kind}, "at", printFormula(Code.G, Why.Node));
+  return Why;
+}
 
-size_t proofWork(const Graph &G) { return 150000 + 16 * size_t{G.size()}; }
+/// Estimates the largest error at the points, as a fraction of its target.
+double estimateErrorRatio(const Sketch &D, const Allocation &A,
+                          std::span<const Point> Points,
+                          const ArithmeticModel &Rules) {
+  Sensitivities W = estimateSensitivities(D, Points, Rules);
+  for (size_t I = 0; I < A.Picks.size(); ++I)
+    for (const Sensitivities::Entry &Entry : W.ByHole[I])
+      W.Roundoff[Entry.Row] += Entry.load(errorOf(D, I, A.Picks[I], Rules));
+  return W.Roundoff.empty() ? 0 : std::ranges::max(W.Roundoff);
+}
+
+/// Raises the weight of each kernel that seems to use little of the budget,
+/// since the sample points may have missed where it matters.
+void raiseSmallWeights(std::vector<double> &WeightScale, const Sketch &D,
+                       const Sensitivities &W, const Allocation &A,
+                       const ArithmeticModel &Rules) {
+  for (size_t I = 0; I < WeightScale.size(); ++I) {
+    double Peak = 0;
+    for (const Sensitivities::Entry &Entry : W.ByHole[I])
+      Peak = std::max(Peak, Entry.load(errorOf(D, I, A.Picks[I], Rules)));
+    if (A.Picks[I] && Peak > 0)
+      WeightScale[I] *= std::max(1.0, A.Spent * LeastShare / Peak);
+  }
+}
+
+/// Traces the proof's figures beside the allocation's estimates.
+void traceProof(const ProgramProof &Proof, const Allocation &A) {
+  if (!isTracing())
+    return;
+  const WorkingProgram &S = Proof.Code.S;
+  for (size_t I = 0; I < Proof.Searches.size(); ++I)
+    trace("proof of", printFormula(S.G, S.Targets[I].Value), "estimated",
+          A.Total, "spent", A.Spent, "lower", Proof.Searches[I].Lower, "upper",
+          Proof.Searches[I].Upper);
+}
+
+} // namespace
 
 Verification verifyAndRefine(KernelGenerator &B, Sketch D,
                              std::vector<Point> Points,
@@ -85,51 +171,28 @@ Verification verifyAndRefine(KernelGenerator &B, Sketch D,
                                      S.W.Roundoff.begin()];
       return S;
     }
-    // A kernel's error is a guess until it is proven. Once corrected, it stays
-    // so.
+    // A proof replaces a kernel's estimated error, so the next round knows it.
     if (!proveKernels(B, *A)) {
-      How.Fraction *= Round < 3 ? 1 : 0.7;
+      How.Fraction *= Round < FreeKernelRounds ? 1 : KernelMissShrink;
       continue;
     }
-    S.Code = assemble(D, A->Picks);
-    WorkingProgram &Code = S.Code.S;
-    resolveSums(Code.G, Rules, proofWork(Code.G) / 4);
-    S.ErrorRatio.clear();
-    Maximum Found;
-    for (const Target &Goal : Code.Targets) {
-      Found = boundError(Code.G, Goal, Rules,
-                         {.Goal = 1,
-                          .Tolerance = 0,
-                          .Hopeless = 1,
-                          .Work = proofWork(Code.G)});
-      trace("proof of", printFormula(Code.G, Goal.Value), "estimated", A->Total,
-            "spent", A->Spent, "lower", Found.Lower, "upper", Found.Upper);
-      if (!(Found.Upper <= 1))
-        break;
-      S.ErrorRatio.push_back(Found.Upper);
-    }
-    if (S.ErrorRatio.size() == Code.Targets.size()) {
-      S.Proven = true;
+    static_cast<ProgramProof &>(S) = verifyProgram(D, A->Picks, Rules);
+    traceProof(S, *A);
+    if (S.Proven) {
       S.D = std::move(D);
       S.Chosen = std::move(*A);
       return S;
     }
 
     S.FailedTarget = S.ErrorRatio.size();
+    const WorkingProgram &Code = S.Code.S;
     const Target &Goal = Code.Targets[S.FailedTarget];
-    ErrorAnalysis E = evaluatorFor(Code.G, Goal, Rules);
+    const Maximum &Found = S.Searches.back();
+    // A witness is a single point at which the bound exceeds the target.
     bool Witnessed = Found.Lower > 1;
-    Fault Why = E.run(Witnessed ? Found.Witness : Found.Worst)
-                    ? E.result().fault()
-                    : Fault();
-    // A fault in a sum's term shows only as a sum without a bound.
-    for (NodeId Root : Code.rootsOf(Goal))
-      if (ErrorAnalysis Part(Code.G, Root, {}, Rules);
-          !Why && Found.Upper == Infinity && Root != Goal.Value &&
-          Part.run(Part.wholeBox()))
-        Why = Part.result().fault();
-    if (Why)
-      trace("fault", int{Why.Kind}, "at", printFormula(Code.G, Why.Node));
+    const Box &Failed = Witnessed ? Found.Witness : Found.Worst;
+    ErrorAnalysis E = evaluatorFor(Code.G, Goal, Rules);
+    Fault Why = faultOf(Code, Goal, E, Failed, Found.Upper == Infinity, Rules);
     if (Why.Kind == Fault::OutsideKernel && widen(D, S.Code, Why.Node, Rules))
       continue;
     ++Failures;
@@ -137,34 +200,22 @@ Verification verifyAndRefine(KernelGenerator &B, Sketch D,
     if (--B.Retries < 0)
       break;
     size_t Known = Points.size();
-    addPoints(Points, E, Witnessed ? Found.Witness : Found.Worst);
+    addPoints(Points, E, Failed);
     // If the new points explain the failure, they are all that was missing.
-    Sensitivities New =
-        estimateSensitivities(D, std::span(Points).subspan(Known), Rules);
-    for (size_t I = 0; I < A->Picks.size(); ++I)
-      for (const Sensitivities::Entry &Entry : New.ByHole[I])
-        New.Roundoff[Entry.Row] +=
-            Entry.load(errorOf(D, I, A->Picks[I], Rules));
     double Explained =
-        New.Roundoff.empty() ? 0 : std::ranges::max(New.Roundoff);
-    if (Witnessed && Explained > 1 && Explained > Found.Lower / 1.5 &&
-        Failures < 3) {
-      How.Fraction *= 0.95;
+        estimateErrorRatio(D, *A, std::span(Points).subspan(Known), Rules);
+    if (Witnessed && Explained > 1 &&
+        Explained > Found.Lower / ExplainedFactor &&
+        Failures <= ExplainedFailureLimit) {
+      How.Fraction *= ExplainedShrink;
       continue;
     }
     double Missed = Witnessed ? Found.Lower : Found.Upper;
-    // A hole that seemed harmless may be the cause, so now all get tighter.
-    for (size_t I = 0; I < WeightScale.size() && (Failures > 1 || Missed > 8);
-         ++I) {
-      double Peak = 0;
-      for (const Sensitivities::Entry &Entry : S.W.ByHole[I])
-        Peak = std::max(Peak, Entry.load(errorOf(D, I, A->Picks[I], Rules)));
-      if (A->Picks[I] && Peak > 0)
-        WeightScale[I] *= std::max(1.0, A->Spent / 8 / Peak);
-    }
-    How.Fraction =
-        std::min(How.Fraction, A->Spent) *
-        std::clamp(1 / Missed / Missed, 0.03, Failures == 1 ? 0.8 : 0.4);
+    if (Failures > 1 || Missed > GrossMiss)
+      raiseSmallWeights(WeightScale, D, S.W, *A, Rules);
+    How.Fraction = std::min(How.Fraction, A->Spent) *
+                   std::clamp(1 / Missed / Missed, StrongestShrink,
+                              Failures == 1 ? FirstShrink : LaterShrink);
   }
   return S;
 }
