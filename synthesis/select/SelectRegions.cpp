@@ -1,3 +1,18 @@
+// Chooses a version of a program, and the regions of it to approximate, by hill
+// climbing on estimated cost.
+//
+// The variants are the program as written and its rewritings. A trial is a
+// variant with a selection of its regions, and its score is the cost of the
+// code after the budget has been allocated, with nothing proven yet. Each
+// variant starts from the best of three selections: each call with its affine
+// steps, each call alone, and the largest regions. From the promising starts,
+// the search adds regions for as long as the score falls. The best few trials
+// then go to verifyAndRefine in order, with the program as written as the last
+// resort. If that fails or keeps a call, the search runs once more with clamped
+// operands.
+//
+// Not trusted: it only chooses what to try. verifyProgram proves the result,
+// and checkCode compares it with the user's formulas at sample points.
 #include "synthesis/select/SelectRegions.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/machine/Lower.h"
@@ -13,13 +28,21 @@ namespace {
 
 /// Beyond these numbers of calls, nothing but the usual groupings is tried, and
 /// then nothing but the usual schemes.
-constexpr size_t ClimbLimit = 10, HurryLimit = 16;
+constexpr size_t ClimbLimit = 10, FastSearchLimit = 16;
 /// The most sketches to estimate, and the most of the best ones to try to
 /// prove.
-constexpr size_t DraftLimit = 48, ProofLimit = 3;
+constexpr size_t SketchLimit = 48, ProofLimit = 3;
+/// Only a program with fewer nodes than this is improved by hill climbing.
+constexpr NodeId ClimbNodeLimit = 1000;
+/// As multiples of the best score so far: the most that one kernel may cost,
+/// and the most that a start may cost and still be climbed from.
+constexpr double KernelCostSlack = 1.1, StartCostSlack = 1.2;
+/// The fraction of the budget to spend at first. The proof's enclosures need
+/// the rest to close in.
+constexpr double InitialFraction = 0.96;
 
 struct Trial {
-  size_t Wood = 0;
+  size_t Variant = 0;
   Selection Chosen;
   double Score = Infinity;
   /// The schemes for holes that have an operand in common, and so can share
@@ -27,8 +50,8 @@ struct Trial {
   unsigned Shared = AllSchemes;
 
   std::partial_ordering operator<=>(const Trial &Other) const {
-    return std::tie(Score, Wood, Chosen, Shared) <=>
-           std::tie(Other.Score, Other.Wood, Other.Chosen, Other.Shared);
+    return std::tie(Score, Variant, Chosen, Shared) <=>
+           std::tie(Other.Score, Other.Variant, Other.Chosen, Other.Shared);
   }
   bool operator==(const Trial &) const = default;
 };
@@ -39,22 +62,23 @@ public:
                  const ArithmeticModel &Rules)
       : B(B), Rules(Rules), Points(samplePoints(S)) {
     Variants.emplace_back(S, Rules);
-    B.FastSearch = Variants[0].calls() > HurryLimit;
+    B.FastSearch = Variants[0].calls() > FastSearchLimit;
   }
   Verification run();
 
 private:
   Sketch sketch(const Trial &T);
-  double estimate(size_t Wood, const Selection &Chosen,
+  double estimate(size_t Variant, const Selection &Chosen,
                   unsigned Shared = AllSchemes);
   void climb(Trial Start);
   void search();
   Verification prove(const Trial &T) {
-    return verifyAndRefine(B, sketch(T), Points, Rules, spending());
+    return verifyAndRefine(B, sketch(T), Points, Rules, policy());
   }
-  BudgetPolicy spending() const {
-    // The proof's enclosures need a little room to close in.
-    return {.Split = B.Options.Split, .Fraction = 0.96, .Outermost = true};
+  BudgetPolicy policy() const {
+    return {.Split = B.Options.Split,
+            .Fraction = InitialFraction,
+            .Outermost = true};
   }
 
   KernelGenerator &B;
@@ -66,7 +90,7 @@ private:
 };
 
 Sketch RegionSelector::sketch(const Trial &T) {
-  Sketch D = Variants[T.Wood].sketch(T.Chosen);
+  Sketch D = Variants[T.Variant].sketch(T.Chosen);
   std::map<std::vector<NodeId>, unsigned> Readers;
   for (const Hole &At : D.Holes)
     ++Readers[At.Operands];
@@ -76,19 +100,19 @@ Sketch RegionSelector::sketch(const Trial &T) {
   return D;
 }
 
-double RegionSelector::estimate(size_t Wood, const Selection &Chosen,
+double RegionSelector::estimate(size_t Variant, const Selection &Chosen,
                                 unsigned Shared) {
   for (const Trial &Old : Trials)
-    if (Old.Wood == Wood && Old.Chosen == Chosen && Old.Shared == Shared)
+    if (Old.Variant == Variant && Old.Chosen == Chosen && Old.Shared == Shared)
       return Old.Score;
-  if (Shared == AllSchemes && Trials.size() >= DraftLimit)
+  if (Shared == AllSchemes && Trials.size() >= SketchLimit)
     return Infinity;
-  Sketch D = sketch({Wood, Chosen, Infinity, Shared});
+  Sketch D = sketch({Variant, Chosen, Infinity, Shared});
   if (Shared != AllSchemes &&
       std::ranges::count(D.Holes, Shared, &Hole::Schemes) == 0)
     return Infinity;
-  BudgetPolicy How = spending();
-  How.Ceiling = Least * 1.1;
+  BudgetPolicy How = policy();
+  How.Ceiling = Least * KernelCostSlack;
   double Score = Infinity;
   if (std::optional<Allocation> A =
           allocate(B, D, estimateSensitivities(D, Points, Rules), How)) {
@@ -97,23 +121,23 @@ double RegionSelector::estimate(size_t Wood, const Selection &Chosen,
     Score = B.Costs.score(B.Costs.work(L.Code, L.Roots));
   }
   if (isTracing()) {
-    trace("draft", Wood, "scores", Score);
+    trace("draft", Variant, "scores", Score);
     for (const Hole &At : D.Holes)
       trace("  ", printFormula(At.F->G, At.F->Root), printRange(At.Domain[0]));
   }
   Least = std::min(Least, Score);
-  Trials.push_back({Wood, Chosen, Score, Shared});
+  Trials.push_back({Variant, Chosen, Score, Shared});
   return Score;
 }
 
 void RegionSelector::climb(Trial Best) {
-  const UnivariateRegions &Wood = Variants[Best.Wood];
-  std::vector<std::vector<Region>> Moves = Wood.moves();
+  const UnivariateRegions &Regions = Variants[Best.Variant];
+  std::vector<std::vector<Region>> Moves = Regions.moves();
   for (bool Gained = true; std::exchange(Gained, false);)
     for (const std::vector<Region> &Move : Moves) {
-      Selection Next = Wood.with(Best.Chosen, Move);
-      if (double Score = estimate(Best.Wood, Next); Score < Best.Score) {
-        Best = {Best.Wood, std::move(Next), Score};
+      Selection Next = Regions.with(Best.Chosen, Move);
+      if (double Score = estimate(Best.Variant, Next); Score < Best.Score) {
+        Best = {Best.Variant, std::move(Next), Score};
         Gained = true;
       }
     }
@@ -122,23 +146,24 @@ void RegionSelector::climb(Trial Best) {
 void RegionSelector::search() {
   // The regrouped programs come first: they usually set the score to beat.
   std::vector<Trial> Starts;
-  for (size_t Wood = Variants.size(); Wood-- > 0;) {
-    Trial &Best = Starts.emplace_back(Trial{Wood, {}, Infinity});
-    for (const Selection &Chosen : {Variants[Wood].affine(), Selection(),
-                                    Variants[Wood].deepest(UnlimitedDepth)})
-      if (double Score = estimate(Wood, Chosen); Score < Best.Score)
-        Best = {Wood, Chosen, Score};
+  for (size_t Variant = Variants.size(); Variant-- > 0;) {
+    Trial &Best = Starts.emplace_back(Trial{Variant, {}, Infinity});
+    for (const Selection &Chosen : {Variants[Variant].affine(), Selection(),
+                                    Variants[Variant].deepest(UnlimitedDepth)})
+      if (double Score = estimate(Variant, Chosen); Score < Best.Score)
+        Best = {Variant, Chosen, Score};
   }
   std::ranges::sort(Starts);
   for (const Trial &Start : Starts)
-    if (Variants[0].calls() <= ClimbLimit && Variants[0].S.G.size() < 1000 &&
-        (Start.Score <= Least * 1.2 &&
-         (Start.Wood > 0 || &Start == Starts.data())))
+    if (Variants[0].calls() <= ClimbLimit &&
+        Variants[0].S.G.size() < ClimbNodeLimit &&
+        (Start.Score <= Least * StartCostSlack &&
+         (Start.Variant > 0 || &Start == Starts.data())))
       climb(Start);
   // Alone, no hole knows that a square, a reduction or an index may be shared.
   if (Trial Best = std::ranges::min(Trials); !B.FastSearch)
     for (unsigned Shared : {Polynomials, Reductions, Pieces})
-      estimate(Best.Wood, Best.Chosen, Shared);
+      estimate(Best.Variant, Best.Chosen, Shared);
   std::ranges::sort(Trials);
   std::erase_if(Trials, [](const Trial &T) { return T.Score == Infinity; });
   Trials.resize(std::min(Trials.size(), ProofLimit));
@@ -151,9 +176,9 @@ Verification RegionSelector::run() {
       Options.PreserveAnchors || Options.PreserveRange ? 0 : Options.Depth;
   if (!Depth) {
     for (bool Narrows : {false, true})
-      for (Regrouping How : {Regrouping{false, Narrows},
-                             {true, Narrows},
-                             {false, Narrows, true}})
+      for (Regrouping How : {Regrouping{.Narrows = Narrows},
+                             {.MultipleAngles = true, .Narrows = Narrows},
+                             {.Narrows = Narrows, .MergesExponentials = true}})
         if (std::optional<WorkingProgram> Other = regroup(Variants[0].S, How))
           Variants.emplace_back(std::move(*Other), Rules);
     if (Variants[0].isLarge())
@@ -169,7 +194,7 @@ Verification RegionSelector::run() {
                                        : Variants[0].deepest(UnlimitedDepth),
         Selection()})
     if (std::ranges::none_of(Trials, [&](const Trial &T) {
-          return T.Wood == 0 && T.Chosen == Chosen;
+          return T.Variant == 0 && T.Chosen == Chosen;
         }))
       Trials.push_back({0, Chosen});
   Verification Result;
@@ -202,8 +227,8 @@ Verification selectRegions(KernelGenerator &B, const WorkingProgram &S,
   std::optional<WorkingProgram> Clamped = clampOperands(S, Rules);
   if (!Clamped)
     return Plain;
-  Verification Mended = RegionSelector(B, *Clamped, Rules).run();
-  return scoreOf(B, Mended) < scoreOf(B, Plain) ? Mended : Plain;
+  Verification WithClamps = RegionSelector(B, *Clamped, Rules).run();
+  return scoreOf(B, WithClamps) < scoreOf(B, Plain) ? WithClamps : Plain;
 }
 
 } // namespace snug::synthesis
