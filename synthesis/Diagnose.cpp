@@ -1,10 +1,27 @@
+// Finds the cause of a refusal, by running the error analysis again on the box
+// where the bound is worst. The cause is a missing range, an operand outside a
+// domain, an overflow, or else the operation that adds the most error.
+//
+// Not trusted: it only words the message for a target that is already refused.
 #include "synthesis/Diagnose.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/graph/Print.h"
-#include "synthesis/budget/VerifyAndRefine.h"
+#include "synthesis/Verdict.h"
+#include "synthesis/machine/Lower.h"
 
 namespace snug::synthesis {
 namespace {
+
+/// A message quotes this many characters of a formula, and this many inputs.
+constexpr unsigned QuoteLength = 60, QuotedInputLimit = 4;
+/// A clamp whose result is below this magnitude counts as having constant ends.
+constexpr double ClampedMagnitude = 1e30;
+/// A target that is missed by more than this factor is blamed on an input with
+/// no range, if there is one.
+constexpr double MissingRangeRatio = 1e6;
+/// The cause is sought this deep in nested sums, with this much work on a part.
+constexpr unsigned SumDepthLimit = 4;
+constexpr size_t SumPartWork = 20000;
 
 class FailureDiagnoser {
 public:
@@ -16,7 +33,7 @@ public:
 
 private:
   std::string quote(NodeId Id) const {
-    return "'" + printFormula(G, Id, 60) + "'";
+    return "'" + printFormula(G, Id, QuoteLength) + "'";
   }
   std::string where(const Box &B, NodeId Id) const;
   std::optional<Diagnosis> missingRange(NodeId Id) const;
@@ -33,10 +50,11 @@ private:
 };
 
 std::string FailureDiagnoser::where(const Box &B, NodeId Id) const {
-  std::vector<NodeId> Cone = G.operandClosure(Id);
+  std::vector<NodeId> Closure = G.operandClosure(Id);
   std::string Text;
-  for (unsigned I = 0, Count = 0; I < B.Ranges.size() && Count < 4; ++I) {
-    if (!std::ranges::binary_search(Cone, G.inputNode(E.inputs()[I])))
+  for (unsigned I = 0, Count = 0;
+       I < B.Ranges.size() && Count < QuotedInputLimit; ++I) {
+    if (!std::ranges::binary_search(Closure, G.inputNode(E.inputs()[I])))
       continue;
     Interval X = B.Ranges[I];
     char Number[32];
@@ -54,7 +72,8 @@ std::optional<Diagnosis> FailureDiagnoser::missingRange(NodeId Id) const {
                      !isExtreme(G, G[At])))
       return false;
     ErrorAnalysis Part(G, At, {}, Rules);
-    return Part.run(Part.wholeBox()) && Part.result().Computed.mag() < 1e30;
+    return Part.run(Part.wholeBox()) &&
+           Part.result().Computed.mag() < ClampedMagnitude;
   };
   for (NodeId Each : G.operandClosure({&Id, 1}, IsBounded))
     if (const Node &N = G[Each]; N.Kind == Op::Input && N.Type != NumType::Bool)
@@ -129,7 +148,7 @@ Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
       Worst = Id;
     }
   });
-  if (ErrorRatio > 1e6)
+  if (ErrorRatio > MissingRangeRatio)
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;
   auto [Least, IsSmallest] = smallestTarget(Goal, ErrorRatio, CanProve);
@@ -175,13 +194,14 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
   }
   Maximum Found = boundClosely(G, Goal, Rules);
   // A sum without a bound has its cause in one of its parts.
-  if (Found.Upper == Infinity && Depth < 4)
+  if (Found.Upper == Infinity && Depth < SumDepthLimit)
     for (uint32_t Index : S.sumsOf(Goal.Value))
       if (const Input &In = G.inputs()[Index];
           In.Accumulates && !In.Range.isFinite()) {
         for (NodeId Part : {In.Accumulates->Term, In.Accumulates->Initial})
-          if (Target Inner{Part, 1, 0};
-              boundError(G, Inner, Rules, {.Work = 20000}).Upper == Infinity)
+          if (Target Inner{.Value = Part, .Absolute = 1};
+              boundError(G, Inner, Rules, {.Work = SumPartWork}).Upper ==
+              Infinity)
             return FailureDiagnoser(S, Inner, Rules, nullptr).run(Depth + 1);
         return {"the sum '" + In.Name +
                     "' has too many terms, or too large ones, for its type; "
@@ -203,11 +223,6 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
 }
 
 } // namespace
-
-Maximum boundClosely(const Graph &G, const Target &Goal,
-                     const ArithmeticModel &Rules) {
-  return boundError(G, Goal, Rules, {.Tolerance = 0.008, .Work = proofWork(G)});
-}
 
 Diagnosis diagnose(const WorkingProgram &S, const Target &Goal,
                    const ArithmeticModel &Rules, const Prover &CanProve) {

@@ -1,4 +1,6 @@
 // Says why a target cannot be proven, and what the user can do about it.
+//
+// Not trusted: it only words the message for a target that is already refused.
 #ifndef SNUG_SYNTHESIS_DIAGNOSE_H
 #define SNUG_SYNTHESIS_DIAGNOSE_H
 
@@ -10,13 +12,9 @@ namespace snug::synthesis {
 
 struct Diagnosis {
   std::string Reason;
-  /// In the user's graph.
+  /// The node of the user's graph that Reason is about.
   NodeId Culprit = NoNode;
 };
-
-/// The search for a bound on the code as written that a diagnosis quotes.
-Maximum boundClosely(const Graph &G, const Target &Goal,
-                     const ArithmeticModel &Rules);
 
 /// S has its sums resolved. The prover may be empty.
 Diagnosis diagnose(const WorkingProgram &S, const Target &Goal,

@@ -1,11 +1,22 @@
+// The planner's search over the error targets of one function.
+//
+// The targets share code, so they are planned together. When no code can be
+// proven for them all, the target that failed keeps its original operations and
+// the search runs again. New code is offered to the Verdict if it is cheaper
+// than the code as written, or if it meets a target which that code misses. The
+// rest of this file words the reasons, and looks for a target to suggest after
+// a refusal.
+//
+// Not trusted: only Verdict proves a target or sets a bound. This file hands it
+// the result of verifyProgram.
 #include "synthesis/Plan.h"
 #include "analysis/support/FloatEnvironment.h"
 #include "synthesis/Diagnose.h"
 #include "synthesis/PlanWith.h"
 #include "synthesis/Summarize.h"
+#include "synthesis/Verdict.h"
 #include "synthesis/machine/Trace.h"
 #include "synthesis/metalibm/core/Generator.h"
-#include "synthesis/program/DomainGuards.h"
 #include "synthesis/select/SelectRegions.h"
 
 namespace snug {
@@ -16,13 +27,16 @@ namespace {
 
 /// After so many targets have been given up, all of a function stays as
 /// written.
-constexpr unsigned SetbackLimit = 6;
+constexpr unsigned FailedSearchLimit = 6;
 /// The search for a target to suggest ends after so many tries and failed
 /// proofs together, or after so many fits.
 constexpr int SuggestionLimit = 28;
 constexpr size_t SuggestionFitLimit = 900;
+/// Each try is a whole search, which only a program with fewer nodes than this,
+/// and with no more targets, can afford.
+constexpr size_t SuggestionNodeLimit = 200, SuggestionTargetLimit = 4;
 
-/// The type whose vectors a loop around the program will be made of.
+/// Returns the element type of the vectors in a loop around the program.
 NumType loopType(const WorkingProgram &S) {
   bool Single = true;
   std::vector<NodeId> Roots = S.roots();
@@ -35,46 +49,18 @@ NumType loopType(const WorkingProgram &S) {
   return Single ? NumType::Float : NumType::Double;
 }
 
-/// The bound as reported. Excess is one that is already known, as a fraction of
-/// the target.
-double reported(const WorkingProgram &S, Target Goal, double ErrorRatio,
-                const ArithmeticModel &Rules, const Effort &Limits) {
-  if (Goal.Absolute > 0 && Goal.Relative > 0) {
-    Goal.Relative = 0;
-    ErrorRatio = Infinity;
-  }
-  ErrorRatio = std::min(ErrorRatio, boundError(S.G, Goal, Rules, Limits).Upper);
-  return mulUp(ErrorRatio, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
-}
-
-/// Bounds the error of the user's own code, as a fraction of the target.
-double excessAsWritten(const Graph &G, const Target &Goal,
-                       const ArithmeticModel &Rules) {
-  Maximum Found = boundError(
-      G, Goal, Rules,
-      {.Goal = 1, .Tolerance = 0, .Hopeless = 1, .Work = proofWork(G)});
-  if (Found.Upper <= 1 || Found.Lower > 1)
-    return Found.Upper;
-  // The work ran out. A search with no goal cuts the boxes in another order,
-  // and it is the one whose bound a refusal would quote.
-  return std::min(Found.Upper, boundClosely(G, Goal, Rules).Upper);
-}
-
 class Planner {
 public:
   Planner(const CodeSearch &Search, const Program &P, const Settings &Options,
           const Machine &M)
-      : Search(Search), P(P), Options(Options), M(M),
-        Rules{.FlushesSubnormals = M.FlushesSubnormals,
-              .RoundedInputs = Options.RoundedInputs,
-              .LibmUlps = Options.LibmUlps},
-        Written(workingProgramOf(P.Formulas, P.Targets)), B(backend()) {}
+      : Search(Search), Options(Options), M(M), Decision(P, Options, M),
+        Rules(Decision.rules()), Written(Decision.written()), B(backend()) {}
   Plan run();
 
 private:
   /// The state of the search for a target to suggest.
-  struct Tries {
-    int Spare = SuggestionLimit;
+  struct SuggestionSearch {
+    int TriesLeft = SuggestionLimit;
     size_t Fits = 0;
     /// The largest target that the code as written was not proven to meet.
     double Missed = 0;
@@ -94,67 +80,35 @@ private:
     Lowered L = lower(S.G, S.rootsOf(S.Targets[Index]), M);
     return B.Costs.function(L.Code, L.Roots);
   }
-  bool holds(size_t Index) const { return ErrorRatio[Index] <= 1; }
-  void analyse(size_t Index);
-  bool holdsAfterAll(size_t Index);
+  bool holds(size_t Index) const { return Decision.holdsAsWritten(Index); }
   Verification search();
-  bool gains(const Verification &Proof) const;
-  std::optional<Failure> check(const Verification &Proof) const;
-  void adopt(const Verification &Proof);
-  std::optional<bool> canProve(const Target &Goal, Tries &State) const;
+  bool isWorthAdopting(const Verification &Proof) const;
+  void describeNewCode(const Verification &Proof);
+  std::optional<bool> canProve(const Target &Goal,
+                               SuggestionSearch &State) const;
   void refuse(size_t Index);
-  void leave(size_t Index);
+  void leaveAsWritten(size_t Index);
   void reportDefect(const Failure &Defect);
 
   const CodeSearch &Search;
-  const Program &P;
   const Settings &Options;
   const Machine &M;
-  ArithmeticModel Rules;
-  WorkingProgram Written;
+  Verdict Decision;
+  const ArithmeticModel &Rules;
+  const WorkingProgram &Written;
   Generator B;
-  /// Of the code as written, for each target.
-  std::vector<double> ErrorRatio;
   /// The targets that the new code covers.
   std::vector<size_t> Covered;
   bool Refused = false;
   Plan Result;
 };
 
-void Planner::analyse(size_t Index) {
-  const Target &Goal = Written.Targets[Index];
-  size_t Work = proofWork(Written.G);
-  ErrorRatio.push_back(excessAsWritten(Written.G, Goal, Rules));
-  // Whether the bound is read decides how tight it is made, and nothing else.
-  Effort Limits{.Tolerance = 0.05, .Work = Work / 16};
-  if (Options.AnalyzeOnly)
-    Limits = {.Tolerance = 0.005, .Work = 4 * Work};
-  else if (Options.WantCurves)
-    Limits = {.Tolerance = 0.02, .Work = Work};
-  TargetResult &R = Result.Results.emplace_back();
-  R.LibmBound = reported(Written, Goal, ErrorRatio.back(), Rules, Limits);
-  R.Cost = R.LibmCost = costOf(Written, Index);
-}
-
-/// Before a target is refused, the other bounds on the code as written get
-/// their say, so that no refusal comes with a figure that meets the target.
-bool Planner::holdsAfterAll(size_t Index) {
-  const Target &Goal = Written.Targets[Index];
-  double &Bound = Result.Results[Index].LibmBound;
-  // The reported bound is absolute, unless the target is only relative.
-  if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
-    return true;
-  double Close = boundClosely(Written.G, Goal, Rules).Upper;
-  if (Close <= 1 && (Goal.Absolute == 0 || Goal.Relative == 0))
-    Bound = mulUp(Close, Goal.Absolute + Goal.Relative);
-  return Close <= 1;
-}
-
-/// A target that resists stays as written: fixed if it is proven so, and else
-/// left out.
+/// If no rewriting of a target can be proven, the target keeps its original
+/// operations. It then stays in Covered only if those meet its error bound.
 Verification Planner::search() {
-  std::vector<bool> LeftAsWritten(ErrorRatio.size());
-  for (size_t I = 0; I < ErrorRatio.size(); ++I)
+  size_t Count = Written.Targets.size();
+  std::vector<bool> LeftAsWritten(Count);
+  for (size_t I = 0; I < Count; ++I)
     LeftAsWritten[I] = !hasCall(Written.Targets[I]);
   auto Attempt = [&](std::span<const size_t> Indices) {
     WorkingProgram S = Written;
@@ -166,15 +120,15 @@ Verification Planner::search() {
     }
     return Search(B, S, Rules);
   };
-  // One that fails even alone must not hold the others back.
-  for (size_t I = 0; I < ErrorRatio.size() && ErrorRatio.size() > 1; ++I)
+  // A target that fails even alone must not hold the others back.
+  for (size_t I = 0; I < Count && Count > 1; ++I)
     if (!holds(I) && !LeftAsWritten[I])
       LeftAsWritten[I] = !Attempt({&I, 1}).Proven;
-  for (unsigned Setbacks = 0;
-       Setbacks < SetbackLimit && std::ranges::count(LeftAsWritten, false) > 0;
-       ++Setbacks) {
+  for (unsigned Failures = 0; Failures < FailedSearchLimit &&
+                              std::ranges::count(LeftAsWritten, false) > 0;
+       ++Failures) {
     Covered.clear();
-    for (size_t I = 0; I < ErrorRatio.size(); ++I)
+    for (size_t I = 0; I < Count; ++I)
       if (holds(I) || !LeftAsWritten[I])
         Covered.push_back(I);
     Verification Proof = Attempt(Covered);
@@ -190,7 +144,7 @@ Verification Planner::search() {
   return {};
 }
 
-bool Planner::gains(const Verification &Proof) const {
+bool Planner::isWorthAdopting(const Verification &Proof) const {
   if (!Proof.Proven)
     return false;
   if (!std::ranges::all_of(Covered, [&](size_t I) { return holds(I); }))
@@ -210,49 +164,15 @@ bool Planner::gains(const Verification &Proof) const {
              Cost(Before.G, Before.roots());
 }
 
-std::optional<Failure> Planner::check(const Verification &Proof) const {
+void Planner::describeNewCode(const Verification &Proof) {
   const WorkingProgram &S = Proof.Code.S;
-  std::vector<Target> Targets;
-  Targets.reserve(Covered.size());
-  for (size_t I : Covered)
-    Targets.push_back(P.Targets[I]);
-  return checkCode(P.Formulas, Targets, S, lower(S.G, S.roots(), M));
-}
-
-void Planner::adopt(const Verification &Proof) {
-  const WorkingProgram &S = Proof.Code.S;
-  Lowered L = lower(S.G, S.roots(), M);
-  Guards Checks(S, L, Rules);
-  auto Add = [&](NodeId Original, NodeId Root, NodeId When) {
-    auto Old = std::ranges::find(Result.Outputs, Original, &Output::Original);
-    // A value with several uses is guarded for them all.
-    NodeId Guard = Options.Guarded ? Checks.guard(Root, When) : NoNode;
-    if (Old == Result.Outputs.end())
-      Result.Outputs.push_back({Original, L.Map.at(Root), Guard});
-    else if (Old->InDomain != Guard)
-      Old->InDomain = Old->InDomain == NoNode || Guard == NoNode
-                          ? std::min(Old->InDomain, Guard)
-                          : L.Code.op(Op::And, Old->InDomain, Guard);
-  };
   for (size_t J = 0; J < Covered.size(); ++J) {
     const Target &Goal = S.Targets[J];
-    Add(P.Targets[Covered[J]].Value, Goal.Value, Goal.When);
-    // Regrouping may drop no input, so these are the sums of the user's target.
-    for (uint32_t Index : S.sumsOf(Goal.Value)) {
-      const std::optional<Sum> &Old = P.Formulas.inputs()[Index].Accumulates;
-      if (const std::optional<Sum> &New = S.G.inputs()[Index].Accumulates;
-          Old && New) {
-        Add(Old->Initial, New->Initial, NoNode);
-        Add(Old->Term, New->Term, NoNode);
-      }
-    }
     TargetResult &R = Result.Results[Covered[J]];
     describe(R, Proof, J, B);
-    R.State = R.Approximations.empty() && holds(Covered[J])
-                  ? Status::Unchanged
-                  : Status::Approximated;
-    R.Bound = reported(S, Goal, Proof.ErrorRatio[J], Rules,
-                       {.Tolerance = 0.03, .Work = proofWork(S.G) / 8});
+    // Both states mean that the target is proven.
+    if (R.Approximations.empty() && holds(Covered[J]))
+      R.State = Status::Unchanged;
     R.Cost = costOf(S, J);
     R.Assumptions = assumptionsOf(S, Goal, Rules);
     if (!holds(Covered[J]))
@@ -262,18 +182,18 @@ void Planner::adopt(const Verification &Proof) {
       R.Reason = R.KeptCalls.empty() ? "it has no libm call to replace"
                                      : R.KeptCalls[0].Reason;
   }
-  Result.Code = std::move(L.Code);
 }
 
 /// Whether a new compilation would prove this target, were it the only one.
-/// Each proof that fails is taken from Spare, and there is no answer if that
-/// runs out.
-std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
-  auto &[Spare, Fits, Missed] = State;
-  if (--Spare < 0 || Fits > SuggestionFitLimit)
+/// Each proof that fails is taken from TriesLeft, and there is no answer if
+/// that runs out.
+std::optional<bool> Planner::canProve(const Target &Goal,
+                                      SuggestionSearch &State) const {
+  auto &[TriesLeft, Fits, Missed] = State;
+  if (--TriesLeft < 0 || Fits > SuggestionFitLimit)
     return std::nullopt;
   if (double Size = Goal.Absolute + Goal.Relative; Size > Missed) {
-    if (excessAsWritten(Written.G, Goal, Rules) <= 1)
+    if (errorRatioAsWritten(Written.G, Goal, Rules) <= 1)
       return true;
     Missed = Size;
   }
@@ -284,21 +204,21 @@ std::optional<bool> Planner::canProve(const Target &Goal, Tries &State) const {
   S.Fixed = {false};
   // What a backend has learnt changes its picks, so this one starts afresh.
   Generator Fresh = backend();
-  int Allowed = Fresh.Retries = std::min(Fresh.Retries, Spare);
+  int Allowed = Fresh.Retries = std::min(Fresh.Retries, TriesLeft);
   bool Proven = Search(Fresh, S, Rules).Proven;
-  Spare -= Allowed - Fresh.Retries;
+  TriesLeft -= Allowed - Fresh.Retries;
   Fits += Fresh.DegreeSearches.size() + Fresh.SampledFitErrors.size();
   trace("target", Goal.Absolute, Goal.Relative, "proven", Proven, "fits", Fits);
-  return Spare < 0 ? std::nullopt : std::optional(Proven);
+  return TriesLeft < 0 ? std::nullopt : std::optional(Proven);
 }
 
 void Planner::refuse(size_t Index) {
   TargetResult &R = Result.Results[Index];
   const Target &Goal = Written.Targets[Index];
-  // Each try is a whole search, which only a small program can afford.
   Prover CanProve;
-  Tries State;
-  if (Written.G.size() < 200 && Written.Targets.size() <= 4 && !B.Defect)
+  SuggestionSearch State;
+  if (Written.G.size() < SuggestionNodeLimit &&
+      Written.Targets.size() <= SuggestionTargetLimit && !B.Defect)
     CanProve = [&](const Target &Other) { return canProve(Other, State); };
   Diagnosis Why = diagnose(Written, Goal, Rules, CanProve);
   R.Reason = std::move(Why.Reason);
@@ -306,15 +226,13 @@ void Planner::refuse(size_t Index) {
   listCalls(R, Written, Goal, "the target is not proven");
 }
 
-void Planner::leave(size_t Index) {
+void Planner::leaveAsWritten(size_t Index) {
   TargetResult &R = Result.Results[Index];
   const Target &Goal = Written.Targets[Index];
-  bool Holds = holds(Index) || holdsAfterAll(Index);
-  R.Bound = R.LibmBound;
+  bool Holds = Decision.keepAsWritten(Result, Index);
   R.Assumptions = assumptionsOf(Written, Goal, Rules);
   if (!Holds)
     return refuse(Index);
-  R.State = Status::Unchanged;
   R.Reason =
       Options.AnalyzeOnly ? "mode=analyze changes no code"
       : Refused
@@ -343,20 +261,18 @@ void Planner::reportDefect(const Failure &Defect) {
 }
 
 Plan Planner::run() {
-  resolveSums(Written.G, Rules, proofWork(Written.G) / 4);
-  for (size_t I = 0; I < P.Targets.size(); ++I)
-    analyse(I);
+  Decision.boundAsWritten(Result);
+  for (size_t I = 0; I < Written.Targets.size(); ++I)
+    Result.Results[I].Cost = Result.Results[I].LibmCost = costOf(Written, I);
   Verification Proof = Options.AnalyzeOnly ? Verification() : search();
-  bool Gains = gains(Proof);
-  if (Gains && !B.Defect)
-    B.Defect = check(Proof);
-  if (Gains && !B.Defect)
-    adopt(Proof);
+  if (isWorthAdopting(Proof) &&
+      Decision.adopt(Result, Proof, Covered, B.Defect))
+    describeNewCode(Proof);
   else
     Covered.clear();
-  for (size_t I = 0; I < P.Targets.size(); ++I)
+  for (size_t I = 0; I < Written.Targets.size(); ++I)
     if (!std::ranges::binary_search(Covered, I))
-      leave(I);
+      leaveAsWritten(I);
   if (B.Defect)
     reportDefect(*B.Defect);
   return std::move(Result);

@@ -1,4 +1,7 @@
 // The entry to synthesis: a program goes in, proven code comes out.
+//
+// Trusted: the pass relies on what these types say of the bounds and of the
+// code to emit.
 #ifndef SNUG_SYNTHESIS_PLAN_H
 #define SNUG_SYNTHESIS_PLAN_H
 
@@ -22,7 +25,8 @@ struct Program {
 
 /// A Gappa script.
 struct Certificate {
-  /// Lower-case letters, digits and dashes; unique in its approximation.
+  /// The name has lower-case letters, digits and dashes, and is unique in its
+  /// approximation.
   std::string Name;
   std::string Script;
 };
@@ -31,10 +35,10 @@ struct Approximation {
   /// The node of Program::Formulas to point the user to.
   NodeId Origin = NoNode;
   std::string Expression;
-  /// Such as "periodic reduction, odd polynomial".
+  /// The method in words, such as "periodic reduction, odd polynomial".
   std::string Form;
   NumType Type = NumType::Double;
-  /// One for each operand.
+  /// The range of each operand.
   std::vector<Interval> Domain;
   unsigned Degree = 0;
   unsigned Pieces = 1;
@@ -59,8 +63,9 @@ enum class Status : uint8_t { Approximated, Unchanged, Unproven };
 
 struct TargetResult {
   Status State = Status::Unproven;
-  /// For the code emitted and for the code as written. Relative where the
-  /// target is only relative; infinite where no bound is known.
+  /// Bounds on |computed - exact| for the code emitted and for the code as
+  /// written. Where the target is only relative, they bound that error divided
+  /// by |exact|. They are infinite where no bound is known.
   double Bound = Infinity;
   double LibmBound = Infinity;
   /// Cause and remedy, unless approximated. If approximated, it is empty, or
@@ -84,12 +89,13 @@ struct TargetResult {
 
 /// A value to compute anew: a target's, or the start or term of a sum.
 struct Output {
-  /// In Program::Formulas.
+  /// The node of Program::Formulas to replace.
   NodeId Original = NoNode;
-  /// In Plan::Code.
+  /// The node of Plan::Code that replaces it.
   NodeId Value = NoNode;
-  /// A Bool in Plan::Code. It is true for all inputs in their ranges. Where it
-  /// is false, Value means nothing. NoNode if nothing needs a check.
+  /// The guard, a Bool in Plan::Code. It is true for all inputs in their
+  /// ranges. Where it is false, Value means nothing. It is NoNode if nothing
+  /// needs a check.
   NodeId InDomain = NoNode;
 };
 
@@ -100,12 +106,13 @@ struct Plan {
   /// Real or Approx node, and are safe to run on any bits. They must be emitted
   /// operation by operation, without fast-math flags.
   Graph Code;
-  /// Empty if no target is approximated. Otherwise it covers every proven
-  /// target and the sums that those use, and all must be replaced.
+  /// This is empty if no target is approximated. Otherwise it covers every
+  /// proven target and the sums that those use, and all must be replaced.
   std::vector<Output> Outputs;
 };
 
-/// Deterministic, and safe to call from several threads.
+/// Proves the targets of P, with faster code where it finds some. It is
+/// deterministic, and safe to call from several threads.
 Plan plan(const Program &P, const Settings &Options, const Machine &M);
 
 struct Implementation {
@@ -115,8 +122,8 @@ struct Implementation {
   Approximation Summary;
 };
 
-/// Code for one formula, whatever libm could do. The formula's nodes are Real,
-/// but for one Double input that it reads through Op::Convert.
+/// Returns code for one formula, with no libm call in it. The formula's nodes
+/// are Real, but for one Double input that it reads through Op::Convert.
 Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
                                   const Settings &Options, const Machine &M);
 

@@ -1,4 +1,10 @@
-// Code for one real formula, as the metalibm command asks for it.
+// Makes code for one real formula, as the metalibm command asks for it.
+//
+// One kernel for the whole formula is tried first. Failing that, the formula is
+// read as a program in double, and planned like any other.
+//
+// Trusted: the command's bound rests on the comparison of a kernel's proven
+// error with the target, and on programOf keeping the formula's exact value.
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Print.h"
 #include "analysis/support/FloatEnvironment.h"
@@ -14,7 +20,11 @@ using namespace synthesis;
 
 namespace {
 
-/// The formula as a program in double, for when no one kernel covers it.
+/// The most kernels for the whole formula that a proof is tried on.
+constexpr unsigned KernelTryLimit = 8;
+
+/// Returns the formula as a program in double, with the same exact value. Parts
+/// that do not depend on the input stay Real, and are rounded once.
 WorkingProgram programOf(const Formula &F, const Input &X, Target Goal) {
   WorkingProgram S;
   std::vector<NodeId> Map(F.G.size());
@@ -47,6 +57,7 @@ Implementation finish(const Graph &G, NodeId Root, Approximation Summary,
   return {std::move(L.Code), L.Roots[0], std::move(Summary)};
 }
 
+/// Plans the formula as a program. The result counts only if B.Defect is unset.
 std::optional<Implementation> inParts(Generator &B, const Problem &P,
                                       const Input &X, const Target &Goal) {
   Verification Proof = selectRegions(B, programOf(*P.F, X, Goal), B.Rules);
@@ -69,6 +80,8 @@ std::optional<Implementation> inParts(Generator &B, const Problem &P,
     Whole.Form += (Whole.Parts.empty() ? ": " : "; ") + Part->Form;
     Whole.include(Part);
   }
+  // With r the error ratio, |computed - exact| <= r Absolute + r Relative
+  // |exact|.
   double Underflow = mulUp(Proof.ErrorRatio[0], Goal.Absolute);
   Whole.Error =
       P.Relative
@@ -89,15 +102,16 @@ Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
   B.KeepsCalls = false;
   NodeId Operand = Formula.inputNode(0);
   const Input &X = Formula.inputs()[0];
-  Problem P{formulaOf(Formula, Goal.Value, {&Operand, 1}),
-            NumType::Double,
-            {X.Range},
-            Goal.Relative > 0,
-            Goal.Relative > 0 ? Goal.Relative : Goal.Absolute,
-            Goal.Relative > 0 ? Goal.Absolute : 0};
+  Problem P{.F = formulaOf(Formula, Goal.Value, {&Operand, 1}),
+            .Type = NumType::Double,
+            .Domain = {X.Range},
+            .Relative = Goal.Relative > 0,
+            .Error = Goal.Relative > 0 ? Goal.Relative : Goal.Absolute,
+            .Underflow = Goal.Relative > 0 ? Goal.Absolute : 0};
   std::optional<Implementation> Found;
-  // A proof corrects its candidate's error, so each round makes headway.
-  for (unsigned Round = 0; Round < 8 && !Found; ++Round) {
+  // A proof replaces its candidate's estimated error by the proven one, so the
+  // comparison is of a proven error, and each round makes headway.
+  for (unsigned Round = 0; Round < KernelTryLimit && !Found; ++Round) {
     CandidatePtr C = B.best(P);
     if (!C)
       break;
@@ -110,8 +124,9 @@ Outcome<Implementation> implement(const Graph &Formula, const Target &Goal,
     return Failure{describe(*B.Defect)};
   if (!Found)
     if (WorkingProgram S = programOf(*P.F, X, Goal);
-        boundError(S.G, {S.Targets[0].Value, 1, 0}, B.Rules, {}).Upper ==
-        Infinity)
+        boundError(S.G, {.Value = S.Targets[0].Value, .Absolute = 1}, B.Rules,
+                   {})
+            .Upper == Infinity)
       return Failure{diagnose(S, S.Targets[0], B.Rules, nullptr).Reason};
   if (!Found)
     return Failure{

@@ -1,5 +1,8 @@
 // The prover is not monotone near its limit: it may refuse one target and
 // accept a smaller one. So a bisection is followed by tries further down.
+//
+// Not trusted: the figure is only a suggestion, which the next compilation must
+// prove.
 #include "synthesis/SmallestTarget.h"
 #include "analysis/graph/Print.h"
 
@@ -14,6 +17,10 @@ constexpr unsigned TryLimit = 32;
 constexpr double Resolution = 1.0125;
 /// The fractions of the result at which the prover must refuse too.
 constexpr std::array Probes{0.95, 0.88, 0.7};
+/// The factor of the first step away from the bound on the code as written.
+constexpr double FirstStride = 1.012;
+/// The most steps up from that bound, while the prover refuses it.
+constexpr unsigned RaiseLimit = 3;
 
 /// Each target that is tried has the digits that the user would be shown.
 Target scaled(Target Goal, double Factor) {
@@ -47,10 +54,11 @@ Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
     return {scaled(Refused, ErrorRatio)};
   // These are factors of the user's target.
   std::set<double> Failed{1, Infinity};
-  double Accepted = ErrorRatio, Stride = 1.012;
+  double Accepted = ErrorRatio, Stride = FirstStride;
   // The search for a bound depends a little on the target that it is given.
   for (unsigned Try = 0;
-       Try < 3 && CanProve(scaled(Refused, Accepted)) == false; ++Try) {
+       Try < RaiseLimit && CanProve(scaled(Refused, Accepted)) == false;
+       ++Try) {
     Failed.insert(Accepted);
     Accepted *= Stride;
   }

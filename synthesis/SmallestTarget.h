@@ -1,4 +1,7 @@
 // Finds the figure that a refusal suggests in the place of the user's target.
+//
+// Not trusted: the figure is only a suggestion, which the next compilation must
+// prove.
 #ifndef SNUG_SYNTHESIS_SMALLESTTARGET_H
 #define SNUG_SYNTHESIS_SMALLESTTARGET_H
 
@@ -11,7 +14,7 @@ namespace snug::synthesis {
 using Prover = std::function<std::optional<bool>(const Target &)>;
 
 struct Suggestion {
-  /// It can be proven, and its figures have three digits.
+  /// A target that can be proven, with figures of three digits.
   Target Goal;
   /// Whether the prover refused a target about 1% below it, and others further
   /// down.
@@ -19,7 +22,7 @@ struct Suggestion {
 };
 
 /// Refused is a target that could not be proven, and the code as written meets
-/// Excess times it. The prover may be empty.
+/// ErrorRatio times it. The prover may be empty.
 Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
                           const Prover &CanProve);
 

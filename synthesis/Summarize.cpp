@@ -1,3 +1,7 @@
+// Describes a plan's kernels, kept calls and assumptions, and samples the error
+// curves for the report's plots.
+//
+// Not trusted: it copies and words what has been proven, and decides nothing.
 #include "synthesis/Summarize.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/Interpreter.h"
@@ -6,6 +10,7 @@
 #include "synthesis/machine/Lower.h"
 
 #include <numbers>
+#include <set>
 
 namespace snug::synthesis {
 namespace {
@@ -21,7 +26,7 @@ std::optional<CurvePoint> errorAt(const Candidate &C, const Expansion &F,
   Ball Error = Ball(interpret(C.K->Code, C.K->Result, {&At, 1})) - Exact;
   if (C.Solves.Relative)
     Error = Error / Exact;
-  // Below the floor, a relative error is not what was proven.
+  // Where the underflow term dominates, no relative error was proven.
   if (!Error.isFinite() ||
       (C.Solves.Relative &&
        Exact.range().mig() * C.Error.Relative < C.Error.Underflow))
@@ -66,9 +71,9 @@ std::vector<CurvePoint> curveOf(const Candidate &C) {
   return Curve;
 }
 
-void collect(const Candidate &C, std::set<const Candidate *> &Seen,
-             std::map<std::string, unsigned> &Counts,
-             std::vector<Certificate> &Into) {
+void collectCertificates(const Candidate &C, std::set<const Candidate *> &Seen,
+                         std::map<std::string, unsigned> &Counts,
+                         std::vector<Certificate> &Into) {
   if (!Seen.insert(&C).second)
     return;
   for (const Lemma &Step : C.Lemmas) {
@@ -78,7 +83,7 @@ void collect(const Candidate &C, std::set<const Candidate *> &Seen,
          Step.Print()});
   }
   for (const CandidatePtr &Part : C.Parts)
-    collect(*Part, Seen, Counts, Into);
+    collectCertificates(*Part, Seen, Counts, Into);
 }
 
 } // namespace
@@ -97,7 +102,7 @@ Approximation describe(const Candidate &C, const Settings &Options) {
   if (Options.WantCertificates) {
     std::set<const Candidate *> Seen;
     std::map<std::string, unsigned> Counts;
-    collect(C, Seen, Counts, A.Certificates);
+    collectCertificates(C, Seen, Counts, A.Certificates);
   }
   return A;
 }
@@ -106,11 +111,11 @@ void describe(TargetResult &Result, const Verification &Proof, size_t Index,
               const KernelGenerator &B) {
   const WorkingProgram &S = Proof.Code.S;
   const Sensitivities &W = Proof.W;
-  std::vector<NodeId> Cone = codeCone(S.G, S.rootsOf(S.Targets[Index]));
+  std::vector<NodeId> Executed = codeCone(S.G, S.rootsOf(S.Targets[Index]));
   for (size_t I = 0; I < Proof.Chosen.Picks.size(); ++I) {
     const CandidatePtr &Pick = Proof.Chosen.Picks[I];
     NodeId Id = Proof.Code.Nodes[I];
-    if (!Pick || !std::ranges::binary_search(Cone, Id))
+    if (!Pick || !std::ranges::binary_search(Executed, Id))
       continue;
     Approximation A = describe(*Pick, B.Options);
     A.Origin = S.origin(Id);

@@ -1,4 +1,6 @@
-// What the report says of a plan.
+// Fills in what the report says of a plan.
+//
+// Not trusted: it copies and words what has been proven, and decides nothing.
 #ifndef SNUG_SYNTHESIS_SUMMARIZE_H
 #define SNUG_SYNTHESIS_SUMMARIZE_H
 
@@ -14,14 +16,14 @@ Approximation describe(const Candidate &C, const Settings &Options);
 void describe(TargetResult &Result, const Verification &Proof, size_t Index,
               const KernelGenerator &B);
 
-/// What the user is told when one of Snug's checks of its own work fails.
+/// Words the message for a failed check of Snug's own work.
 std::string describe(const Failure &Defect);
 
 /// Lists the calls of a target that stays as written, with one reason for all.
 void listCalls(TargetResult &Result, const WorkingProgram &S,
                const Target &Goal, const std::string &Reason);
 
-/// What a bound on this target takes for granted.
+/// Lists what a bound on this target takes for granted.
 std::vector<std::string> assumptionsOf(const WorkingProgram &S,
                                        const Target &Goal,
                                        const ArithmeticModel &Rules);

@@ -1,0 +1,158 @@
+// The verdict on each error target, which Verdict.h describes.
+//
+// Trusted: every bound in a plan, and the pairing of new values with the values
+// that they replace, is set here.
+#include "synthesis/Verdict.h"
+#include "synthesis/program/DomainGuards.h"
+
+#include <cassert>
+
+namespace snug::synthesis {
+namespace {
+
+/// How close to the largest error at a point a search tries to bring a bound.
+/// These figures decide how tight a bound is, and never whether it holds.
+constexpr double UnreportedTolerance = 0.05, NewCodeTolerance = 0.03,
+                 ReportTolerance = 0.02, DiagnosisTolerance = 0.008,
+                 AnalysisTolerance = 0.005;
+
+/// Returns the bound to report: b with |computed - exact| <= b, or with
+/// |computed - exact| <= b |exact| if the target is only relative. ErrorRatio
+/// is an error ratio for Goal that is known already.
+double reportedBound(const WorkingProgram &S, Target Goal, double ErrorRatio,
+                     const ArithmeticModel &Rules, const Effort &Limits) {
+  // The ratio for a mixed target does not bound error / Absolute.
+  if (Goal.Absolute > 0 && Goal.Relative > 0) {
+    Goal.Relative = 0;
+    ErrorRatio = Infinity;
+  }
+  // Both ratios are upper bounds, so the lesser is one too.
+  ErrorRatio = std::min(ErrorRatio, boundError(S.G, Goal, Rules, Limits).Upper);
+  return mulUp(ErrorRatio, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
+}
+
+} // namespace
+
+Maximum boundClosely(const Graph &G, const Target &Goal,
+                     const ArithmeticModel &Rules) {
+  return boundError(G, Goal, Rules,
+                    {.Tolerance = DiagnosisTolerance, .Work = proofWork(G)});
+}
+
+double errorRatioAsWritten(const Graph &G, const Target &Goal,
+                           const ArithmeticModel &Rules) {
+  Maximum Found = proveTarget(G, Goal, Rules);
+  if (Found.Upper <= 1 || Found.Lower > 1)
+    return Found.Upper;
+  // The work ran out. A search with no goal cuts the boxes in another order,
+  // and it is the one whose bound a refusal would quote.
+  return std::min(Found.Upper, boundClosely(G, Goal, Rules).Upper);
+}
+
+Verdict::Verdict(const Program &P, const Settings &Options, const Machine &M)
+    : P(P), Options(Options), M(M),
+      Rules{.FlushesSubnormals = M.FlushesSubnormals,
+            .RoundedInputs = Options.RoundedInputs,
+            .LibmUlps = Options.LibmUlps},
+      Written(workingProgramOf(P.Formulas, P.Targets)) {}
+
+void Verdict::boundAsWritten(Plan &Result) {
+  assert(ErrorRatio.empty() && Result.Results.empty() &&
+         "ratios and results are indexed by target");
+  resolveSums(Written.G, Rules, proofWork(Written.G) / 4);
+  size_t Work = proofWork(Written.G);
+  Effort Limits{.Tolerance = UnreportedTolerance, .Work = Work / 16};
+  if (Options.AnalyzeOnly)
+    Limits = {.Tolerance = AnalysisTolerance, .Work = 4 * Work};
+  else if (Options.WantCurves)
+    Limits = {.Tolerance = ReportTolerance, .Work = Work};
+  for (const Target &Goal : Written.Targets) {
+    ErrorRatio.push_back(errorRatioAsWritten(Written.G, Goal, Rules));
+    Result.Results.emplace_back().LibmBound =
+        reportedBound(Written, Goal, ErrorRatio.back(), Rules, Limits);
+  }
+}
+
+/// Tries the other bounds on the code as written before a target is refused, so
+/// that no refusal quotes a figure that meets the target. Bound is the reported
+/// bound, and may be lowered.
+bool Verdict::holdsByOtherBounds(size_t Index, double &Bound) const {
+  const Target &Goal = Written.Targets[Index];
+  // Bound is absolute, unless the target is only relative. An error that is
+  // within one part of a target is within the sum of both.
+  if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
+    return true;
+  double Close = boundClosely(Written.G, Goal, Rules).Upper;
+  // One of the two parts is zero, so their sum is exact.
+  if (Close <= 1 && (Goal.Absolute == 0 || Goal.Relative == 0))
+    Bound = mulUp(Close, Goal.Absolute + Goal.Relative);
+  return Close <= 1;
+}
+
+bool Verdict::keepAsWritten(Plan &Result, size_t Index) const {
+  TargetResult &R = Result.Results[Index];
+  assert(R.State == Status::Unproven && "a target gets one verdict");
+  bool Holds = holdsAsWritten(Index) || holdsByOtherBounds(Index, R.LibmBound);
+  R.Bound = R.LibmBound;
+  if (Holds)
+    R.State = Status::Unchanged;
+  return Holds;
+}
+
+bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
+                    std::span<const size_t> Covered,
+                    std::optional<Failure> &Defect) const {
+  const WorkingProgram &S = Proof.Code.S;
+  assert(Proof.Proven && S.Targets.size() == Covered.size() &&
+         "every covered target needs a proof");
+  if (Defect)
+    return false;
+  std::vector<Target> Targets;
+  Targets.reserve(Covered.size());
+  for (size_t I : Covered)
+    Targets.push_back(P.Targets[I]);
+  Lowered L = lower(S.G, S.roots(), M);
+  Defect = checkCode(P.Formulas, Targets, S, L);
+  if (Defect)
+    return false;
+
+  Guards Checks(S, L, Rules);
+  auto Add = [&](NodeId Original, NodeId Root, NodeId When) {
+    auto Old = std::ranges::find(Result.Outputs, Original, &Output::Original);
+
+    NodeId Guard = Options.Guarded ? Checks.guard(Root, When) : NoNode;
+    // A value with several uses gets the conjunction of their guards. NoNode is
+    // the largest NodeId, so the minimum is the guard that exists.
+    if (Old == Result.Outputs.end())
+      Result.Outputs.push_back({Original, L.Map.at(Root), Guard});
+    else if (Old->InDomain != Guard)
+      Old->InDomain = Old->InDomain == NoNode || Guard == NoNode
+                          ? std::min(Old->InDomain, Guard)
+                          : L.Code.op(Op::And, Old->InDomain, Guard);
+  };
+  for (size_t J = 0; J < Covered.size(); ++J) {
+    const Target &Goal = S.Targets[J];
+    assert(!(Goal.Absolute > Targets[J].Absolute) &&
+           !(Goal.Relative > Targets[J].Relative) &&
+           "the target that was proven must be no looser than the user's");
+    Add(Targets[J].Value, Goal.Value, Goal.When);
+    // No rewriting drops an input, so these are the sums of the user's target.
+    for (uint32_t Index : S.sumsOf(Goal.Value)) {
+      const std::optional<Sum> &Old = P.Formulas.inputs()[Index].Accumulates;
+      if (const std::optional<Sum> &New = S.G.inputs()[Index].Accumulates;
+          Old && New) {
+        Add(Old->Initial, New->Initial, NoNode);
+        Add(Old->Term, New->Term, NoNode);
+      }
+    }
+    TargetResult &R = Result.Results[Covered[J]];
+    R.State = Status::Approximated;
+    R.Bound = reportedBound(
+        S, Goal, Proof.ErrorRatio[J], Rules,
+        {.Tolerance = NewCodeTolerance, .Work = proofWork(S.G) / 8});
+  }
+  Result.Code = std::move(L.Code);
+  return true;
+}
+
+} // namespace snug::synthesis
