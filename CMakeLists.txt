@@ -4,6 +4,8 @@ project(Snug VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Faster libm calls with a proven error bound, as an LLVM plugin")
 
 option(SNUG_WERROR "Treat warnings as errors" OFF)
+option(SNUG_ASSERTIONS "Keep asserts and statistics in any build type" OFF)
+option(SNUG_UNITY_BUILD "Compile each folder as one unit, which is faster" ON)
 set(SNUG_SUPPORTED_LLVM 19 22)
 
 # Gives one of Snug's own targets the project's flags.
@@ -11,6 +13,9 @@ function(snug_set_flags target)
   # The interval arithmetic depends on every operation rounding as written.
   target_compile_options(${target} PRIVATE -Wall -Wextra -fno-fast-math
     -ffp-contract=off $<$<BOOL:${SNUG_WERROR}>:-Werror>)
+  if(SNUG_ASSERTIONS)
+    target_compile_options(${target} PRIVATE -UNDEBUG)
+  endif()
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   if(SNUG_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${SNUG_SANITIZE}
@@ -36,6 +41,19 @@ function(snug_precompile target)
       <map> <memory> <optional> <set> <string> <unordered_map> <variant>
       <vector> ${ARGN})
   endif()
+endfunction()
+
+# Compiles the sources of each folder together, so that the headers and templates
+# that they share are compiled once. Their private names must differ.
+function(snug_group_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SNUG_UNITY_BUILD}
+    UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # Adds those of the folders that have a CMakeLists.txt.

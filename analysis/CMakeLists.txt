@@ -8,6 +8,7 @@ find_library(SNUG_GMP_LIBRARY gmp REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(SnugAnalysis STATIC ${sources})
 snug_configure(SnugAnalysis)
+snug_group_by_folder(SnugAnalysis)
 snug_precompile(SnugAnalysis)
 target_include_directories(SnugAnalysis SYSTEM PUBLIC ${SNUG_ARB_INCLUDE_DIR})
 target_link_libraries(SnugAnalysis PUBLIC ${SNUG_ARB_LIBRARY}

@@ -37,6 +37,7 @@ foreach(major IN LISTS SNUG_LLVM_VERSIONS)
   set(plugin snug-${major})
   add_library(${plugin} MODULE ${sources})
   snug_configure(${plugin})
+  snug_group_by_folder(${plugin})
   snug_precompile(${plugin} <llvm/ADT/StringExtras.h> <llvm/Analysis/LoopInfo.h>
     <llvm/Analysis/TargetLibraryInfo.h> <llvm/IR/Dominators.h>
     <llvm/IR/IRBuilder.h> <llvm/IR/InstIterator.h> <llvm/IR/IntrinsicInst.h>

@@ -1,3 +1,6 @@
+// Prepares, translates, plans and rewrites one function.
+//
+// Trusted: it decides which findings are proven, and which copy they are about.
 #include "pass/FunctionDriver.h"
 #include "analysis/graph/Print.h"
 #include "pass/names/SourceNames.h"
@@ -26,6 +29,10 @@ bool isFastMath(const Instruction *I) {
   Flags.setAllowContract(false);
   return Flags.any();
 }
+
+/// The planner gets this much of what the stand-ins leave of a target, so that
+/// rounding in withStandIns() cannot take the total over it.
+constexpr double StandInShare = 0.99;
 
 /// The error at a site with Site::MayDisagree, from Bound for the plan and
 /// AsWritten for the old code, both relative or both absolute.
@@ -196,7 +203,8 @@ private:
         continue;
       }
       double &Part = S->Goal.Absolute > 0 ? S->Goal.Absolute : S->Goal.Relative;
-      double Rest = 0.99 * (Part - withStandIns(0, Result.LibmBound, S->Goal));
+      double Rest =
+          StandInShare * (Part - withStandIns(0, Result.LibmBound, S->Goal));
       if (Rest > 0 && withStandIns(Rest, Result.LibmBound, S->Goal) <= Part) {
         Part = Rest;
         AsWritten[S] = Result.LibmBound;
@@ -212,6 +220,8 @@ private:
   /// Records the results, and returns the sites that are proven.
   std::vector<const TargetSite *> collect(Plan &Made) {
     std::vector<const TargetSite *> Proven;
+    assert(Made.Results.size() == openSites().size() &&
+           "the planner gives one result for each open site");
     auto Result = Made.Results.begin();
     for (const TargetSite &S : T.Sites) {
       if (S.Blocked) {

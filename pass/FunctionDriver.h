@@ -1,4 +1,6 @@
 // The work on one function, from its annotations to its new body.
+//
+// Trusted: it decides which findings are proven, and which copy they are about.
 #ifndef SNUG_PASS_FUNCTIONDRIVER_H
 #define SNUG_PASS_FUNCTIONDRIVER_H
 

@@ -1,4 +1,7 @@
 // The plugin's entry: where Snug's passes go in LLVM's pipelines.
+//
+// Trusted: the proof is about the IR as the front end made it, so the pass must
+// come first, and the expansion of its calls must run.
 #include "pass/SnugPass.h"
 #include "pass/emit/Pipeline.h"
 #include "pass/support/LLVMVersion.h"

@@ -1,3 +1,6 @@
+// Runs the readers, then the proof of each function, then the reports.
+//
+// Trusted: every function with a target must get a proof or a warning.
 #include "pass/SnugPass.h"
 #include "analysis/support/FloatEnvironment.h"
 #include "pass/FunctionDriver.h"
@@ -11,11 +14,20 @@
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/MapVector.h"
+#include "llvm/ADT/Statistic.h"
 #include "llvm/ADT/StringSet.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Support/CommandLine.h"
+#include "llvm/Support/Debug.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumRewritten, "Number of functions rewritten");
+STATISTIC(NumApproximated, "Number of targets approximated");
+STATISTIC(NumUnchanged, "Number of targets proven as written");
+STATISTIC(NumUnproven, "Number of targets not proven");
 
 namespace snug {
 namespace {
@@ -115,6 +127,8 @@ private:
 
     for (auto [F, Copy] : Replacements) {
       Copies.adopt(*F, *Copy);
+      ++NumRewritten;
+      LLVM_DEBUG(dbgs() << "snug: rewritten:\n" << *F);
       // Unlike annotations, a spec is still there for a second run.
       if (!Common.Spec.empty())
         markDone(*F);
@@ -124,6 +138,9 @@ private:
   }
 
   void record(Finding Found, const Function *F, const Options &Chosen) {
+    ++(Found.State == Status::Approximated ? NumApproximated
+       : Found.State == Status::Unchanged  ? NumUnchanged
+                                           : NumUnproven);
     emitDiagnostics(Found, F, Chosen, Diags);
     Findings.push_back(std::move(Found));
   }

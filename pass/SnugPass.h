@@ -1,4 +1,6 @@
 // Reads a module's ranges and targets, proves them, and rewrites the code.
+//
+// Trusted: every function with a target must get a proof or a warning.
 #ifndef SNUG_PASS_SNUGPASS_H
 #define SNUG_PASS_SNUGPASS_H
 

@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(SnugSynthesis STATIC ${sources})
 snug_configure(SnugSynthesis)
+snug_group_by_folder(SnugSynthesis)
 snug_precompile(SnugSynthesis)
 target_link_libraries(SnugSynthesis PUBLIC SnugAnalysis)

@@ -2,7 +2,8 @@
 
 The build compiles the pass once for each LLVM, and clang-tidy by itself would
 check every one of those commands. Other sources, such as the examples and the
-fuzzers, it does not compile at all.
+fuzzers, it does not compile at all. Sources that it compiles as one unit are
+checked as one.
 
 usage: tidy.py BUILD_DIR SOURCE...
 """
@@ -25,6 +26,8 @@ PLAIN_COMMAND = shlex.join(["c++", "-std=c++20", f"-I{ROOT}", f"-I{ROOT}/runtime
                             # For libFuzzer's header, which only this version has installed.
                             "-idirafter", "/usr/lib/llvm-19/lib/clang/19/include",
                             "-o", os.devnull])
+# A unit lies in the build folder, and includes its sources.
+UNITY_OPTIONS = [f"--config-file={ROOT}/.clang-tidy", "--checks=-bugprone-suspicious-include"]
 PRECOMPILED = re.compile(r"(?:-Xclang -include-pch -Xclang \S+ -Xclang )?"
                          r"-include (?:-Xclang )?(\S+/cmake_pch\.hxx)")
 
@@ -53,11 +56,18 @@ def main(build: str, *sources: str) -> int:
     commands: dict[Path, str] = {}
     for entry in json.loads(Path(build, "compile_commands.json").read_text()):
         commands.setdefault(Path(entry["file"]).resolve(), entry["command"])
+    unit_of: dict[Path, Path] = {}
+    for unit in commands:
+        if unit.parent.name == "Unity":
+            for name in re.findall(r'#include "(.*)"', unit.read_text()):
+                unit_of.setdefault(Path(name).resolve(), unit)
+    paths = (Path(name).resolve() for name in sources)
+    units = dict.fromkeys(unit_of.get(path, path) for path in paths)
     remade: dict[str, Path] = {}
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
-        jobs = [pool.submit(run, f"clang-tidy-{LLVM}", "--quiet", str(source), "--",
+        jobs = [pool.submit(run, f"clang-tidy-{LLVM}", "--quiet", *UNITY_OPTIONS, str(source), "--",
                             *flags_of(commands.get(source, PLAIN_COMMAND), Path(scratch), remade))
-                for source in (Path(name).resolve() for name in sources)]
+                for source in units]
         return not all([job.result() for job in jobs])
 
 

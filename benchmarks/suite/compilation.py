@@ -19,7 +19,7 @@ def by_suite(tools: Toolchain, suites: dict[str, list[Kernel]], options: str = "
         rows.append([title, number(median(b.seconds for b in builds.values())),
                      number(builds[slowest].seconds), slowest,
                      number(max(b.megabytes for b in builds.values()))])
-    return table(["kernels", "median s", "most s", "slowest", "most MB"], rows)
+    return table(["benchmarks", "median s", "most s", "slowest", "most MB"], rows)
 
 
 def term(index: int) -> str:

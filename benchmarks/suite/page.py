@@ -105,13 +105,13 @@ def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns:
         other = Toolchain(tools.build, llvm, march)
         rows += [[titles[name], march, *map(number, Comparison(other, suites[name], turns).means())]
                  for name in ("large", "field")]
-    put("means", table(["kernels", "`-march`", *MEASURES, "loop, over the best library"], rows))
+    put("means", table(["benchmarks", "`-march`", *MEASURES, "loop, over the best library"], rows))
 
     put("functions", by_function(Comparison(tools, suites["functions"], turns // 2)))
     put("tables", paper.tables(tools, lambda name: True), PAPER_PAGE)
     put("compile", compilation.by_suite(tools, {titles.get(n, n): s for n, s in suites.items()})
         + "\n\n" + compilation.idle(tools))
     for peer in tightness.peers(fptaylor):
-        put(peer.name, table(["against", "kernels bounded", "geometric mean", "highest", "most s"],
+        put(peer.name, table(["against", "number bounded", "geometric mean", "highest", "most s"],
                              [tightness.Tightness(tools, peer).summary()]))
     put("scaling", compilation.scaling(tools, [10, 100, 1000]))

@@ -62,7 +62,7 @@ def tables(tools: Toolchain, wanted: Callable[[str], bool]) -> str:
             return f"{ours(name, setting)} / {'-'.join(filter(None, figures)) or '-'}"
 
         rows = [[name, *(cell(name, s) for s in settings)] for name in names]
-        return f"## {title}\n\n" + table(["kernel", *settings], rows + ([last] if last else []))
+        return f"## {title}\n\n" + table(["benchmark", *settings], rows + ([last] if last else []))
 
     def average(setting: str) -> str:
         known = [float(x) for name in names if (x := theirs[name].get(f"saved {setting}"))]

@@ -63,7 +63,7 @@ class Comparison:
 
         rows = {name: figures(name) for name in self.names}
         columns = list(rows[self.names[0]])
-        return table(["kernel", "bound", *columns], [
+        return table(["benchmark", "bound", *columns], [
             *([name, bound(name), *map(number, row.values())] for name, row in rows.items()),
             ["geometric mean", "", *(number(mean(row[c] for row in rows.values()))
                                      for c in columns)]])

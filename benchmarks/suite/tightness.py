@@ -46,7 +46,7 @@ class Tightness:
         rows = [[k.name, error(ours), error(theirs), number(r), number(b.seconds)]
                 for (k, theirs), ours, r, b
                 in zip(self.peer.bounds, self.ours, self.ratios, self.builds)]
-        return table(["kernel", "Snug", self.peer.name, "ratio", "seconds"],
+        return table(["benchmark", "Snug", self.peer.name, "ratio", "seconds"],
                      [*rows, ["geometric mean", "", "", number(mean(self.ratios)), ""]])
 
     def summary(self) -> list[str]:

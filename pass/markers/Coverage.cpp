@@ -1,3 +1,6 @@
+// Judges each remaining use of a target's address.
+//
+// Trusted: a gap that is missed is a store with no proof and no warning.
 #include "pass/markers/Coverage.h"
 #include "pass/markers/LibraryCalls.h"
 #include "pass/names/SourceNames.h"

@@ -1,6 +1,8 @@
 // Finds the ways in which a value may reach a target without passing a marker,
 // and so without a proof. Every use of a target's address is such a gap, unless
 // a rule in Coverage.cpp shows that it stores no computed floating value.
+//
+// Trusted: a gap that is missed is a store with no proof and no warning.
 #ifndef SNUG_PASS_MARKERS_COVERAGE_H
 #define SNUG_PASS_MARKERS_COVERAGE_H
 

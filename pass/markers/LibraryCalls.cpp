@@ -1,3 +1,6 @@
+// Lists those functions by name.
+//
+// Trusted: a function that is wrongly listed hides a store to a target.
 #include "pass/markers/LibraryCalls.h"
 #include "pass/read/MathCalls.h"
 

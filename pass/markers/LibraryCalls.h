@@ -1,5 +1,7 @@
 // What the C and C++ libraries' functions do with the pointers that they get.
 // A function that is not listed here may do anything.
+//
+// Trusted: a function that is wrongly listed hides a store to a target.
 #ifndef SNUG_PASS_MARKERS_LIBRARYCALLS_H
 #define SNUG_PASS_MARKERS_LIBRARYCALLS_H
 

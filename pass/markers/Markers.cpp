@@ -1,3 +1,6 @@
+// Makes, finds and removes markers.
+//
+// Trusted: a marker is all that ties a range or a target to a value.
 #include "pass/markers/Markers.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -70,8 +73,10 @@ Instruction *pointAfter(Value *V) {
 }
 
 Markers::~Markers() {
-  for (auto &Entry : Declarations)
+  for (auto &Entry : Declarations) {
+    assert(Entry.second->use_empty() && "no marker may be left in the module");
     Entry.second->eraseFromParent();
+  }
 }
 
 const Mark *Markers::markOf(const Value *V) const {
@@ -99,6 +104,8 @@ Value *Markers::skipTargets(Value *V) const {
 
 const Mark &Markers::get(const MDNode *Annotation, unsigned Flags,
                          const Options *Owner, const std::string &Part) {
+  assert(!(Flags & Mark::IsTarget) == !Owner &&
+         "a target, and nothing else, has options");
   auto [Entry, IsNew] =
       Ids.try_emplace({Annotation, Flags, Owner, Part}, Marks.size());
   if (IsNew) {

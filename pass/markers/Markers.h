@@ -6,6 +6,8 @@
 //
 // A marker on a pointer stands for the accesses through it, and moves on to
 // them as they come into sight.
+//
+// Trusted: a marker is all that ties a range or a target to a value.
 #ifndef SNUG_PASS_MARKERS_MARKERS_H
 #define SNUG_PASS_MARKERS_MARKERS_H
 

@@ -1,6 +1,8 @@
 // Turns the annotations of a fresh working copy into markers. The copy still
 // has the form that the front end gave it, so its addresses tell the source's
 // types.
+//
+// Trusted: a range must reach no value that it was not declared for.
 #include "pass/markers/Markers.h"
 #include "pass/read/OpenMP.h"
 

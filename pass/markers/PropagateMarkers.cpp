@@ -1,6 +1,8 @@
 // Moves markers from pointers to the loads and stores through them. Where a
 // pointer goes out of sight, a marker stays on it: inlining or promotion may
 // bring it back, and findGaps() reports those of targets that stay to the end.
+//
+// Trusted: a target must reach each store to it, and a range no other loads.
 #include "pass/markers/LibraryCalls.h"
 #include "pass/markers/Markers.h"
 
@@ -98,7 +100,7 @@ private:
              Marked.contains(dyn_cast<Instruction>(V));
     };
     ChoiceSet Mixed;
-    for (bool Settled = false; !Settled;) {
+    for (bool IsStable = false; !IsStable;) {
       Marked.clear();
       Marked.insert(Roots.begin(), Roots.end());
       for (size_t I = 0; I < Marked.size(); ++I)
@@ -106,10 +108,10 @@ private:
           if (auto *Next = cast<Instruction>(U);
               derives(Next) && !Mixed.contains(Next))
             Marked.insert(Next);
-      Settled = true;
+      IsStable = true;
       for (Instruction *I : Marked)
         if (!PassesAll && isChoice(I) && !all_of(choicesOf(*I), IsMarked))
-          Settled &= !Mixed.insert(I).second;
+          IsStable &= !Mixed.insert(I).second;
     }
   }
 

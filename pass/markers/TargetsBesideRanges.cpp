@@ -1,3 +1,6 @@
+// Finds how far each such range must be widened, and for which loads.
+//
+// Trusted: a reader's proof holds only for values in the range that it assumes.
 #include "pass/markers/TargetsBesideRanges.h"
 #include "pass/markers/LibraryCalls.h"
 #include "pass/read/FunctionOptions.h"

@@ -1,6 +1,8 @@
 // A variable may have both a range and a target. The range is a promise about
 // the code as written, and a value v that Snug stores there may differ from the
 // exact one by the target. So whoever reads v takes the range widened by that.
+//
+// Trusted: a reader's proof holds only for values in the range that it assumes.
 #ifndef SNUG_PASS_MARKERS_TARGETSBESIDERANGES_H
 #define SNUG_PASS_MARKERS_TARGETSBESIDERANGES_H
 

@@ -1,5 +1,7 @@
 // The address of a global's field is a constant, which has no name in the IR.
 // This finds the name in the debug info, or else in the struct's definition.
+//
+// Not trusted: the names serve messages alone.
 #include "pass/names/SourceNames.h"
 
 #include "llvm/ADT/StringExtras.h"

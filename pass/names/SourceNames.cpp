@@ -1,3 +1,7 @@
+// Demangles symbols, and finds declarations in the source text.
+//
+// Not trusted: the names serve messages and choose where a spec applies, which
+// the report lists.
 #include "pass/names/SourceNames.h"
 #include "pass/support/Diagnostics.h"
 

@@ -1,5 +1,7 @@
-// The names of the user's functions and variables. They serve messages and
-// reports alone; no proof depends on them.
+// The names of the user's functions and variables.
+//
+// Not trusted: the names serve messages and choose where a spec applies, which
+// the report lists.
 #ifndef SNUG_PASS_NAMES_SOURCENAMES_H
 #define SNUG_PASS_NAMES_SOURCENAMES_H
 

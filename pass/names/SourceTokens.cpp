@@ -1,3 +1,6 @@
+// Splits source text into tokens, and finds declarators among them.
+//
+// Not trusted: the names serve messages alone.
 #include "pass/names/SourceTokens.h"
 
 #include "llvm/ADT/StringExtras.h"

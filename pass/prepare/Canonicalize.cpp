@@ -1,4 +1,6 @@
-// The rewrites of values and markers. Those of memory are in Accesses.cpp.
+// The rewrites of values and markers. Those of memory are in MemoryMotion.cpp.
+//
+// Trusted: the proof is about the copy, so each rewrite must keep its meaning.
 #include "pass/prepare/Canonicalize.h"
 #include "pass/read/MathCalls.h"
 

@@ -1,5 +1,7 @@
 // Small rewrites of a working copy that bring its formulas into sight. None
 // changes what the function computes. Each returns whether it did anything.
+//
+// Trusted: the proof is about the copy, so each rewrite must keep its meaning.
 #ifndef SNUG_PASS_PREPARE_CANONICALIZE_H
 #define SNUG_PASS_PREPARE_CANONICALIZE_H
 

@@ -1,4 +1,7 @@
-// Which functions can be copied, which calls can be inlined, and which must be.
+// Decides which functions can be copied, which calls can be inlined, and which
+// must be.
+//
+// Trusted: an inlined helper must behave as its call did.
 #include "pass/emit/Emit.h"
 #include "pass/names/SourceNames.h"
 #include "pass/prepare/WorkingCopies.h"
@@ -6,6 +9,7 @@
 #include "pass/read/OpenMP.h"
 
 #include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/Statistic.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/InlineCost.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -16,6 +20,10 @@
 #include "llvm/Transforms/Utils/Cloning.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumInlined, "Number of calls inlined into working copies");
 
 namespace snug {
 namespace {
@@ -195,6 +203,7 @@ bool WorkingCopies::inlineCalls(ArrayRef<Instruction *> Wanted) {
     if (frameBytes(Helper) > SlotLimit)
       AddedFrame += frameBytes(Helper);
     Inlined.insert(Callee);
+    ++NumInlined;
     Call->setCalledFunction(&Helper);
     InlineFunctionInfo Info;
     if (InlineFunction(*Call, Info, /*MergeAttributes=*/true).isSuccess())

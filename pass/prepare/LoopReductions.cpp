@@ -1,3 +1,9 @@
+// A loop variable is a sum if every way from its phi back to itself passes only
+// phis, selects and additions of values that do not depend on it. This finds
+// those cycles, and builds the term of one iteration.
+//
+// Trusted: the bound on a sum takes the loop to add these terms and nothing
+// else.
 #include "pass/prepare/LoopReductions.h"
 #include "pass/read/MathCalls.h"
 
@@ -139,6 +145,7 @@ Value *buildTerm(const Cycle &Found, Instruction *Last, Loop &L, LoopInfo &LI) {
 }
 
 void setInitial(LoopSum &Sum, PHINode &Phi, Loop &L) {
+  assert(L.getLoopPreheader() && "findCycle() takes only simplified loops");
   Sum.InitialUse =
       &Phi.getOperandUse(Phi.getBasicBlockIndex(L.getLoopPreheader()));
   Sum.Initial = Sum.InitialUse->get();

@@ -1,4 +1,7 @@
 // Finds the loop variables that only add up terms.
+//
+// Trusted: the bound on a sum takes the loop to add these terms and nothing
+// else.
 #ifndef SNUG_PASS_PREPARE_LOOPREDUCTIONS_H
 #define SNUG_PASS_PREPARE_LOOPREDUCTIONS_H
 

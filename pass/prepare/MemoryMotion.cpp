@@ -1,4 +1,6 @@
 // The rewrites that move loads and stores across branches.
+//
+// Trusted: a load that moves must be safe there, and give the same value.
 #include "pass/prepare/Canonicalize.h"
 #include "pass/read/MathCalls.h"
 
@@ -14,6 +16,9 @@ using namespace llvm;
 
 namespace snug {
 namespace {
+
+/// The most operations of an address that are compared or hoisted.
+constexpr unsigned AddressDepth = 6;
 
 /// A libm call writes errno at most, which is no floating value or pointer.
 bool mayChange(const Instruction &I, Type *Loaded) {
@@ -77,7 +82,8 @@ bool unfoldLoad(LoadInst &Load, const LoopInfo &LI) {
 }
 
 /// Whether the two compute the same from the same, without reading memory.
-bool isSameAddress(const Value *A, const Value *B, unsigned Depth = 6) {
+bool isSameAddress(const Value *A, const Value *B,
+                   unsigned Depth = AddressDepth) {
   if (A == B)
     return true;
   const auto *I = dyn_cast<Instruction>(A);
@@ -256,7 +262,7 @@ bool hoistLoads(Function &F, const Slice &Feeding, const Markers &Marks,
                       Moving.contains(dyn_cast<Instruction>(Source));
       if (IsMemory &&
           !(With && (With->has(Mark::Cuts) || With->has(Mark::OfHelper))) &&
-          Lift(Lift, Source, 6) && With)
+          Lift(Lift, Source, AddressDepth) && With)
         Moving.insert(&I);
     }
     for (Instruction *I : Moving) {

@@ -1,3 +1,7 @@
+// Walks back from the targets through operands, memory and branches.
+//
+// Trusted: the slice only steers inlining, but proofs use blocksBetween() to
+// find the branches that choose a value.
 #include "pass/prepare/Slice.h"
 #include "pass/markers/Coverage.h"
 #include "pass/markers/LibraryCalls.h"

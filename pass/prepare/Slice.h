@@ -1,4 +1,8 @@
-// The part of a function that feeds its targets. Only that part is reshaped.
+// The part of a function that feeds its targets. Only that part is
+// canonicalized.
+//
+// Trusted: the slice only steers inlining, but proofs use blocksBetween() to
+// find the branches that choose a value.
 #ifndef SNUG_PASS_PREPARE_SLICE_H
 #define SNUG_PASS_PREPARE_SLICE_H
 

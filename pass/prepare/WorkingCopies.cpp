@@ -1,3 +1,6 @@
+// Simplifies and canonicalizes a copy in rounds, until no step applies.
+//
+// Trusted: the copy must compute what the function does, and keep its markers.
 #include "pass/prepare/WorkingCopies.h"
 #include "pass/markers/TargetsBesideRanges.h"
 #include "pass/prepare/Canonicalize.h"
@@ -6,6 +9,7 @@
 #include "pass/read/OpenMP.h"
 #include "pass/support/Diagnostics.h"
 
+#include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -19,6 +23,7 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Support/Debug.h"
 #include "llvm/Transforms/Scalar/ADCE.h"
 #include "llvm/Transforms/Scalar/EarlyCSE.h"
 #include "llvm/Transforms/Scalar/JumpThreading.h"
@@ -34,6 +39,11 @@
 #include "llvm/Transforms/Utils/UnrollLoop.h"
 
 using namespace llvm;
+
+#define DEBUG_TYPE "snug"
+
+STATISTIC(NumUnrolled, "Number of loops chosen for unrolling");
+STATISTIC(NumGaps, "Number of uses of a target's address not followed");
 
 namespace snug {
 namespace {
@@ -138,7 +148,8 @@ Function *WorkingCopies::clone(Function &F, const FunctionAnnotations &Own,
 
 void WorkingCopies::promote(Function &F) {
   // Promotion shows where pointers go, and that frees more slots.
-  for (unsigned Round = 0; Round < 2; ++Round) {
+  constexpr unsigned PromotionRounds = 2;
+  for (unsigned Round = 0; Round < PromotionRounds; ++Round) {
     propagateMarkers(F, Marks);
     markUnionBits(F, Marks);
     FAM.invalidate(F, PreservedAnalyses::none());
@@ -228,6 +239,7 @@ bool WorkingCopies::unrollLoops(Function &F) {
       continue;
     Growth += Size * Tests;
     Chosen.emplace_back(L, Tests);
+    ++NumUnrolled;
   }
   bool Changed = false;
   for (auto [L, Tests] : Chosen) {
@@ -244,7 +256,7 @@ bool WorkingCopies::unrollLoops(Function &F) {
 
 /// Takes the markers on the addresses of targets as far as they go, records the
 /// gaps, and removes those markers. Returns whether there were any.
-bool WorkingCopies::settleTargets(Function &F) {
+bool WorkingCopies::resolveTargetAddresses(Function &F) {
   if (none_of(instructions(F), [&](Instruction &I) {
         const Mark *With = Marks.markOf(&I);
         return With && With->has(Mark::IsTarget) && I.getType()->isPointerTy();
@@ -266,7 +278,7 @@ bool WorkingCopies::canonicalize(Function &F, bool MayHoist) {
   return inlineCalls(Feeding.getArrayRef()) || inlineCalls(accessorCalls(F)) ||
          splitSinCos(Feeding, FAM.getResult<TargetLibraryAnalysis>(F)) ||
          unfoldLoads(Feeding, LI) || splitAggregates(Feeding) ||
-         settleTargets(F) || Marks.strip(F, Markers::Kind::Pointers) ||
+         resolveTargetAddresses(F) || Marks.strip(F, Markers::Kind::Pointers) ||
          (MayHoist && hoistLoads(F, Feeding, Marks, DT, LI)) ||
          sinkTargetStores(F, Marks, LI, FAM.getResult<AAManager>(F)) ||
          tieZeroTests(F, Feeding, FAM.getResult<ScalarEvolutionAnalysis>(F), DT,
@@ -293,7 +305,7 @@ Function &WorkingCopies::prepareOnce(Function &F,
   for (unsigned Round = 0; Round < NestingLimit && canonicalize(Copy, MayHoist);
        ++Round)
     simplify(Copy);
-  settleTargets(Copy);
+  resolveTargetAddresses(Copy);
   for (Instruction *I : accessorCalls(Copy)) {
     auto *Call = cast<CallBase>(I);
     for (const Mark *With : Accessors.lookup(Call->getCalledFunction()))
@@ -340,8 +352,11 @@ Outcome<Function *> WorkingCopies::prepare(Function &F,
       if (const Mark *With = Marks.targetOf(&I);
           With && conflicts(Chosen, *With->Owner))
         Barred.insert(With->Owner);
-    if (Barred.size() == Before)
-      return &Copy;
+    if (Barred.size() != Before)
+      continue;
+    NumGaps += Gaps.size();
+    LLVM_DEBUG(dbgs() << "snug: prepared:\n" << Copy);
+    return &Copy;
   }
 }
 
@@ -353,6 +368,9 @@ void WorkingCopies::sweep(Function &Copy) {
 }
 
 void WorkingCopies::adopt(Function &F, Function &Copy) {
+  assert(none_of(instructions(Copy),
+                 [&](Instruction &I) { return Marks.markOf(&I); }) &&
+         "the copy must have been swept");
   FAM.clear(F, F.getName());
   FAM.clear(Copy, Copy.getName());
   for (BasicBlock &Block : F)

@@ -1,5 +1,7 @@
 // Snug inlines and promotes in a copy of each annotated function. The copy
 // replaces the function if a target is proven, and is deleted otherwise.
+//
+// Trusted: the copy must compute what the function does, and keep its markers.
 #ifndef SNUG_PASS_PREPARE_WORKINGCOPIES_H
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
@@ -28,7 +30,7 @@ inline constexpr unsigned SlotLimit = 16 * 1024;
 /// The most bytes that inlining may add to the frame of one function.
 inline constexpr unsigned FrameLimit = 256 * 1024;
 
-/// What keeps a function from being copied and reshaped.
+/// Returns what keeps a function from being copied and rewritten.
 std::optional<Failure> obstacleToCopying(const llvm::Function &F);
 /// Whether a second copy of the instruction could fail to assemble.
 bool mustNotBeCopied(const llvm::Instruction &I);
@@ -41,8 +43,9 @@ public:
   WorkingCopies &operator=(const WorkingCopies &) = delete;
   ~WorkingCopies();
 
-  /// A copy in which the targets' formulas are in SSA form as far as they can
-  /// be, with markers on numbers alone and loops in simplified and LCSSA form.
+  /// Returns a copy in which the targets' formulas are in SSA form as far as
+  /// they can be, with markers on numbers alone and loops in simplified and
+  /// LCSSA form.
   Outcome<llvm::Function *> prepare(llvm::Function &F,
                                     const FunctionAnnotations &Own);
   /// The gaps in the targets of the last copy that was prepared.
@@ -57,7 +60,7 @@ public:
     return Inlined.contains(&F);
   }
 
-  /// Why a call in a prepared copy was not inlined.
+  /// Tells why a call in a prepared copy was not inlined.
   std::string whyNotInlined(const llvm::CallBase &Call);
 
   /// Removes the markers, dead code, and the branches that only it needed.
@@ -76,7 +79,7 @@ private:
                         const Options *Owner, bool AsHelper);
   llvm::Function &prepareOnce(llvm::Function &F,
                               const FunctionAnnotations &Own);
-  bool settleTargets(llvm::Function &F);
+  bool resolveTargetAddresses(llvm::Function &F);
   llvm::Function &helperFor(llvm::Function &Callee);
   void findAccessors();
   llvm::SmallSetVector<const Mark *, 2> returnedTargets(llvm::Function &F);

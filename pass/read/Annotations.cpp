@@ -1,3 +1,8 @@
+// Reads Clang's annotation intrinsics and llvm.global.annotations, and removes
+// them.
+//
+// Trusted: each range and target must reach the variable that it was written
+// on.
 #include "pass/read/Annotations.h"
 #include "pass/names/SourceNames.h"
 #include "pass/read/Metadata.h"

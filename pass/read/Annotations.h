@@ -1,4 +1,7 @@
 // Lowers the annotations of snug.h to metadata.
+//
+// Trusted: each range and target must reach the variable that it was written
+// on.
 #ifndef SNUG_PASS_READ_ANNOTATIONS_H
 #define SNUG_PASS_READ_ANNOTATIONS_H
 

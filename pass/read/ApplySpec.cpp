@@ -1,5 +1,7 @@
 // Finds the functions and globals that a spec names, and gives them its
 // annotations.
+//
+// Trusted: a range must reach the argument that the spec means.
 #include "pass/names/SourceNames.h"
 #include "pass/read/OpenMP.h"
 #include "pass/read/Spec.h"

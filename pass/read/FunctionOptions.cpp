@@ -1,3 +1,6 @@
+// Resolves each function's options, and compares a caller's with a helper's.
+//
+// Trusted: a helper's target must be proven under its own options.
 #include "pass/read/FunctionOptions.h"
 #include "pass/names/SourceNames.h"
 

@@ -1,4 +1,6 @@
 // The options that hold for each function of a module.
+//
+// Trusted: a helper's target must be proven under its own options.
 #ifndef SNUG_PASS_READ_FUNCTIONOPTIONS_H
 #define SNUG_PASS_READ_FUNCTIONOPTIONS_H
 

@@ -1,3 +1,7 @@
+// Lists libm's names, and the reasons to doubt that a call reaches libm.
+//
+// Trusted: a proof takes each call that is recognized here to be libm's
+// function.
 #include "pass/read/MathCalls.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"

@@ -1,4 +1,7 @@
 // Recognizes calls of libm, as libcalls and as intrinsics.
+//
+// Trusted: a proof takes each call that is recognized here to be libm's
+// function.
 #ifndef SNUG_PASS_READ_MATHCALLS_H
 #define SNUG_PASS_READ_MATHCALLS_H
 

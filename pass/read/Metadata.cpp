@@ -1,3 +1,6 @@
+// Reads, checks and writes the metadata.
+//
+// Trusted: every range and target passes through here.
 #include "pass/read/Metadata.h"
 #include "analysis/graph/Print.h"
 

@@ -1,5 +1,7 @@
 // Snug's IR metadata, as docs/metadata.md describes it. An annotation is one
 // range, target or option string, with its origin.
+//
+// Trusted: every range and target passes through here.
 #ifndef SNUG_PASS_READ_METADATA_H
 #define SNUG_PASS_READ_METADATA_H
 

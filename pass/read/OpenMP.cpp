@@ -1,3 +1,6 @@
+// Follows shared variables from a fork into its region.
+//
+// Trusted: a range that is given to a region must hold there.
 #include "pass/read/OpenMP.h"
 #include "pass/read/Metadata.h"
 

@@ -1,5 +1,7 @@
 // Clang moves the body of a parallel region to a function of its own, which
 // gets the shared variables as arguments.
+//
+// Trusted: a range that is given to a region must hold there.
 #ifndef SNUG_PASS_READ_OPENMP_H
 #define SNUG_PASS_READ_OPENMP_H
 

@@ -1,3 +1,6 @@
+// Parses options from a table of their keys.
+//
+// Trusted: options set the targets and the model of libm.
 #include "pass/read/Options.h"
 
 #include <algorithm>

@@ -1,4 +1,6 @@
 // The option grammar, "key=value;key=value". It does not depend on LLVM.
+//
+// Trusted: options set the targets and the model of libm.
 #ifndef SNUG_PASS_READ_OPTIONS_H
 #define SNUG_PASS_READ_OPTIONS_H
 

@@ -1,3 +1,6 @@
+// Parses a spec's JSON, with a line for each problem.
+//
+// Trusted: it reads the numbers of ranges and targets.
 #include "pass/read/Spec.h"
 #include "pass/read/Options.h"
 

@@ -1,4 +1,6 @@
 // Spec files: ranges and targets by name, as docs/spec.md describes them.
+//
+// Trusted: it reads the numbers of ranges and targets.
 #ifndef SNUG_PASS_READ_SPEC_H
 #define SNUG_PASS_READ_SPEC_H
 

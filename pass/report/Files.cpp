@@ -1,4 +1,6 @@
 // Names the reports and certificates, and writes each whole or not at all.
+//
+// Not trusted: it writes what has been decided.
 #include "pass/names/SourceNames.h"
 #include "pass/report/Report.h"
 #include "pass/support/Diagnostics.h"

@@ -1,4 +1,6 @@
 // What Snug has to say of one declared target. It refers to no IR.
+//
+// Not trusted: it holds data alone.
 #ifndef SNUG_PASS_REPORT_FINDING_H
 #define SNUG_PASS_REPORT_FINDING_H
 

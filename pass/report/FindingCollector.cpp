@@ -1,3 +1,7 @@
+// Merges the verdicts of the sites that share a declared target.
+//
+// Trusted: a finding must have the worst status and the largest bound of its
+// sites.
 #include "pass/report/FindingCollector.h"
 #include "pass/names/SourceNames.h"
 #include "pass/support/Diagnostics.h"

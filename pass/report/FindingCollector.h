@@ -1,4 +1,7 @@
 // Gathers the results for the sites of one function into findings.
+//
+// Trusted: a finding must have the worst status and the largest bound of its
+// sites.
 #ifndef SNUG_PASS_REPORT_FINDINGCOLLECTOR_H
 #define SNUG_PASS_REPORT_FINDINGCOLLECTOR_H
 

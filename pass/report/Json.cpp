@@ -1,4 +1,6 @@
 // The findings as JSON.
+//
+// Trusted: each number that it prints must read back as the same double.
 #include "analysis/graph/Print.h"
 #include "pass/names/SourceNames.h"
 #include "pass/report/Report.h"

@@ -1,4 +1,6 @@
 // The findings as warnings and remarks.
+//
+// Not trusted: it words what has been decided, and printBound() rounds up.
 #include "analysis/graph/Print.h"
 #include "pass/names/SourceNames.h"
 #include "pass/report/Report.h"

@@ -1,5 +1,7 @@
 // Tells the user of the findings: in diagnostics, and in the files that
 // docs/report.md describes.
+//
+// Not trusted: it holds declarations alone.
 #ifndef SNUG_PASS_REPORT_REPORT_H
 #define SNUG_PASS_REPORT_REPORT_H
 

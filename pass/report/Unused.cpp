@@ -1,3 +1,7 @@
+// Looks for such targets, ranges and names once all proofs are done.
+//
+// Trusted: it refuses a global's target where the address is hidden in static
+// data.
 #include "pass/report/Unused.h"
 #include "pass/names/SourceNames.h"
 #include "pass/report/FindingCollector.h"

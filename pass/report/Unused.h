@@ -1,4 +1,7 @@
 // Annotations and names that had no effect. None may pass in silence.
+//
+// Trusted: it refuses a global's target where the address is hidden in static
+// data.
 #ifndef SNUG_PASS_REPORT_UNUSED_H
 #define SNUG_PASS_REPORT_UNUSED_H
 

@@ -1,3 +1,6 @@
+// Sends messages through LLVM, or prints them where the host would drop them.
+//
+// Not trusted: it only delivers messages.
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/SmallString.h"

@@ -1,4 +1,6 @@
 // Errors, warnings and remarks, each with a place even without debug info.
+//
+// Not trusted: it only delivers messages.
 #ifndef SNUG_PASS_SUPPORT_DIAGNOSTICS_H
 #define SNUG_PASS_SUPPORT_DIAGNOSTICS_H
 

@@ -1,4 +1,6 @@
 // Every difference between the supported versions of LLVM.
+//
+// Not trusted: it only forwards to LLVM.
 #ifndef SNUG_PASS_SUPPORT_LLVMVERSION_H
 #define SNUG_PASS_SUPPORT_LLVMVERSION_H
 

@@ -1,4 +1,6 @@
 // A position in a source file.
+//
+// Not trusted: locations serve messages alone.
 #ifndef SNUG_PASS_SUPPORT_SOURCELOCATION_H
 #define SNUG_PASS_SUPPORT_SOURCELOCATION_H
 

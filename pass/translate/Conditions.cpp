@@ -215,6 +215,9 @@ NodeId Translator::integer(Instruction &I) {
                               : Opcode == Instruction::Sub ? Op::Sub
                                                            : Op::Mul,
                               A, B);
+      // A product of zero and a negative number is -0, which no integer is.
+      if (Opcode == Instruction::Mul)
+        Unwrapped = G.op(Op::Add, Unwrapped, Number(0));
       // An integer that has no range cannot be shown to fit. It can only be
       // tested, and C rules out the signed overflow that would change the test.
       return Now.Traits & LacksRange

@@ -348,10 +348,13 @@ NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
     NodeId Node = Math.Kind == Op::Call
                       ? G.call(Math.Function, Args[0], Args[1])
                       : G.op(Math.Kind, Args[0], Args[1], Args[2]);
-    return Call.getType()->isIntegerTy()
-               ? requireFit(Call, G.convert(NumType::Double, Node),
-                            /*IsSigned=*/true)
-               : Node;
+    if (!Call.getType()->isIntegerTy())
+      return Node;
+    // Adding zero turns -0 into the +0 that an integer converts to.
+    return requireFit(Call,
+                      G.op(Op::Add, G.convert(NumType::Double, Node),
+                           G.constant(NumType::Double, 0)),
+                      /*IsSigned=*/true);
   }
   auto *Exponent = dyn_cast<ConstantInt>(Call.getArgOperand(1));
   // Up to this limit, 2^n and 2^-n are normal numbers of the type.

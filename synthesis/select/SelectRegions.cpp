@@ -121,7 +121,7 @@ double RegionSelector::estimate(size_t Variant, const Selection &Chosen,
     Score = B.Costs.score(B.Costs.work(L.Code, L.Roots));
   }
   if (isTracing()) {
-    trace("draft", Variant, "scores", Score);
+    trace("sketch", Variant, "scores", Score);
     for (const Hole &At : D.Holes)
       trace("  ", printFormula(At.F->G, At.F->Root), printRange(At.Domain[0]));
   }

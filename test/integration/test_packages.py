@@ -87,7 +87,8 @@ class Packages(Case):
 
         # The project's flags must not reach the plugin, which could not load with them.
         options = [url, "-DCMAKE_CXX_FLAGS=-fsanitize=address",
-                   f"-DSNUG_WERROR={cached('SNUG_WERROR')}"]
+                   *(f"-D{name}={cached(name)}"
+                     for name in ("SNUG_WERROR", "SNUG_ASSERTIONS", "SNUG_UNITY_BUILD"))]
         launcher = [sys.executable, HERE / "reuse.py", SOURCE, BUILD, self.folder / "fast/_deps"]
         options.append(f"-DCMAKE_CXX_COMPILER_LAUNCHER={';'.join(map(str, launcher))}")
         if not any(BUILD.glob("analysis/**/cmake_pch.hxx")):

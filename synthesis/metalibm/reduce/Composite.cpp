@@ -69,7 +69,7 @@ Composite::Composite(BestCandidate &C, std::string Form)
   D.S.G = std::move(Blank.K->Code);
 }
 
-Term Composite::site(std::span<const Term> Operands, FormulaPtr F,
+Term Composite::hole(std::span<const Term> Operands, FormulaPtr F,
                      unsigned Schemes) {
   Hole New{.F = std::move(F), .Operands = {}, .Domain = {}, .Schemes = Schemes};
   for (Term X : Operands)
@@ -77,13 +77,13 @@ Term Composite::site(std::span<const Term> Operands, FormulaPtr F,
   return {&D.S.G, D.mark(D.S.G, std::move(New))};
 }
 
-Term Composite::site(Term X, const std::function<Term(Term)> &Body,
+Term Composite::hole(Term X, const std::function<Term(Term)> &Body,
                      unsigned Schemes) {
-  return site({&X, 1}, makeFormula(Body), Schemes);
+  return hole({&X, 1}, makeFormula(Body), Schemes);
 }
 
-Term Composite::site(Term X, Fn F, unsigned Schemes) {
-  return site(X, [&](Term T) { return T.call(F); }, Schemes);
+Term Composite::hole(Term X, Fn F, unsigned Schemes) {
+  return hole(X, [&](Term T) { return T.call(F); }, Schemes);
 }
 
 Term Composite::pi(double Factor) {

@@ -21,10 +21,10 @@ public:
   Term operand(unsigned I) { return {&D.S.G, D.S.G.inputNode(I)}; }
   bool isRelative() const { return C.P.Relative; }
   /// Leaves a hole for a kernel that approximates Body, a real function, at X.
-  Term site(Term X, const std::function<Term(Term)> &Body,
+  Term hole(Term X, const std::function<Term(Term)> &Body,
             unsigned Schemes = BasicSchemes);
-  Term site(Term X, Fn F, unsigned Schemes = BasicSchemes);
-  Term site(std::span<const Term> Operands, FormulaPtr F, unsigned Schemes);
+  Term hole(Term X, Fn F, unsigned Schemes = BasicSchemes);
+  Term hole(std::span<const Term> Operands, FormulaPtr F, unsigned Schemes);
   /// Builds Factor times pi, rounded once to the problem's type.
   Term pi(double Factor);
 

@@ -22,12 +22,12 @@ void offer(BestCandidate &C, const char *Form, double Terms, Function Build) {
 
 void tangent(BestCandidate &C) {
   offer(C, "sine over cosine", 14, [](Composite &K, Term X) {
-    return K.site(X, Fn::Sin) / K.site(X, Fn::Cos);
+    return K.hole(X, Fn::Sin) / K.hole(X, Fn::Cos);
   });
   // A product by nearly 1 keeps its relative error where the result underflows.
   if (C.P.Relative && !C.Best)
     offer(C, "sine times secant", 14, [](Composite &K, Term X) {
-      return K.site(X, Fn::Sin) * (1 / K.site(X, Fn::Cos));
+      return K.hole(X, Fn::Sin) * (1 / K.hole(X, Fn::Cos));
     });
 }
 
@@ -37,8 +37,8 @@ Term byHalfAngle(Composite &K, Term X) {
   // A fit's relative bound is free of an underflow term only if its slope at 0
   // is 1.
   if (K.isRelative())
-    return 2 * K.site(halfAngle(X), Fn::Asin);
-  return K.site(halfAngle(X), [](Term T) { return 2 * T.call(Fn::Asin); });
+    return 2 * K.hole(halfAngle(X), Fn::Asin);
+  return K.hole(halfAngle(X), [](Term T) { return 2 * T.call(Fn::Asin); });
 }
 
 void arcSine(BestCandidate &C) {
@@ -48,7 +48,7 @@ void arcSine(BestCandidate &C) {
           [](Composite &K, Term X) { return K.pi(0.5) - byHalfAngle(K, X); });
   offer(C, "half angle near 1", 12, [](Composite &K, Term X) {
     Term Near = 0.5 < X;
-    Term Angle = K.site(select(Near, halfAngle(X), X), Fn::Asin);
+    Term Angle = K.hole(select(Near, halfAngle(X), X), Fn::Asin);
     return select(Near, K.pi(0.5) - 2 * Angle, Angle);
   });
 }
@@ -67,7 +67,7 @@ void arcCosine(BestCandidate &C) {
   if (!C.P.Relative)
     offer(C, "complement", 10, [](Composite &K, Term X) {
       return K.pi(0.5) -
-             K.site(X, Fn::Asin, BasicSchemes | Folding | Identities);
+             K.hole(X, Fn::Asin, BasicSchemes | Folding | Identities);
     });
 }
 
@@ -75,14 +75,14 @@ void arcTangent(BestCandidate &C) {
   // atan x = pi / 2 - atan(1 / x) for x > 0.
   offer(C, "reciprocal", 10, [](Composite &K, Term X) {
     Term One = X.constant(1);
-    Term Angle = K.site(lesser(X, One) / greater(X, One), Fn::Atan);
+    Term Angle = K.hole(lesser(X, One) / greater(X, One), Fn::Atan);
     return select(1 < X, K.pi(0.5) - Angle, Angle);
   });
   // tan(a - pi / 4) = (tan a - 1) / (tan a + 1), so for x > -1,
   // atan x = pi / 4 + atan(1 - 2 / (x + 1)).
   if (!C.P.Relative)
     offer(C, "rotation", 8, [](Composite &K, Term X) {
-      return K.site(1 - 2 / (X + 1), Fn::Atan) + K.pi(0.25);
+      return K.hole(1 - 2 / (X + 1), Fn::Atan) + K.pi(0.25);
     });
 }
 
@@ -96,12 +96,12 @@ void arcTangent2(BestCandidate &C) {
   constexpr unsigned Any = BasicSchemes | Folding | Identities;
   if (Xs.Lo > 0)
     offer(C, "quotient", 6, [](Composite &K, Term Y) {
-      return K.site(Y / K.operand(1), Fn::Atan, Any);
+      return K.hole(Y / K.operand(1), Fn::Atan, Any);
     });
   else if (Ys.mig() > 0)
     offer(C, "quotient", 6, [&](Composite &K, Term Y) {
       return K.pi(Ys.Lo > 0 ? 0.5 : -0.5) -
-             K.site(K.operand(1) / Y, Fn::Atan, Any);
+             K.hole(K.operand(1) / Y, Fn::Atan, Any);
     });
   offer(C, "octants", 12, [&](Composite &K, Term Y) {
     Term X = K.operand(1);
@@ -110,7 +110,7 @@ void arcTangent2(BestCandidate &C) {
     Term Divisor = greater(Out, Up);
     if (Xs.contains(0.0) && Ys.contains(0.0))
       Divisor = greater(Divisor, X.constant(P.format().minSubnormal()));
-    Term Angle = K.site(lesser(Out, Up) / Divisor, Fn::Atan);
+    Term Angle = K.hole(lesser(Out, Up) / Divisor, Fn::Atan);
     // A negative zero in x counts as negative.
     if (Xs.Lo <= 0 && !P.Relative) {
       Angle =
@@ -128,25 +128,25 @@ void hyperbolic(BestCandidate &C, Fn F) {
   // With e = exp(x) / 2, cosh x and sinh x are e +- 1 / (4 e).
   if (F != Fn::Tanh)
     offer(C, "exponentials", 10, [&](Composite &K, Term X) {
-      Term E = K.site(X, [](Term T) { return 0.5 * T.call(Fn::Exp); });
+      Term E = K.hole(X, [](Term T) { return 0.5 * T.call(Fn::Exp); });
       return F == Fn::Cosh ? E + 0.25 / E : E - 0.25 / E;
     });
   // With m = expm1 x, 1 - exp(-x) = m / (m + 1), so 2 sinh x = m + m / (m + 1).
   if (F == Fn::Sinh && C.P.Relative)
     offer(C, "expm1", 14, [](Composite &K, Term X) {
-      Term M = K.site(X, Fn::Expm1);
+      Term M = K.hole(X, Fn::Expm1);
       return 0.5 * (M + M / (M + 1));
     });
   if (F != Fn::Tanh)
     return;
   // tanh x = 2 / (1 + exp(-2 x)) - 1 = m / (-2 - m), with m = expm1(-2 x).
   offer(C, "exponential", 10, [](Composite &K, Term X) {
-    return 2 / (1 + K.site(X, [](Term T) { return (-2 * T).call(Fn::Exp); })) -
+    return 2 / (1 + K.hole(X, [](Term T) { return (-2 * T).call(Fn::Exp); })) -
            1;
   });
   if (C.P.Relative)
     offer(C, "expm1", 14, [](Composite &K, Term X) {
-      Term M = K.site(X, [](Term T) { return (-2 * T).call(Fn::Expm1); });
+      Term M = K.hole(X, [](Term T) { return (-2 * T).call(Fn::Expm1); });
       return M / (-2 - M);
     });
 }
@@ -161,19 +161,19 @@ void logarithmic(BestCandidate &C, Fn F) {
   bool Huge = P.domain().Hi > std::sqrt(P.format().max()) / 4;
   auto ByLog = [&](Composite &K, Term X) {
     if (F == Fn::Log1p)
-      return K.site(1 + X, Fn::Log);
+      return K.hole(1 + X, Fn::Log);
     if (F == Fn::Atanh)
-      return K.site((1 + X) / (1 - X),
+      return K.hole((1 + X) / (1 - X),
                     [](Term T) { return 0.5 * T.call(Fn::Log); });
     if (!Huge)
-      return K.site(X + sqrt(F == Fn::Asinh ? X * X + 1 : (X - 1) * (X + 1)),
+      return K.hole(X + sqrt(F == Fn::Asinh ? X * X + 1 : (X - 1) * (X + 1)),
                     Fn::Log);
     // Dividing by m = max(x, 1) under the root keeps the square finite.
     Term M = greater(X, X.constant(1)), Inverse = 1 / M,
          Part = lesser(X, X.constant(1));
     Term Square = F == Fn::Asinh ? Part * Part + Inverse * Inverse
                                  : (X - 1) / X * (1 + Inverse);
-    return K.site(0.5 * X + 0.5 * M * sqrt(Square),
+    return K.hole(0.5 * X + 0.5 * M * sqrt(Square),
                   [](Term T) { return (2 * T).call(Fn::Log); });
   };
   offer(C, "logarithm", 10, ByLog);
@@ -183,12 +183,12 @@ void logarithmic(BestCandidate &C, Fn F) {
   if (F == Fn::Acosh)
     return offer(C, "half angle", 10, [](Composite &K, Term X) {
       return 2 *
-             K.site(sqrt(0.5 * (X - 1)), Fn::Asinh, BasicSchemes | Identities);
+             K.hole(sqrt(0.5 * (X - 1)), Fn::Asinh, BasicSchemes | Identities);
     });
   for (double Edge : {0.0625, 0.25})
     offer(C, "logarithm, and a polynomial near zero", 14,
           [&](Composite &K, Term X) {
-            return select(abs(X) < Edge, K.site(X, F, Polynomials),
+            return select(abs(X) < Edge, K.hole(X, F, Polynomials),
                           ByLog(K, X));
           });
 }
@@ -199,8 +199,8 @@ void complementaryError(BestCandidate &C) {
   // x. For x < 0, erfc x = 2 - erfc |x|.
   offer(C, "Gaussian factor", 16, [&](Composite &K, Term X) {
     Term Size = Domain.Lo < 0 ? abs(X) : X;
-    Term Tail = K.site(Size * Size, [](Term T) { return (-T).call(Fn::Exp); }) *
-                K.site(Size, [](Term T) {
+    Term Tail = K.hole(Size * Size, [](Term T) { return (-T).call(Fn::Exp); }) *
+                K.hole(Size, [](Term T) {
                   return T.call(Fn::Erfc) * (T * T).call(Fn::Exp);
                 });
     return Domain.Lo < 0 ? select(X < 0, 2 - Tail, Tail) : Tail;
@@ -217,9 +217,9 @@ void power(BestCandidate &C, const std::function<Term(Term)> &Exponent,
   offer(C, "logarithm and exponential", 12, [&](Composite &K, Term X) {
     Term Log =
         Exponent
-            ? K.site(X, [&](Term T) { return Exponent(T) * T.call(Fn::Log2); })
-            : K.operand(1) * K.site(X, Fn::Log2);
-    Term Value = K.site(Log, Fn::Exp2);
+            ? K.hole(X, [&](Term T) { return Exponent(T) * T.call(Fn::Log2); })
+            : K.operand(1) * K.hole(X, Fn::Log2);
+    Term Value = K.hole(Log, Fn::Exp2);
     return Base.Lo > 0 ? Value : select(0 < X, Value, X.constant(0));
   });
 }
@@ -274,7 +274,7 @@ void rootOfOperand(BestCandidate &C) {
       NodeId Square = (T * T).Id;
       return Term{T.G, C.P.F->apply(*T.G, {&Square, 1})};
     };
-    return K.site(sqrt(Operand), Body, Polynomials);
+    return K.hole(sqrt(Operand), Body, Polynomials);
   });
 }
 
@@ -327,7 +327,7 @@ void offerPromoted(BestCandidate &C) {
     Operands.reserve(P.Domain.size());
     for (unsigned I = 0; I < P.Domain.size(); ++I)
       Operands.push_back(K.operand(I).to(NumType::Double));
-    return K.site(Operands, P.F, P.Schemes & ~Promotion).to(NumType::Float);
+    return K.hole(Operands, P.F, P.Schemes & ~Promotion).to(NumType::Float);
   });
 }
 

@@ -261,7 +261,7 @@ TEST(Generator, AFalseIdentityIsCaught) {
   };
   auto Cosh = [](double Factor) -> Side {
     return [=](Composite &K, Term X) {
-      Term E = K.site(X, Fn::Exp);
+      Term E = K.hole(X, Fn::Exp);
       return 0.5 * E + Factor / E;
     };
   };
@@ -273,7 +273,7 @@ TEST(Generator, AFalseIdentityIsCaught) {
   // This one is false only at an end.
   EXPECT_NE(Defect(Fn::Sin, {0, 1},
                    [](Composite &K, Term X) {
-                     return select(X < 1, K.site(X, Fn::Sin),
+                     return select(X < 1, K.hole(X, Fn::Sin),
                                    X.constant(std::sin(1.0)));
                    }),
             "");
