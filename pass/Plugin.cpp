@@ -3,7 +3,7 @@
 // Trusted: the proof is about the IR as the front end made it, so the pass must
 // come first, and the expansion of its calls must run.
 #include "pass/SnugPass.h"
-#include "pass/emit/Pipeline.h"
+#include "pass/expand/Pipeline.h"
 #include "pass/support/LLVMVersion.h"
 
 #include "llvm/Passes/PassBuilder.h"

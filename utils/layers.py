@@ -15,8 +15,8 @@ LAYERS = """
     synthesis/select synthesis/metalibm/core synthesis/metalibm/lemmas synthesis/metalibm/fit
     synthesis/metalibm/reduce
     synthesis
-    pass/support pass/names pass/emit pass/read pass/markers pass/prepare pass/translate
-    pass/rewrite pass/report pass
+    pass/support pass/names pass/emit pass/expand pass/read pass/markers pass/prepare
+    pass/translate pass/rewrite pass/report pass
     utils/metalibm utils/measure
 """.split()
 # Code outside synthesis/ sees only these parts of it.

@@ -14,7 +14,7 @@ namespace {
 
 constexpr slong Precision = 64;
 /// A value with fewer correct bits is computed again, with more precision.
-constexpr slong AmpleBits = 55;
+constexpr slong AmpleEndBits = 55;
 constexpr double Largest = std::numeric_limits<double>::max();
 
 /// Encloses f(X) for a finite X. The results are cached, because subdivision
@@ -34,7 +34,7 @@ Interval atPoint(Fn F, double X) {
     Ball Y;
     catalogue(F).Value(Y, Ball(X), Precision);
     // Next to a zero that is no double, most of the bits cancel.
-    if (arb_rel_accuracy_bits(Y) < AmpleBits)
+    if (arb_rel_accuracy_bits(Y) < AmpleEndBits)
       catalogue(F).Value(Y, Ball(X), 4 * Precision);
     S = {Bits, F, Y.range()};
   }

@@ -10,7 +10,7 @@ namespace {
 /// A sum of doubles can lose up to 2100 bits to cancellation.
 constexpr slong FullPrecision = 2400;
 /// A value with fewer correct bits is computed again, with more precision.
-constexpr slong AmpleBits = 70;
+constexpr slong AmpleSeriesBits = 70;
 
 Series power(const Series &X, const Series &Y, slong Length, slong Precision) {
   Series R;
@@ -173,7 +173,7 @@ Expansion::Expansion(const Graph &G, NodeId Root) {
 Ball Expansion::value(const Ball &X) const {
   Ball Y = value(X, 96);
   for (slong Precision : {BallPrecision, FullPrecision})
-    if (arb_rel_accuracy_bits(Y) < AmpleBits)
+    if (arb_rel_accuracy_bits(Y) < AmpleSeriesBits)
       Y = value(X, Precision);
   return Y;
 }

@@ -9,7 +9,7 @@
 namespace snug::synthesis {
 
 /// The node evaluations to spend on proving that one check always holds.
-constexpr size_t CheckWork = 40000;
+constexpr size_t GuardProofWork = 40000;
 
 /// Returns a check of each kernel's operands against its domain. A check
 /// applies only under the kernel's conditions, since elsewhere its value is not
@@ -80,7 +80,7 @@ bool Guards::alwaysHolds(const Check &C) const {
                   C.Range.contains({F.nearest(X.Lo), F.nearest(X.Hi)});
     return Inside ? 0 : Infinity;
   };
-  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = CheckWork})
+  return maximize(E, Leaves, {.Goal = 0, .Hopeless = 0, .Work = GuardProofWork})
              .Upper <= 0;
 }
 

@@ -13,7 +13,7 @@ namespace {
 
 /// A program gets about this many node evaluations, within limits on the number
 /// of points.
-constexpr size_t SampleWork = 200000, FewestPoints = 48, MostPoints = 500,
+constexpr size_t SampleWork = 200000, FewestSamples = 48, MostSamples = 500,
                  PointsPerInput = 100;
 /// The most zeros to find for a target, and the bisections for each.
 constexpr size_t ZeroLimit = 6, BisectionSteps = 64;
@@ -129,9 +129,9 @@ std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count) {
 
 std::vector<Point> samplePoints(const WorkingProgram &S) {
   size_t Count =
-      std::min<size_t>(PointsPerInput * (1 + S.G.inputs().size()), MostPoints);
+      std::min<size_t>(PointsPerInput * (1 + S.G.inputs().size()), MostSamples);
   Count = std::min(
-      Count, std::max<size_t>(FewestPoints, SampleWork / (S.G.size() + 1)));
+      Count, std::max<size_t>(FewestSamples, SampleWork / (S.G.size() + 1)));
   std::vector<Point> Points = spreadPoints(S.G.inputs(), Count);
   size_t Searched = 0;
   for (const Target &Goal : S.Targets) {

@@ -8,7 +8,7 @@ foreach(major IN LISTS SNUG_PLUGIN_VERSIONS)
   target_compile_options(${plugin} PRIVATE -O0 -fno-rtti -fno-exceptions)
   # The very objects that go into the product.
   target_sources(${plugin} PRIVATE
-    "$<FILTER:$<TARGET_OBJECTS:snug-${major}>,INCLUDE,(/emit/|/unity_emit_)[^/]*[.]o>")
+    "$<FILTER:$<TARGET_OBJECTS:snug-${major}>,INCLUDE,/(unity_)?(emit|expand)[/_][^/]*[.]o>")
   target_link_libraries(${plugin} PRIVATE SnugSynthesis)
   add_dependencies(${plugin} snug-${major})
   add_test(NAME emit-${major} COMMAND Python3::Interpreter

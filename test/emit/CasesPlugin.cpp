@@ -5,7 +5,7 @@
 //
 // by the graph of that name. Operations.c says what each must compute.
 #include "analysis/numeric/FloatFormat.h"
-#include "pass/emit/Pipeline.h"
+#include "pass/expand/Pipeline.h"
 #include "pass/support/LLVMVersion.h"
 
 #include "llvm/Analysis/TargetTransformInfo.h"

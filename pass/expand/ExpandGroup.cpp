@@ -8,8 +8,8 @@
 //
 // Trusted: the code that runs must be the code that was proven, behind its
 // guard. Nothing checks the result of this step.
-#include "pass/emit/CallGroup.h"
 #include "pass/emit/Outlined.h"
+#include "pass/expand/CallGroup.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/Statistic.h"

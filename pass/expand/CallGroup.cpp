@@ -2,7 +2,7 @@
 //
 // Trusted: a call that joins a group moves up to the group's first call, so its
 // operands must be available there. The rest only steers speed.
-#include "pass/emit/CallGroup.h"
+#include "pass/expand/CallGroup.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/MustExecute.h"

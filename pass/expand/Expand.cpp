@@ -3,9 +3,9 @@
 //
 // Trusted: the inlined code must not come under the caller's fast-math
 // attributes, which would let the back end change its roundings.
-#include "pass/emit/CallGroup.h"
 #include "pass/emit/Emit.h"
 #include "pass/emit/Outlined.h"
+#include "pass/expand/CallGroup.h"
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/Statistic.h"

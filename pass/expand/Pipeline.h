@@ -2,8 +2,8 @@
 //
 // Not trusted: it only steers speed, since the module is correct whether or not
 // its outputs are expanded.
-#ifndef SNUG_PASS_EMIT_PIPELINE_H
-#define SNUG_PASS_EMIT_PIPELINE_H
+#ifndef SNUG_PASS_EXPAND_PIPELINE_H
+#define SNUG_PASS_EXPAND_PIPELINE_H
 
 #include "pass/emit/Emit.h"
 

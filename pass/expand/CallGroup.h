@@ -2,8 +2,8 @@
 //
 // Trusted: each call must keep its own result, whatever the guards of the other
 // calls give.
-#ifndef SNUG_PASS_EMIT_CALLGROUP_H
-#define SNUG_PASS_EMIT_CALLGROUP_H
+#ifndef SNUG_PASS_EXPAND_CALLGROUP_H
+#define SNUG_PASS_EXPAND_CALLGROUP_H
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/SmallVector.h"
