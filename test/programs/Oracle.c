@@ -74,8 +74,12 @@ static double realFrom(uint64_t Bits, double Low, double High) {
   double Share = (Bits >> 11) * 0x1p-53;
   if (goesOutside(Bits) && Bits % 16 == 0)
     return NAN;
+  // Such an input goes to exp, whose value must stay within three times its
+  // range, as the check of results out of range takes it to.
+  if (goesOutside(Bits) && isinf(Low))
+    return High + Share;
   if (goesOutside(Bits))
-    return Bits % 2 || isinf(Low) ? High + Share * Width : Low - Share * Width;
+    return Bits % 2 ? High + Share * Width : Low - Share * Width;
   switch (Bits % 16) {
   case 0:
     return Low;
