@@ -336,8 +336,8 @@ private:
           Objects.insert(Object);
     };
     Add(Pointer);
-    for (size_t Next = 0; Next < Objects.size(); ++Next)
-      for (Use *U : Writers->lookup(Objects[Next])) {
+    for (size_t Next = 0; Next < Objects.size();)
+      for (Use *U : Writers->lookup(Objects[Next++])) {
         auto *Store = dyn_cast<StoreInst>(U->getUser());
         auto *Call = dyn_cast<CallBase>(U->getUser());
         if (Store && Store->getValueOperand()->getType()->isPointerTy())
