@@ -20,6 +20,12 @@ function(snug_set_flags target)
   if(SNUG_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${SNUG_SANITIZE}
       -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    # The address sanitizer finds most of what these checks do, and they add
+    # a half to the time of the build.
+    if(SNUG_SANITIZE MATCHES address)
+      target_compile_options(${target} PRIVATE
+        -fno-sanitize=null,object-size,pointer-overflow,vptr,alignment)
+    endif()
     target_link_options(${target} PUBLIC -fsanitize=${SNUG_SANITIZE})
   endif()
 endfunction()

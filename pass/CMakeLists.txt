@@ -44,6 +44,9 @@ foreach(major IN LISTS SNUG_LLVM_VERSIONS)
     <llvm/IR/Module.h> <llvm/IR/PassManager.h>)
   target_include_directories(${plugin} SYSTEM PRIVATE ${headers})
   target_compile_definitions(${plugin} PRIVATE SNUG_VERSION="${Snug_VERSION}")
+  # The time goes to LLVM and to the planner, so more optimization of this code
+  # would only lengthen the build.
+  target_compile_options(${plugin} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   # The host supplies LLVM's symbols, and it may have been built without RTTI.
   target_compile_options(${plugin} PRIVATE -fno-rtti -fno-exceptions)
   target_link_libraries(${plugin} PRIVATE SnugAnalysis

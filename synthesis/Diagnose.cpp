@@ -39,6 +39,7 @@ private:
   std::optional<Diagnosis> missingRange(NodeId Id) const;
   Diagnosis fault(Fault Why, const Box &B) const;
   Diagnosis unbounded(const Box &B) const;
+  NodeId mainSource() const;
   Diagnosis tooLarge(double ErrorRatio) const;
 
   const WorkingProgram &S;
@@ -139,15 +140,36 @@ Diagnosis FailureDiagnoser::unbounded(const Box &B) const {
           S.origin(Goal.Value)};
 }
 
-Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
+/// Returns the node at which most of the error arises.
+NodeId FailureDiagnoser::mainSource() const {
   NodeId Worst = Goal.Value;
   double Most = 0;
-  E.forEachLive([&](NodeId Id, const Enclosure &, double Contribution) {
+  std::map<NodeId, double> Errors;
+  E.forEachLive([&](NodeId Id, const Enclosure &V, double Contribution) {
+    Errors[Id] = V.Error.Absolute;
     if (Contribution > Most) {
       Most = Contribution;
       Worst = Id;
     }
   });
+  if (G[Worst].Kind != Op::Select)
+    return Worst;
+  // A choice that cannot flip is charged with the errors of its arms. Those are
+  // followed down while one operand has at least half of a node's error.
+  while (G[Worst].Kind != Op::Select || Errors[G[Worst].Args[0]] == 0) {
+    auto Operands = G[Worst].operands();
+    auto Next = std::ranges::max_element(Operands, {},
+                                         [&](NodeId Id) { return Errors[Id]; });
+    if (Next == Operands.end() || !(2 * Errors[*Next] >= Errors[Worst]) ||
+        Errors[*Next] == 0)
+      break;
+    Worst = *Next;
+  }
+  return Worst;
+}
+
+Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
+  NodeId Worst = mainSource();
   if (ErrorRatio > MissingRangeRatio)
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;

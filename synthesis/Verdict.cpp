@@ -68,8 +68,13 @@ void Verdict::boundAsWritten(Plan &Result) {
     Limits = {.Tolerance = ReportTolerance, .Work = Work};
   for (const Target &Goal : Written.Targets) {
     ErrorRatio.push_back(errorRatioAsWritten(Written.G, Goal, Rules));
-    Result.Results.emplace_back().LibmBound =
+    double Bound =
         reportedBound(Written, Goal, ErrorRatio.back(), Rules, Limits);
+    Result.Results.emplace_back().LibmBound = Bound;
+    // The second search may succeed where the first did not. The planner must
+    // know that now, to give the target an output beside the others.
+    if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
+      ErrorRatio.back() = std::min(ErrorRatio.back(), 1.0);
   }
 }
 

@@ -9,15 +9,19 @@ function(snug_add_unit_test name)
   add_executable(${name} ${sources})
   snug_configure(${name})
   # Optimizing GoogleTest's macros takes longer than running them.
-  target_compile_options(${name} PRIVATE -O1)
+  target_compile_options(${name} PRIVATE -O0)
   list(LENGTH sources count)
   if(count GREATER 2)
     snug_precompile(${name} <gmock/gmock.h>)
   endif()
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   add_dependencies(unit-tests ${name})
-  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
-  set_tests_properties(${name} PROPERTIES LABELS unit)
+  # In two halves, a long program keeps two cores busy.
+  foreach(half 0 1)
+    add_test(NAME ${name}-${half} COMMAND ${name} --gtest_brief=1)
+    set_tests_properties(${name}-${half} PROPERTIES LABELS unit
+      ENVIRONMENT "GTEST_TOTAL_SHARDS=2;GTEST_SHARD_INDEX=${half}")
+  endforeach()
 endfunction()
 
 # Makes a test of each test_*.py in the current folder.

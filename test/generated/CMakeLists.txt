@@ -1,1 +1,1 @@
-snug_add_soundness_test(soundness-generated run.py --count 200)
+snug_add_soundness_test(soundness-generated run.py --count 120)

@@ -180,15 +180,18 @@ class Checker:
                         stdin="".join(requests[name] for name in names)).stdout.splitlines()
             return dict(line.split(" ", 1) for line in lines)
 
-        reference = ["-DSNUG_DISABLE", "-DREFERENCE", "-g0", "-w"]
+        plain = ["-DSNUG_DISABLE", "-g0", "-w"]
+        reference = [*plain, "-DREFERENCE"]
         self.compile(build, folder, "plain.so", *reference, "-O0")
         self.compile(build, folder, "wide.so", *reference, "-O0", "-DWIDE", "-latomic")
         found = faults(requests)
         # The optimizer itself may fold a call to another last bit, or run an operation early.
-        doubtful = [name for name, fault in found.items() if re.match("changed|errno|flags", fault)]
-        if doubtful and "-O0" not in build.flags:
-            self.compile(build, folder, "plain.so", *reference)
-            confirmed = faults(doubtful)
-            found = {name: found[name] for name in found
-                     if name not in doubtful or name in confirmed}
+        # It may do so only where no calls record the decisions, as in the build with Snug.
+        for kinds, flags in [("changed|errno|flags", reference), ("errno|flags", plain)]:
+            doubtful = [name for name, fault in found.items() if re.match(kinds, fault)]
+            if doubtful and "-O0" not in build.flags:
+                self.compile(build, folder, "plain.so", *flags)
+                confirmed = faults(doubtful)
+                found = {name: found[name] for name in found
+                         if name not in doubtful or name in confirmed}
         return found
