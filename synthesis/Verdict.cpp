@@ -72,21 +72,19 @@ void Verdict::boundAsWritten(Plan &Result) {
         reportedBound(Written, Goal, ErrorRatio.back(), Rules, Limits);
     Result.Results.emplace_back().LibmBound = Bound;
     // The second search may succeed where the first did not. The planner must
-    // know that now, to give the target an output beside the others.
+    // know that now, to give the target an output beside the others. Bound is
+    // absolute, unless the target is only relative, and an error that is within
+    // one part of a target is within the sum of both.
     if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
       ErrorRatio.back() = std::min(ErrorRatio.back(), 1.0);
   }
 }
 
-/// Tries the other bounds on the code as written before a target is refused, so
+/// Tries a closer bound on the code as written before a target is refused, so
 /// that no refusal quotes a figure that meets the target. Bound is the reported
 /// bound, and may be lowered.
-bool Verdict::holdsByOtherBounds(size_t Index, double &Bound) const {
+bool Verdict::holdsByCloserBound(size_t Index, double &Bound) const {
   const Target &Goal = Written.Targets[Index];
-  // Bound is absolute, unless the target is only relative. An error that is
-  // within one part of a target is within the sum of both.
-  if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
-    return true;
   double Close = boundClosely(Written.G, Goal, Rules).Upper;
   // One of the two parts is zero, so their sum is exact.
   if (Close <= 1 && (Goal.Absolute == 0 || Goal.Relative == 0))
@@ -97,7 +95,7 @@ bool Verdict::holdsByOtherBounds(size_t Index, double &Bound) const {
 bool Verdict::keepAsWritten(Plan &Result, size_t Index) const {
   TargetResult &R = Result.Results[Index];
   assert(R.State == Status::Unproven && "a target gets one verdict");
-  bool Holds = holdsAsWritten(Index) || holdsByOtherBounds(Index, R.LibmBound);
+  bool Holds = holdsAsWritten(Index) || holdsByCloserBound(Index, R.LibmBound);
   R.Bound = R.LibmBound;
   if (Holds)
     R.State = Status::Unchanged;

@@ -45,7 +45,7 @@ public:
   const ArithmeticModel &rules() const { return Rules; }
 
 private:
-  bool holdsByOtherBounds(size_t Index, double &Bound) const;
+  bool holdsByCloserBound(size_t Index, double &Bound) const;
 
   const Program &P;
   const Settings &Options;

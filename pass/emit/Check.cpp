@@ -34,8 +34,7 @@ ArrayRef<double> constantsOf(const Graph &G, const Node &N) {
 
 std::optional<Failure> checkCode(const OutputSource &Source) {
   auto Refuse = [](const std::string &What) {
-    return Failure{"the new code has " + What +
-                   "; this is a fault in Snug, so please report it"};
+    return internalFault("the new code has " + What);
   };
   const Graph &G = Source.Code;
   for (NodeId Id :

@@ -14,6 +14,7 @@
 
 #include "llvm/ADT/STLFunctionalExtras.h"
 #include "llvm/ADT/StringRef.h"
+#include "llvm/ADT/Twine.h"
 #include "llvm/IR/PassManager.h"
 
 namespace llvm {
@@ -90,6 +91,11 @@ void emitRangeCheck(const RangeCheck &Check, llvm::Instruction *Before);
 
 /// Whether the emitter made F. Such functions are never to be analysed.
 bool isEmitted(const llvm::Function &F);
+
+/// The failure for a check of Snug's own work that has not held.
+inline Failure internalFault(const llvm::Twine &What) {
+  return {(What + "; this is a fault in Snug, so please report it").str()};
+}
 
 /// Inlines the calls made above and deletes the functions that are then unused.
 /// It leaves a module without such calls alone.

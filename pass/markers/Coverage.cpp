@@ -128,8 +128,7 @@ private:
       for (Use &U : Holders[Next]->uses()) {
         auto *I = cast<Instruction>(U.getUser());
         const Mark *Other = Marks.markOf(I);
-        if (Other && Other->has(Mark::EndsTarget) &&
-            Other->Annotation == With->Annotation)
+        if (Other && Other->ends(*With))
           continue;
         if (std::optional<Failure> Why = judge(U))
           Gaps.push_back({With, locationOf(I, {}), Why->Message});
@@ -290,10 +289,8 @@ private:
   /// Whether the function loads a pointer from the objects at Address, and
   /// stores a computed floating value that lacks the marker through it.
   bool storesThroughPointerIn(Value *Address) {
-    if (!Writers)
-      findWriters();
     for (Value *Object : Marks.objectsOf(Address, With->Annotation, true))
-      for (Use *U : Writers->lookup(Object))
+      for (Use *U : writersOf(Object))
         if (auto *Store = dyn_cast<StoreInst>(U->getUser());
             Store && storesUnmarked(*Store) &&
             any_of(Marks.objectsOf(*U, nullptr, false), IsaPred<LoadInst>))
@@ -326,8 +323,6 @@ private:
   /// marker in the objects that Pointer leads to. What it merely finds in
   /// memory is an input, and a copy of an input has no error.
   bool holdsComputed(Value *Pointer) {
-    if (!Writers)
-      findWriters();
     SmallSetVector<Value *, 4> Objects;
     auto Add = [&](Value *Address) {
       for (Value *Object : Marks.objectsOf(Address, With->Annotation, true))
@@ -337,7 +332,7 @@ private:
     };
     Add(Pointer);
     for (size_t Next = 0; Next < Objects.size();)
-      for (Use *U : Writers->lookup(Objects[Next++])) {
+      for (Use *U : writersOf(Objects[Next++])) {
         auto *Store = dyn_cast<StoreInst>(U->getUser());
         auto *Call = dyn_cast<CallBase>(U->getUser());
         if (Store && Store->getValueOperand()->getType()->isPointerTy())
@@ -348,6 +343,12 @@ private:
           return true;
       }
     return false;
+  }
+
+  SmallVector<Use *, 2> writersOf(Value *Object) {
+    if (!Writers)
+      findWriters();
+    return Writers->lookup(Object);
   }
 
   void findWriters() {
@@ -370,9 +371,7 @@ private:
     if (!Load)
       return false;
     const DataLayout &DL = F.getDataLayout();
-    Value *Address = Load->getPointerOperand();
-    while (Marks.markOf(Address))
-      Address = Markers::operandOf(Address);
+    Value *Address = Marks.skipMarkers(Load->getPointerOperand());
     if (auto *Step = dyn_cast<GEPOperator>(Address);
         Step && Step->getResultElementType() == Load->getType() &&
         !Step->getSourceElementType()->isIntegerTy(8))

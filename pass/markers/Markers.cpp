@@ -102,6 +102,12 @@ Value *Markers::skipTargets(Value *V) const {
   return V;
 }
 
+Value *Markers::skipMarkers(Value *V) const {
+  while (markOf(V))
+    V = operandOf(V);
+  return V;
+}
+
 const Mark &Markers::get(const MDNode *Annotation, unsigned Flags,
                          const Options *Owner, const std::string &Part) {
   assert(!(Flags & Mark::IsTarget) == !Owner &&

@@ -68,6 +68,9 @@ struct Mark {
   ErrorAnnotation Error;
 
   bool has(Flag F) const { return Flags & F; }
+  bool ends(const Mark &Target) const {
+    return has(EndsTarget) && Annotation == Target.Annotation;
+  }
   bool isRange() const {
     return Annotation && !has(IsTarget) && !has(EndsTarget);
   }
@@ -89,6 +92,7 @@ public:
     return llvm::cast<llvm::CallInst>(Marker)->getArgOperand(0);
   }
   llvm::Value *skipTargets(llvm::Value *V) const;
+  llvm::Value *skipMarkers(llvm::Value *V) const;
 
   /// The objects that Pointer may point into, except where it has the marker of
   /// Target. With ThroughLoads, a loaded pointer counts as part of the object

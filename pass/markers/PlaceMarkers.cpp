@@ -205,9 +205,11 @@ private:
     if (const GlobalVariable *Global = globalAt(*Address))
       for (unsigned Flags : {0, Mark::IsTarget | Mark::Lasting}) {
         MDNode *Annotation = Global->getMetadata(Flags ? ErrorKind : RangeKind);
-        if (Annotation && (Owner || !Flags) && IsThreadLocal)
+        if (!Annotation || (Flags && !Owner))
+          continue;
+        if (IsThreadLocal)
           Marks.wrapUses(User, mark(Annotation, Flags));
-        else if (Annotation && (Owner || !Flags))
+        else
           Wrap(mark(Annotation, Flags));
       }
     // loadsElement() has judged the loads that name the field themselves.

@@ -71,8 +71,7 @@ public:
 private:
   bool endsAt(const Instruction *User) const {
     const Mark *Other = Marks.markOf(User);
-    return Other && Other->has(Mark::EndsTarget) &&
-           Other->Annotation == With.Annotation;
+    return Other && Other->ends(With);
   }
 
   /// Whether the user yields a pointer with the same mark, if its operands do.

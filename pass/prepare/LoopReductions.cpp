@@ -128,7 +128,7 @@ Value *buildTerm(const Cycle &Found, Instruction *Last, Loop &L, LoopInfo &LI) {
         Term = Added.lookup(Markers::operandOf(&I));
       } else {
         Instruction *Mirror = I.clone();
-        for (Use &U : drop_begin(Mirror->operands(), isa<SelectInst>(I))) {
+        for (Use &U : choicesOf(*Mirror)) {
           // An irreducible loop visits a user before its operand.
           if (!Added.lookup(U)) {
             Mirror->deleteValue();

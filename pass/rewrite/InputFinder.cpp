@@ -80,9 +80,7 @@ Value *InputFinder::frozen(uint32_t Index) {
 }
 
 bool InputFinder::mayBeUnset(Value *V) const {
-  while (Marks.markOf(V))
-    V = Markers::operandOf(V);
-  auto *Phi = dyn_cast<PHINode>(V);
+  auto *Phi = dyn_cast<PHINode>(Marks.skipMarkers(V));
   return Phi && any_of(Phi->incoming_values(), IsaPred<UndefValue, PHINode>);
 }
 

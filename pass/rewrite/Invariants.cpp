@@ -14,10 +14,6 @@ using namespace llvm;
 
 namespace snug {
 
-static Failure fault(const Twine &What) {
-  return {(What + "; this is a fault in Snug, so please report it").str()};
-}
-
 SetVector<Instruction *> findUncovered(Function &Copy,
                                        ArrayRef<const TargetSite *> Sites,
                                        const Markers &Marks) {
@@ -34,7 +30,8 @@ std::optional<Failure> checkUncovered(Function &Copy,
                                       const InstructionSet &Written) {
   for (Instruction *I : findUncovered(Copy, Sites, Marks))
     if (!I->isTerminator() && !Written.contains(I))
-      return fault("the new code would change a value that no target covers");
+      return internalFault(
+          "the new code would change a value that no target covers");
   return std::nullopt;
 }
 
@@ -53,8 +50,8 @@ std::optional<Failure> verifyNewCode(Function &Copy) {
   }
   if (Complaint.empty())
     return std::nullopt;
-  return fault("the new code fails LLVM's verifier (" +
-               StringRef(Complaint).split('\n').first + ")");
+  return internalFault("the new code fails LLVM's verifier (" +
+                       StringRef(Complaint).split('\n').first + ")");
 }
 
 } // namespace snug

@@ -163,8 +163,7 @@ private:
     }
     auto Planned = Outputs.find(Original);
     if (Planned == Outputs.end()) {
-      Failed = {"the new code lacks a value that a target needs; this is a "
-                "fault in Snug, so please report it"};
+      Failed = internalFault("the new code lacks a value that a target needs");
       return nullptr;
     }
     OutputSource Source = Prototype;
