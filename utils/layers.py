@@ -13,14 +13,15 @@ LAYERS = """
     analysis/bounds
     synthesis/machine synthesis/program synthesis/rewrite synthesis/kernel synthesis/budget
     synthesis/select synthesis/metalibm/core synthesis/metalibm/lemmas synthesis/metalibm/fit
-    synthesis/metalibm/reduce
+    synthesis/metalibm/reduce synthesis/metalibm/proof synthesis/metalibm/libm
     synthesis
     pass/support pass/names pass/emit pass/expand pass/read pass/markers pass/prepare
-    pass/translate pass/rewrite pass/report pass
+    pass/translate pass/cache pass/rewrite pass/report pass/calls pass
     utils/metalibm utils/measure
 """.split()
 # Code outside synthesis/ sees only these parts of it.
-PLANNER_INTERFACE = ("synthesis/Plan.h", "synthesis/machine/", "synthesis/program/")
+PLANNER_INTERFACE = ("synthesis/Plan.h", "synthesis/DropIn.h",
+                     "synthesis/machine/", "synthesis/program/")
 INCLUDE = re.compile(r'#include ["<](.*)[">]')
 
 

@@ -111,6 +111,10 @@ T bitwise(const Graph &G, const Node &N, T A, T B) {
     return (Second >> N.Shift & 1) != 0 ? -A : A;
   case Op::Exponent:
     return static_cast<T>(Exponent);
+  case Op::Binade:
+    return std::bit_cast<T>(
+        Bits(std::bit_cast<Bits>(T{1}) +
+             (static_cast<Bits>(N.Shift ? -Exponent : Exponent) << Stored)));
   default:
     return std::bit_cast<T>(
         Bits(First - (static_cast<Bits>(Exponent) << Stored)));

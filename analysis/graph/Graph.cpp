@@ -95,6 +95,15 @@ NodeId Graph::approx(std::shared_ptr<const Kernel> K, NodeId Formula, NodeId A,
               .Args = {Formula, A, B}});
 }
 
+NodeId Graph::methodError(NodeId A, double Error, NodeId Weight,
+                          NodeId Variable, Interval Domain) {
+  return add({.Kind = Op::MethodError,
+              .Type = type(A),
+              .Index = intern(Tables, {Domain.Lo, Domain.Hi}),
+              .Args = {A, Weight, Variable},
+              .Value = Error});
+}
+
 std::vector<NodeId>
 Graph::operandClosure(std::span<const NodeId> Roots,
                       const std::function<bool(NodeId)> &Stop) const {
@@ -122,7 +131,7 @@ Graph::operandClosure(std::span<const NodeId> Roots,
 NodeId Graph::copy(const Graph &From, NodeId Id, std::array<NodeId, 3> Args) {
   Node N = From[Id];
   N.Args = Args;
-  if (N.Kind == Op::Lookup)
+  if (N.Kind == Op::Lookup || N.Kind == Op::MethodError)
     N.Index = intern(Tables, From.table(N.Index));
   if (N.Kind == Op::Approx)
     N.Index = intern(Kernels, From.kernel(N.Index));

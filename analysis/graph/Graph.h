@@ -60,6 +60,10 @@ enum class Op : uint8_t {
   /// Graph::kernel(Index) run on operands b and, if it takes two, c. Its exact
   /// value is that of a, a Real formula in those operands.
   Approx,
+  /// Computes a, which stands for an ideal value, as a polynomial does for a
+  /// function. Its exact value is that ideal, which is within Value |b| of a's
+  /// exact value wherever c's lies in the range Graph::table(Index).
+  MethodError,
 
   // Steps of reductions, defined on the bits of their operands, which have the
   // node's type. M is the number of stored mantissa bits. Integers wrap.
@@ -70,6 +74,9 @@ enum class Op : uint8_t {
   /// For a positive normal a, this is e in a = 2^e m, Value <= m < 2 Value.
   Exponent,
   Mantissa, ///< fromBits(bits(a) - (e << M)), with e as above: it is m.
+  /// fromBits(bits(1) + (e << M)), with e as above: it is 2^e. If Shift is set,
+  /// e is subtracted instead, which gives 2^-e.
+  Binade,
 };
 
 struct Node {
@@ -138,6 +145,9 @@ public:
   NodeId lookup(NodeId Key, std::vector<double> Table, unsigned Shift = 0);
   NodeId approx(std::shared_ptr<const Kernel> K, NodeId Formula, NodeId A,
                 NodeId B = NoNode);
+  /// Adds an Op::MethodError. The caller must prove that it holds.
+  NodeId methodError(NodeId A, double Error, NodeId Weight, NodeId Variable,
+                     Interval Domain);
 
   const Node &operator[](NodeId Id) const { return Nodes[Id]; }
   NodeId size() const { return static_cast<NodeId>(Nodes.size()); }
@@ -191,6 +201,8 @@ struct Target {
   /// If given, this is a Bool whose computed value is true wherever Value is
   /// used.
   NodeId When = NoNode;
+  /// The target allows this many ulps of the exact value in addition.
+  double Ulps = 0;
 };
 
 } // namespace snug

@@ -10,13 +10,14 @@ namespace {
 
 std::string_view opName(const Node &N) {
   static constexpr std::string_view Names[] = {
-      "input",   "const",  "pi",    "neg",      "fabs",     "add",
-      "sub",     "mul",    "div",   "sqrt",     "fma",      "muladd",
-      "convert", "fmin",   "fmax",  "copysign", "floor",    "ceil",
-      "trunc",   "round",  "rint",  "fmod",     "call",     "less",
-      "lesseq",  "equal",  "not",   "and",      "or",       "select",
-      "approx",  "lookup", "scale", "flipsign", "exponent", "mantissa"};
-  static_assert(std::size(Names) == static_cast<size_t>(Op::Mantissa) + 1);
+      "input",    "const",  "pi",     "neg",      "fabs",     "add",
+      "sub",      "mul",    "div",    "sqrt",     "fma",      "muladd",
+      "convert",  "fmin",   "fmax",   "copysign", "floor",    "ceil",
+      "trunc",    "round",  "rint",   "fmod",     "call",     "less",
+      "lesseq",   "equal",  "not",    "and",      "or",       "select",
+      "approx",   "method", "lookup", "scale",    "flipsign", "exponent",
+      "mantissa", "binade"};
+  static_assert(std::size(Names) == static_cast<size_t>(Op::Binade) + 1);
   return N.Kind == Op::Call ? functionName(N.Function)
                             : Names[static_cast<size_t>(N.Kind)];
 }

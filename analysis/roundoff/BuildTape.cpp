@@ -137,6 +137,7 @@ NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
   default:
     break;
   }
+  S.Fusable &= !Rules.AsWritten;
   if (N.Kind == Op::Sub)
     Differences.emplace(std::pair(N.Args[0], N.Args[1]), Id);
   HasMinOrMax |= N.Kind == Op::Min || N.Kind == Op::Max ||

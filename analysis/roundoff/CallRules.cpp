@@ -338,4 +338,21 @@ void ErrorAnalysis::approximation(TapeEntry &S) {
   coverFlushing(S);
 }
 
+/// The node computes x' = a', and |x - a| <= E |b|. So x' - x is a' - a plus a
+/// local error of at most E |b|.
+void ErrorAnalysis::methodError(TapeEntry &S) {
+  const std::vector<double> &Ends = G.table(S.N.Index);
+  Enclosure &V = S.Value;
+  if (!V.ExactFault &&
+      !Interval(Ends[0], Ends[1]).contains(arg(S, 2).Value.Exact))
+    V.ExactFault = {Fault::OutsideKernel, S.Origin};
+  copy(S, 0);
+  S.Local = mulUp(S.N.Value, arg(S, 1).Value.Exact.mag());
+  if (S.Local == 0)
+    return;
+  V.Exact = V.Exact + Interval::around(S.Local);
+  S.Form = S.Form + AffineForm(Interval::around(S.Local));
+  V.Error = {.Absolute = addUp(V.Error.Absolute, S.Local)};
+}
+
 } // namespace snug

@@ -151,6 +151,8 @@ void ErrorAnalysis::apply(TapeEntry &S, const Box &B) {
     return call(S);
   case Op::Approx:
     return approximation(S);
+  case Op::MethodError:
+    return methodError(S);
   case Op::Less:
   case Op::LessEq:
   case Op::Equal:

@@ -40,6 +40,10 @@ struct ArithmeticModel {
   /// If set, a product that may underflow gets a larger R and U = 0, where it
   /// can.
   bool AvoidsUnderflowTerm = false;
+  /// If set, the code runs operation by operation as the graph has it. No
+  /// product is fused into a sum, and flushing acts only on results, so all the
+  /// users of a node read one value. Error-free transformations rely on that.
+  bool AsWritten = false;
 
   /// Returns the error in ulps that a libm function is assumed not to exceed.
   double ulps(Fn F, NumType Type) const;
@@ -263,6 +267,7 @@ private:
   ErrorBound libmError(TapeEntry &S);
   void call(TapeEntry &S);
   void approximation(TapeEntry &S);
+  void methodError(TapeEntry &S);
 
   // BranchRules.cpp
   void compare(TapeEntry &S, Case Assumed);

@@ -100,7 +100,7 @@ void ErrorAnalysis::load(TapeEntry &S, Interval Range) {
 /// A subnormal x' that no rounding made, such as an input, may still be read as
 /// zero. That moves it by at most min(|x'|, least normal number).
 void ErrorAnalysis::coverFlushing(TapeEntry &S) {
-  if (!mayBeFlushed(S))
+  if (Rules.AsWritten || !mayBeFlushed(S))
     return;
   Enclosure &V = S.Value;
   double Lost =
@@ -224,7 +224,7 @@ void ErrorAnalysis::round(TapeEntry &S) {
     By = {};
   V.Error = V.Error.then(By);
   S.Local = addUp(S.Local, By.Absolute);
-  Flushed |= Flushes;
+  Flushed |= Flushes && !Rules.AsWritten;
   if (!S.Fusable)
     S.UlpExponent = roundedUlpExponent(S);
 }

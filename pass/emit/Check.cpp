@@ -25,7 +25,7 @@ bool isExact(double X, NumType Type) {
 ArrayRef<double> constantsOf(const Graph &G, const Node &N) {
   if (N.Kind == Op::Lookup)
     return G.table(N.Index);
-  if (N.Kind == Op::Const || N.Kind == Op::Exponent || N.Kind == Op::Mantissa)
+  if (N.Kind == Op::Const || N.Kind >= Op::Exponent)
     return N.Value;
   return {};
 }
@@ -40,7 +40,8 @@ std::optional<Failure> checkCode(const OutputSource &Source) {
   for (NodeId Id :
        G.operandClosure(std::array{Source.Out.Value, guardOf(Source)})) {
     const Node &N = G[Id];
-    if (N.Type == NumType::Real || N.Kind == Op::Pi || N.Kind == Op::Approx)
+    if (N.Type == NumType::Real || N.Kind == Op::Pi || N.Kind == Op::Approx ||
+        N.Kind == Op::MethodError)
       return Refuse("an operation that no instruction computes");
     for (double X : constantsOf(G, N))
       if (!isExact(X, N.Type))

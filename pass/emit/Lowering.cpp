@@ -303,10 +303,12 @@ Value *Lowering::lower(NodeId Id) {
   case Op::FlipSign:
   case Op::Exponent:
   case Op::Mantissa:
+  case Op::Binade:
     return When.contains(Id) ? masked(bitStep(N), When.lookup(Id)) : bitStep(N);
   case Op::Input:
   case Op::Pi:
   case Op::Approx:
+  case Op::MethodError:
     break;
   }
   llvm_unreachable("inputs are bound, and checkCode() refuses the rest");
@@ -453,6 +455,16 @@ Value *Lowering::bitStep(const Node &N) {
     if (N.Shift != 0)
       Flip = B.CreateAnd(Flip, Sign);
     return FromBits(B.CreateXor(X, Flip));
+  }
+
+  if (N.Kind == Op::Binade) {
+    // Clearing the low bits of the difference leaves e << M.
+    Value *Field =
+        B.CreateAnd(B.CreateSub(X, Integer(bitsOf(N.Value, N.Type))),
+                    Integer((Sign | (Sign - 1)) >> Stored << Stored));
+    Value *One = Integer(bitsOf(1, N.Type));
+    return FromBits(N.Shift ? B.CreateSub(One, Field)
+                            : B.CreateAdd(One, Field));
   }
 
   // Before AVX-512, x86 can neither shift 64-bit lanes with their sign nor

@@ -6,6 +6,7 @@
 
 #include "analysis/graph/Graph.h"
 #include "analysis/support/Outcome.h"
+#include "pass/read/CallAccuracy.h"
 #include "synthesis/machine/Settings.h"
 
 #include <string>
@@ -25,6 +26,8 @@ struct Options {
   std::vector<std::string> Only{};
   std::optional<double> NewTarget{};
   double TargetScale = 1;
+  /// The options "ulps" and "bits".
+  CallAccuracy Calls{};
 };
 
 /// Base, with each key that Items sets replaced.

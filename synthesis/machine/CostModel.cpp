@@ -91,6 +91,7 @@ CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
   case Op::Pi:
   case Op::Not:
   case Op::Approx:
+  case Op::MethodError:
     return {};
   case Op::Neg:
     return {0.05, 0.05, 0.5};
@@ -143,6 +144,7 @@ CostModel::Usage CostModel::usage(const Graph &G, const Node &N) const {
     // The key is ready early, so only the last step delays the value.
     return {0.6, logic() * (N.Shift == 0 ? 2 : 3), 2};
   case Op::Mantissa:
+  case Op::Binade:
     return {0.8, 3 * logic(), 4};
   case Op::CopySign:
     return M.VectorBits >= 512 ? Logic : Usage{0.8, 3 * logic(), 3};

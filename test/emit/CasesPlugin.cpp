@@ -130,6 +130,8 @@ private:
       return step(Op::Exponent, NoNode, 0, 0.75);
     if (Name == "mantissa")
       return step(Op::Mantissa, NoNode, 0, 0.75);
+    if (Name == "binade")
+      return step(Op::Binade, NoNode, Parameter, 0.75);
     if (Name == "chains")
       return chains(Parameter);
     if (Name == "row")

@@ -102,6 +102,8 @@ const char *expressionTemplate(Op Kind) {
       {Op::FlipSign,
        "@_from_bits$f(@_bits$f($a) ^ (@_bits$f($b) >> $S << ($W - 1)))"},
       {Op::Exponent, "($T)((int$W_t)(@_bits$f($a) - @_bits$f($V)) >> $M)"},
+      {Op::Binade, "@_from_bits$f(@_bits$f(1) + (1 - 2 * $S) * "
+                   "((@_bits$f($a) - @_bits$f($V)) >> $M << $M))"},
       {Op::Mantissa, "@_from_bits$f(@_bits$f($a) - "
                      "((@_bits$f($a) - @_bits$f($V)) >> $M << $M))"}};
   return Templates.at(Kind);
