@@ -91,15 +91,43 @@ std::error_code writeAtomically(StringRef Path, StringRef Bytes) {
   return Problem;
 }
 
-bool isReportOn(const Module &M, StringRef Path) {
-  if (!sys::fs::is_regular_file(Path))
-    return false;
-  std::string Empty;
-  raw_string_ostream Out(Empty);
+void writeOrComplain(StringRef Path, StringRef Bytes, StringRef Key,
+                     StringRef Option, Diagnostics &Diags) {
+  if (std::error_code Problem = writeAtomically(Path, Bytes))
+    Diags.error(nullptr, {},
+                "cannot write the " + Key + " to '" + Option +
+                    "': " + Problem.message() + "; give option '" + Key +
+                    "' a path that can be written");
+}
+
+bool namesFolder(StringRef Option) {
+  return Option.ends_with("/") || sys::fs::is_directory(Option);
+}
+
+std::string reportPath(const Module &M, const std::string &Option) {
+  return namesFolder(Option) ? inFolder(Option, unitName(M) + ".json") : Option;
+}
+
+std::string emptyReport(const Module &M) {
+  std::string Text;
+  raw_string_ostream Out(Text);
   printReport(Out, sourceName(M), {}, std::nullopt, {});
+  return Text;
+}
+
+/// Returns the report at Path if it is whole and on M's source. A module that
+/// the linker has merged stands for every source.
+std::optional<std::string> readOwnReport(const Module &M, StringRef Path) {
+  if (!sys::fs::is_regular_file(Path))
+    return std::nullopt;
+  std::string Start = emptyReport(M);
+  bool IsMerged = M.getSourceFileName() == "ld-temp.o";
+  Start.resize(Start.rfind(IsMerged ? "\"source\"" : "\"targets\""));
   auto Bytes = MemoryBuffer::getFile(Path);
-  return Bytes && (*Bytes)->getBuffer().starts_with(
-                      Empty.substr(0, Empty.rfind("\"targets\"")));
+  StringRef Text = Bytes ? (*Bytes)->getBuffer() : "";
+  if (!Text.starts_with(Start) || !Text.ends_with("\n}\n"))
+    return std::nullopt;
+  return Text.str();
 }
 
 } // namespace
@@ -107,14 +135,6 @@ bool isReportOn(const Module &M, StringRef Path) {
 void writeFiles(const Module &M, ArrayRef<Finding> Findings,
                 const std::string &Report, const std::optional<Spec> &Given,
                 bool MayBeSecondRun, Diagnostics &Diags) {
-  auto Write = [&](StringRef Path, StringRef Bytes, StringRef Key,
-                   StringRef Option) {
-    if (std::error_code Problem = writeAtomically(Path, Bytes))
-      Diags.error(nullptr, {},
-                  "cannot write the " + Key + " to '" + Option +
-                      "': " + Problem.message() + "; give option '" + Key +
-                      "' a path that can be written");
-  };
   std::string Unit = unitName(M);
   CertificatePaths Certificates;
   std::map<std::string, std::vector<const Finding *>> Reports{{Report, {}}};
@@ -128,7 +148,8 @@ void writeFiles(const Module &M, ArrayRef<Finding> Findings,
             inFolder(Found.CertificateFolder,
                      Unit + "-" + safeName(FunctionName(Found.Symbol).Plain) +
                          "-" + Twine(Count) + "-" + Part.Name + ".g");
-        Write(Path, Part.Script, "certificate", Found.CertificateFolder);
+        writeOrComplain(Path, Part.Script, "certificate",
+                        Found.CertificateFolder, Diags);
         Certificates[&A].push_back(Path);
       }
     }
@@ -136,18 +157,35 @@ void writeFiles(const Module &M, ArrayRef<Finding> Findings,
 
   Reports.erase("");
   for (const auto &[Option, Listed] : Reports) {
-    bool IsFolder = Option.ends_with('/') || sys::fs::is_directory(Option);
-    std::string Path = IsFolder ? inFolder(Option, Unit + ".json") : Option;
+    std::string Path = reportPath(M, Option);
     // With nothing to say, it must not wipe what another source has written to
     // a common file, or an earlier run of the pass to this source's own.
     if (Listed.empty() &&
-        (sys::fs::exists(Path) ? MayBeSecondRun || !isReportOn(M, Path)
-                               : IsFolder && !Given))
+        (sys::fs::exists(Path) ? MayBeSecondRun || !readOwnReport(M, Path)
+                               : namesFolder(Option) && !Given))
       continue;
     std::string Text;
     raw_string_ostream Out(Text);
     printReport(Out, sourceName(M), Listed, Given, Certificates);
-    Write(Path, Text, "report", Option);
+    writeOrComplain(Path, Text, "report", Option, Diags);
+  }
+}
+
+void reportCalls(const Module &M, ArrayRef<CallFinding> Calls,
+                 const std::string &Report, Diagnostics &Diags) {
+  emitRemarks(M, Calls, Diags);
+  std::map<std::string, std::vector<const CallFinding *>> Reports{{Report, {}}};
+  for (const CallFinding &Call : Calls)
+    Reports[Call.Report].push_back(&Call);
+  Reports.erase("");
+  for (const auto &[Option, Listed] : Reports) {
+    std::string Path = reportPath(M, Option);
+    std::optional<std::string> Earlier = readOwnReport(M, Path);
+    if (!Earlier && Listed.empty())
+      continue;
+    std::string Text = withCalls(Earlier.value_or(emptyReport(M)), Listed);
+    if (Text != Earlier)
+      writeOrComplain(Path, Text, "report", Option, Diags);
   }
 }
 

@@ -38,6 +38,12 @@ public:
     });
   }
 
+  void print(ArrayRef<const CallFinding *> Calls) {
+    J.object([&] {
+      objects("calls", Calls, [&](const CallFinding *Call) { print(*Call); });
+    });
+  }
+
 private:
   /// A name may hold any bytes, and JSON only Unicode.
   static json::Value asText(StringRef Bytes) {
@@ -86,6 +92,10 @@ private:
     J.attribute("line", Where.Line);
   }
 
+  void print(NumType Type) {
+    text("type", Type == NumType::Float ? "float" : "double");
+  }
+
   void print(StringRef Key, const Cycles &Cost) {
     J.attributeObject(Key, [&] {
       number("call", Cost.Call);
@@ -108,7 +118,7 @@ private:
     text("expression", A.Expression);
     print(Where);
     text("form", A.Form);
-    text("type", A.Type == NumType::Float ? "float" : "double");
+    print(A.Type);
     pairs("domain", A.Domain);
     J.attribute("degree", A.Degree);
     J.attribute("pieces", A.Pieces);
@@ -159,6 +169,27 @@ private:
     texts("assumptions", Found.Assumptions);
   }
 
+  void print(const CallFinding &Call) {
+    text("callee", Call.Callee);
+    print(Call.Type);
+    text("function", FunctionName(Call.Symbol).Qualified);
+    text("symbol", Call.Symbol);
+    print(Call.Where);
+    J.attribute("column", Call.Where.Column);
+    raw("allowed_ulps",
+        Call.AllowedUlps > 0 ? jsonNumber(Call.AllowedUlps) : "null");
+    text("status", Call.Replaced ? "replaced" : "kept");
+    if (!Call.Replaced)
+      return text("reason", Call.Reason);
+    number("ulps", Call.ProvenUlps);
+    text("method", Call.Method);
+    J.attribute("degree", Call.Degree);
+    text("domain", Call.Domain);
+    J.attribute("shared", Call.Shared);
+    print("cost", Call.Cost);
+    print("libm_cost", Call.LibmCost);
+  }
+
   void print(const Spec &Given) {
     text("file", Given.File);
     objects("entries", Given.Entries, [&](const SpecEntry &Entry) {
@@ -180,6 +211,19 @@ void printReport(raw_ostream &Out, StringRef Source,
                  const CertificatePaths &Certificates) {
   Printer(Out, Certificates).print(Source, Findings, Given);
   Out << '\n';
+}
+
+std::string withCalls(StringRef Report, ArrayRef<const CallFinding *> Calls) {
+  // The list is the last member. No string holds a raw line break, so neither
+  // pattern can match inside one.
+  StringRef Rest = Report.take_front(
+      std::min(Report.find(",\n  \"calls\": ["), Report.rfind("\n}")));
+  if (Calls.empty())
+    return (Rest + "\n}\n").str();
+  std::string Object;
+  raw_string_ostream Out(Object);
+  Printer(Out, {}).print(Calls);
+  return (Rest + "," + StringRef(Object).drop_front() + "\n").str();
 }
 
 } // namespace snug

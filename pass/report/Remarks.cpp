@@ -7,6 +7,7 @@
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/IR/Module.h"
 
 using namespace llvm;
 
@@ -42,7 +43,34 @@ std::string describe(const Approximation &A) {
                        A.IsRelative);
 }
 
+std::string describe(const CallFinding &Call) {
+  if (!Call.Replaced)
+    return "kept " + Call.Callee + ": " + Call.Reason;
+  return "replaced " + Call.Callee + ": error " + printBound(Call.ProvenUlps) +
+         " ulps at most, of " + printNumber(Call.AllowedUlps) + " allowed; " +
+         Call.Method + (Call.Degree ? ", degree " + utostr(Call.Degree) : "") +
+         (Call.Domain.empty() ? "" : "; libm runs unless " + Call.Domain) +
+         (Call.Shared ? "; the code is shared, not inlined" : "");
+}
+
 } // namespace
+
+void emitRemarks(const Module &M, ArrayRef<CallFinding> Calls,
+                 Diagnostics &Diags) {
+  if (!Diags.wantsRemarks())
+    return;
+  for (const CallFinding &Call : Calls) {
+    // LLVM ties each remark to a function. Any serves if the call's is gone.
+    const Function *F = M.getFunction(Call.Symbol);
+    if (!F || F->isDeclaration())
+      F = anyDefinition(M);
+    if (F)
+      Diags.remark(Call.Replaced ? Diagnostics::Remark::Passed
+                                 : Diagnostics::Remark::Missed,
+                   Call.Replaced ? "ReplacedCall" : "KeptCall", *F, Call.Where,
+                   describe(Call));
+  }
+}
 
 void emitDiagnostics(const Finding &Found, const Function *In,
                      const Options &Chosen, Diagnostics &Diags) {

@@ -71,6 +71,17 @@ bool isFromFlang(const Module &M) {
   return M.getSourceFileName() == "FIRModule";
 }
 
+const Function *anyDefinition(const Module &M) {
+  auto Any = find_if_not(M, std::mem_fn(&Function::isDeclaration));
+  return Any == M.end() ? nullptr : &*Any;
+}
+
+bool Diagnostics::wantsRemarks() const {
+  LLVMContext &Context = M.getContext();
+  return Context.getLLVMRemarkStreamer() ||
+         Context.getDiagHandlerPtr()->isAnyRemarkEnabled(PassName);
+}
+
 void Diagnostics::stopIfFailed() const {
   if (Failed && hostIsDeaf(M))
     report_fatal_error("snug: stopping at the errors above",
@@ -127,9 +138,8 @@ void Diagnostics::warning(const Function *F, const SourceLocation &Where,
   if (hostIsDeaf(M))
     return printDirectly(Where, "warning", Message);
   // Any function serves to put the warning under -Wpass-failed.
-  if (auto Any = find_if_not(M, std::mem_fn(&Function::isDeclaration));
-      !F && Any != M.end())
-    F = &*Any;
+  if (!F)
+    F = anyDefinition(M);
   if (!F)
     return M.getContext().diagnose(PlainDiagnostic(DS_Warning, Where, Message));
   DiagnosticInfoOptimizationFailure Warning(

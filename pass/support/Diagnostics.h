@@ -28,6 +28,9 @@ SourceLocation locationOf(const llvm::Value *V, const SourceLocation &Fallback);
 /// Flang gives all its modules one name, which is not that of the source.
 bool isFromFlang(const llvm::Module &M);
 
+/// Returns the first function that has a body, or null.
+const llvm::Function *anyDefinition(const llvm::Module &M);
+
 /// Says each thing once, however many copies of the code there are.
 class Diagnostics {
 public:
@@ -42,6 +45,9 @@ public:
   enum class Remark : uint8_t { Passed, Missed, Analysis };
   void remark(Remark Kind, const char *Name, const llvm::Function &F,
               const SourceLocation &Where, const llvm::Twine &Message);
+
+  /// Returns whether the host shows or records any of Snug's remarks.
+  bool wantsRemarks() const;
 
   bool failed() const { return Failed; }
   /// Ends the process after an error, if the host would not fail by itself.
