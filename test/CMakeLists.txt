@@ -36,7 +36,8 @@ function(snug_add_python_tests)
   endforeach()
 endfunction()
 
-snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/problem-file fuzz)
+snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/problem-file
+  unit/options fuzz)
 if(NOT SNUG_SANITIZE)
   snug_add_parts(lit emit soundness certificates generated command integration
     compatibility programs)

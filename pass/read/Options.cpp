@@ -2,9 +2,9 @@
 //
 // Trusted: options set the targets and the model of libm.
 #include "pass/read/Options.h"
+#include "pass/read/OptionText.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <initializer_list>
 #include <utility>
@@ -12,27 +12,7 @@
 namespace snug {
 namespace {
 
-using Text = std::string_view;
-
-Text trim(Text S) {
-  constexpr Text Space = " \t\r\n";
-  S.remove_prefix(std::min(S.find_first_not_of(Space), S.size()));
-  return S.substr(0, S.find_last_not_of(Space) + 1);
-}
-
-/// Removes and returns all before the first separator, and drops that too.
-Text takeItem(Text &S, Text Separators) {
-  Text Item = S.substr(0, S.find_first_of(Separators));
-  S.remove_prefix(std::min(Item.size() + 1, S.size()));
-  return trim(Item);
-}
-
-template <typename T> bool readNumber(Text S, T &Number) {
-  const char *First = S.data();
-  const char *Last = First + S.size();
-  auto [End, Problem] = std::from_chars(First, Last, Number);
-  return Problem == std::errc() && End == Last;
-}
+using namespace option_text;
 
 bool readPositive(Text S, double &Number) {
   return readNumber(S, Number) && Number > 0 && std::isfinite(Number);
@@ -168,15 +148,23 @@ constexpr Key Keys[] = {
      }},
     {"target-scale", "a positive number",
      [](Text S, Options &O) { return readPositive(S, O.TargetScale); }},
+    {"cache", "auto, off or the path of a folder",
+     [](Text S, Options &O) {
+       O.UsesCache = S != "off";
+       O.CacheFolder.clear();
+       return S == "auto" || S == "off" || readPath(S, O.CacheFolder);
+     }},
 };
 
-std::string quote(Text S) { return "'" + std::string(S) + "'"; }
-
 Failure unknownKey(Text Name) {
-  std::string Message = "unknown option " + quote(Name) + "; the options are";
+  std::string Message = "unknown option " + quote(Name);
+  if (Name.find(':') != Text::npos)
+    return {Message + "; separate the items of a list with ',', as in "
+                      "ulps=4,float:64"};
+  Message += "; the options are";
   for (const Key &K : Keys)
     Message.append(&K == Keys ? " " : ", ").append(K.Name);
-  return {Message};
+  return {Message + ", ulps, bits"};
 }
 
 } // namespace
@@ -188,6 +176,12 @@ Outcome<Options> parseOptions(std::string_view Items, Options Base) {
       continue;
     Text Name = takeItem(Value, "=");
     Value = trim(Value);
+    if (Name == "ulps" || Name == "bits") {
+      using enum CallAccuracy::Unit;
+      if (auto Problem = Base.Calls.apply(Value, Name == "ulps" ? Ulps : Bits))
+        return Failure{"option " + quote(Name) + ": " + Problem->Message};
+      continue;
+    }
     const Key *Found = std::ranges::find(Keys, Name, &Key::Name);
     if (Found == std::end(Keys))
       return unknownKey(Name);

@@ -28,6 +28,9 @@ struct Options {
   double TargetScale = 1;
   /// The options "ulps" and "bits".
   CallAccuracy Calls{};
+  /// The option "cache". The folder is empty for the default one.
+  bool UsesCache = true;
+  std::string CacheFolder{};
 };
 
 /// Base, with each key that Items sets replaced.

@@ -6,6 +6,11 @@ using namespace snug;
 static bool isWellFormed(const Options &O) {
   const Settings &S = O.Planner;
   Target Goal = retarget({NoNode, 1e-9, 1e-3}, O);
+  for (unsigned F = 0; F < FunctionCount; ++F)
+    for (NumType Type : {NumType::Float, NumType::Double})
+      if (double Ulps = O.Calls.ulps(static_cast<Fn>(F), Type).value_or(1);
+          !(Ulps >= 0.5 && Ulps <= 0x1p52))
+        return false;
   return S.TableBits.value_or(0) <= TableBitsLimit &&
          S.MaxDegree.value_or(1) - 1 < DegreeLimit &&
          S.LibmUlps.value_or(1) >= 0.5 && Goal.Absolute > 0 &&
