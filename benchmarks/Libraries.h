@@ -1,6 +1,7 @@
 // Gives the kernels, as C++, the functions of another library under libm's
-// names. Define one of USE_LIBMVEC, USE_SLEEF and USE_VDT. The first two work
-// on the widest vectors that the target has, Doubles and Floats.
+// names. Define one of USE_LIBMVEC, USE_SLEEF, USE_SVML, USE_SVML_EP and
+// USE_VDT. All but the last work on the widest vectors that the target has,
+// Doubles and Floats.
 #ifndef SNUG_BENCHMARKS_LIBRARIES_H
 #define SNUG_BENCHMARKS_LIBRARIES_H
 
@@ -44,7 +45,38 @@ using std::sqrt;
   using Doubles = double __attribute__((ext_vector_type(DoubleLanes)));        \
   using Floats = float __attribute__((ext_vector_type(FloatLanes)));
 
-#ifdef USE_SLEEF
+#if defined(USE_SVML) || defined(USE_SVML_EP)
+// SVML has a variant within 4 ulps, and "ep" with half of the bits correct.
+#ifdef USE_SVML_EP
+#define SVML_ACCURACY "_ep"
+#else
+#define SVML_ACCURACY ""
+#endif
+// The entry for one instruction set is called, so no dispatcher takes part.
+#if defined(__AVX512F__)
+#define SVML_SUFFIX SVML_ACCURACY "_z0"
+#elif defined(__AVX2__)
+#define SVML_SUFFIX SVML_ACCURACY "_l9"
+#else
+#define SVML_SUFFIX SVML_ACCURACY "_ex"
+#endif
+// SVML preserves the upper half of the vector registers, and this convention
+// lets the caller rely on that.
+#define DECLARE(Letter, Suffix, DoubleLanes, FloatLanes, Name, Ulps, Shape)    \
+  [[gnu::const, clang::intel_ocl_bicc]] Doubles Name(                          \
+      Shape(Doubles)) noexcept asm("__svml_" #Name #DoubleLanes SVML_SUFFIX);  \
+  [[gnu::const, clang::intel_ocl_bicc]] Floats Name(Shape(                     \
+      Floats)) noexcept asm("__svml_" #Name "f" #FloatLanes SVML_SUFFIX);
+// Its sincos returns in two registers, as regcall does with a pair of vectors.
+#define DECLARE_SINCOS(Letter, Suffix, DoubleLanes, FloatLanes, ...)           \
+  template <typename Type> struct SinCos {                                     \
+    Type Sin, Cos;                                                             \
+  };                                                                           \
+  [[gnu::const, gnu::regcall]] SinCos<Doubles> sincos(Doubles) noexcept asm(   \
+      "__svml_sincos" #DoubleLanes SVML_SUFFIX);                               \
+  [[gnu::const, gnu::regcall]] SinCos<Floats> sincos(Floats) noexcept asm(     \
+      "__svml_sincosf" #FloatLanes SVML_SUFFIX);
+#elif defined(USE_SLEEF)
 #define DECLARE(Letter, Suffix, DoubleLanes, FloatLanes, Name, Ulps, Shape)    \
   [[gnu::const]] Doubles Name(Shape(Doubles)) noexcept asm(                    \
       "Sleef_" #Name "d" #DoubleLanes "_" #Ulps Suffix);                       \
@@ -89,6 +121,9 @@ TARGET(DECLARE, cbrt, u35, v)
 TARGET(DECLARE, pow, u10, vv)
 TARGET(DECLARE, atan2, u35, vv)
 TARGET(DECLARE, hypot, u35, vv)
+#ifdef DECLARE_SINCOS
+TARGET(DECLARE_SINCOS, )
+#endif
 
 #define INSTRUCTIONS(Type)                                                     \
   inline Type sqrt(Type X) { return __builtin_elementwise_sqrt(X); }           \

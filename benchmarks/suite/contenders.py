@@ -9,7 +9,8 @@ from typing import Optional, Sequence
 from .kernels import C_HEADER, Kernel
 from .toolchain import Built, Toolchain, in_parallel
 
-VECTOR_LIBRARIES = ["libmvec", "SLEEF", "VDT"]
+# These have no scalar code. SVML_EP is SVML's variant with half of the bits correct.
+LOOPS_ONLY = ["libmvec", "SLEEF", "SVML", "SVML_EP"]
 NOT_IN_VDT = set("sinh cosh asinh acosh atanh exp2 exp10 expm1 log2 log10 log1p erf erfc cbrt "
                  "pow hypot".split())
 # Loops are measured with the kernel inlined, whatever its size.
@@ -18,8 +19,12 @@ INLINE = "__attribute__((always_inline)) "
 Builds = dict[str, Built]
 
 
-def in_c(kernels: Sequence[Kernel]) -> str:
-    return C_HEADER + "".join(k.definition(prefix=INLINE) + k.loop() for k in kernels)
+def vector_libraries(tools: Toolchain) -> list[str]:
+    return ["libmvec", "SLEEF", "VDT", *["SVML"] * bool(tools.intel_libraries)]
+
+
+def in_c(kernels: Sequence[Kernel], annotated: bool = True) -> str:
+    return C_HEADER + "".join(k.definition(annotated, INLINE) + k.loop() for k in kernels)
 
 
 def in_cxx(kernels: Sequence[Kernel]) -> str:
@@ -45,9 +50,21 @@ def on_vectors(kernel: Kernel) -> str:
               "\n}\n")
 
 
-def with_snug(tools: Toolchain, kernels: Sequence[Kernel], options: str = "") -> Builds:
+def with_sincos(kernel: Kernel) -> Kernel:
+    """The sine and cosine of one variable come from one call, as with Intel's compiler."""
+    body = kernel.body
+    for name in re.findall(r"\bsin\((\w+)\)", body):
+        if f"cos({name})" in kernel.body:
+            body = re.sub(rf"\b(sin|cos)\(({name})\)",
+                          lambda m: f"sincos({m[2]}).{m[1].capitalize()}", body)
+    return replace(kernel, body=body)
+
+
+def with_snug(tools: Toolchain, kernels: Sequence[Kernel], options: str = "",
+              annotated: bool = True) -> Builds:
     return dict(zip((k.name for k in kernels), in_parallel(
-        "compiling", lambda k: tools.compile(f"{k.name}.c", in_c([k]), options), kernels)))
+        "compiling", lambda k: tools.compile(f"{k.name}.c", in_c([k], annotated), options),
+        kernels)))
 
 
 def with_libm(tools: Toolchain, kernels: Sequence[Kernel]) -> Builds:
@@ -60,8 +77,9 @@ def with_library(tools: Toolchain, kernels: Sequence[Kernel], library: str) -> B
         kernels = [k for k in kernels if not k.calls() & NOT_IN_VDT]
         code = in_cxx(kernels)
     else:
-        code = "".join(map(on_vectors, kernels))
-    link = {"libmvec": ["-lmvec"], "SLEEF": ["-lsleef"]}.get(library, [])
+        code = "".join(on_vectors(with_sincos(k) if "SVML" in library else k) for k in kernels)
+    link = (tools.intel_libraries if "SVML" in library
+            else {"libmvec": ["-lmvec"], "SLEEF": ["-lsleef"]}.get(library, []))
     # VDT vectorizes only if all its functions are inlined. The others' callers spill vectors round
     # each call, which takes up to twice the time on a stack that is not aligned for them.
     flags = (["-mllvm", "-inline-threshold=5000"] if library == "VDT"

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Optional
 
 from . import compilation, functions, paper, tightness
-from .contenders import VECTOR_LIBRARIES
 from .kernels import Kernel
 from .speed import Comparison
 from .tables import number, table
@@ -32,7 +31,7 @@ def plot(results: list[Comparison]) -> str:
     series = [("Snug, latency", "#e69f00"), ("Snug, call", "#009e73"),
               ("best library, loop", "#888888"), ("Snug, loop", "#0072b2")]
     rows = [(name, [r.gain(name, "latency"), r.gain(name, "call"),
-                    max(r.gain(name, "loop", c) or 0 for c in VECTOR_LIBRARIES),
+                    max(r.gain(name, "loop", c) or 0 for c in r.libraries),
                     r.gain(name, "loop")])
             for r in results for name in sorted(r.names, key=lambda n: -(r.gain(n, "loop") or 0))]
     bottom = 50 + 15 * len(rows)
@@ -102,7 +101,7 @@ def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns:
     rows = [[title, tools.march, *map(number, results[name].means())]
             for name, title in titles.items()]
     for march in ["x86-64-v3", "x86-64"] * (platform.machine() == "x86_64"):
-        other = Toolchain(tools.build, llvm, march)
+        other = Toolchain(tools.build, llvm, march, tools.svml)
         rows += [[titles[name], march, *map(number, Comparison(other, suites[name], turns).means())]
                  for name in ("large", "field")]
     put("means", table(["benchmarks", "`-march`", *MEASURES, "loop, over the best library"], rows))

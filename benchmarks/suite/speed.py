@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Optional, Sequence
 
 from . import contenders
-from .contenders import VECTOR_LIBRARIES
 from .kernels import Kernel
 from .tables import Figure, error, mean, number, ratio, table
 from .timing import MEASURES, Subject, time
@@ -15,9 +14,10 @@ class Comparison:
     def __init__(self, tools: Toolchain, kernels: Sequence[Kernel], turns: int,
                  options: str = "", reference: Optional[Path] = None) -> None:
         self.names = [k.name for k in kernels]
+        self.libraries = contenders.vector_libraries(tools)
         self.snug = contenders.with_snug(tools, kernels, options)
         self.builds = {"Snug": self.snug, "libm": contenders.with_libm(tools, kernels)}
-        for library in VECTOR_LIBRARIES:
+        for library in self.libraries:
             self.builds[library] = contenders.with_library(tools, kernels, library)
         if fits := contenders.with_reference(tools, kernels, reference):
             self.builds["reference"] = fits
@@ -32,7 +32,7 @@ class Comparison:
 
     def over_best_library(self, name: str, contender: str = "Snug") -> Figure:
         return min(filter(None, (self.gain(name, "loop", contender, library)
-                                 for library in VECTOR_LIBRARIES)), default=None)
+                                 for library in self.libraries)), default=None)
 
     def means(self, contender: str = "Snug") -> list[Figure]:
         """Over libm in each measure, then over the best library of each kernel in a loop."""
@@ -48,7 +48,7 @@ class Comparison:
         def figures(name: str) -> dict[str, Figure]:
             row = {"libm ns": self.nanoseconds(name, "libm", "call")}
             row.update({m: self.gain(name, m) for m in MEASURES})
-            row.update({f"{c} loop": self.gain(name, "loop", c) for c in VECTOR_LIBRARIES})
+            row.update({f"{c} loop": self.gain(name, "loop", c) for c in self.libraries})
             row["over best"] = self.over_best_library(name)
             if detailed and "reference" in self.builds:
                 row.update({f"{m}/ref": self.gain(name, m, over="reference") for m in MEASURES})

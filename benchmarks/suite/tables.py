@@ -1,7 +1,7 @@
 """Tables that read well on a terminal and as Markdown."""
 
 from statistics import geometric_mean
-from typing import Iterable, Optional, Sequence
+from typing import Iterable, Mapping, Optional, Sequence
 
 Figure = Optional[float]
 
@@ -33,3 +33,19 @@ def mean(values: Iterable[Figure]) -> Figure:
     """The geometric mean of those that are known."""
     known = [value for value in values if value]
     return geometric_mean(known) if known else None
+
+
+def ratios(heading: str, rows: Mapping[str, Mapping[str, Figure]]) -> str:
+    """A table that ends with each column's mean and worst case. A column of times has no worst."""
+    columns = {c: {name: row[c] for name, row in rows.items()} for c in next(iter(rows.values()))}
+
+    def worst(column: str) -> str:
+        known = [(value, name) for name, value in columns[column].items() if value]
+        if not known or column.endswith((" ns", " ms")):
+            return ""
+        return f"{number(min(known)[0])} {min(known)[1]}"
+
+    return table([heading, *columns], [
+        *([name, *map(number, row.values())] for name, row in rows.items()),
+        ["geometric mean", *(number(mean(c.values())) for c in columns.values())],
+        ["worst", *map(worst, columns)]])

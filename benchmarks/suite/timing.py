@@ -5,7 +5,7 @@ import subprocess
 from collections import defaultdict
 from typing import NamedTuple, Sequence
 
-from .contenders import Builds
+from .contenders import LOOPS_ONLY, Builds
 from .kernels import Kernel
 from .toolchain import Json, Toolchain
 
@@ -31,7 +31,7 @@ def run_driver(tools: Toolchain, kernels: Sequence[Kernel], builds: dict[str, Bu
         ends = " ".join(f"{p.low!r} {p.high!r}" for p in kernel.parameters)
         for contender, built in builds.items():
             for measure in measures:
-                has_scalar = contender not in ("libmvec", "SLEEF")
+                has_scalar = contender not in LOOPS_ONLY
                 if kernel.name in built and (has_scalar or measure == "loop"):
                     symbol = kernel.name + "_loop" * (measure == "loop")
                     lines.append(f"{kernel.name}:{contender}:{measure} {measure} "

@@ -9,9 +9,10 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Callable, NamedTuple, Optional, Sequence, TypeVar
+from typing import IO, Any, Callable, NamedTuple, Optional, Sequence, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
+INTEL_LIBRARIES = ["libsvml.so", "libimf.so", "libintlc.so.5"]
 Json = dict[str, Any]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -36,10 +37,12 @@ def in_parallel(title: str, work: Callable[[Item], Result], items: Sequence[Item
     return results
 
 
-def measured(command: Sequence[str], options: str) -> tuple[float, float]:
-    """Runs a compiler, and returns its processor time and its peak memory in MB."""
+def measured(command: Sequence[str], options: str, output: Optional[IO[str]] = None,
+             **variables: str) -> tuple[float, float]:
+    """Runs a command, and returns its processor time and its peak memory in MB."""
     with tempfile.TemporaryFile("w+") as log:
-        child = subprocess.Popen(command, stderr=log, env={**os.environ, "SNUG_OPTIONS": options})
+        child = subprocess.Popen(command, stdout=output, stderr=log,
+                                 env={**os.environ, "SNUG_OPTIONS": options, **variables})
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode:
@@ -48,11 +51,17 @@ def measured(command: Sequence[str], options: str) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
 class Toolchain:
-    def __init__(self, build: Path, llvm: int, march: str) -> None:
+    def __init__(self, build: Path, llvm: int, march: str, svml: Optional[Path] = None) -> None:
         self.build = build.resolve()
         self.march = march
+        self.svml = svml
         self.clang = f"clang-{llvm}"
+        self.snug = self.build / "bin" / "snug"
         self.plugin = self.build / "lib" / f"snug-{llvm}.so"
         self.driver = self.build / "benchmarks" / "snug-benchmark"
         self.cache = self.build / "benchmarks" / "cache"
@@ -67,7 +76,23 @@ class Toolchain:
         if done.returncode:
             sys.exit(f"{done.stdout}{done.stderr}cannot build {self.driver.name} in {self.build}; "
                      "utils/check installs what it needs")
-        self.cache.mkdir(exist_ok=True)
+
+    @cached_property
+    def intel_libraries(self) -> list[str]:
+        """The flags that link Intel's libraries, or none if they are absent."""
+        if not self.svml:
+            print("SVML is skipped: name its folder with --svml or SNUG_SVML_DIR.", end="\n\n")
+            return []
+        # Their own folder may hold another C++ library, which a program must not load.
+        folder = self.cache / f"intel-{digest(self.svml.resolve())}"
+        folder.mkdir(exist_ok=True)
+        for name in INTEL_LIBRARIES:
+            if not (self.svml / name).exists():
+                sys.exit(f"there is no {name} in {self.svml}; --svml and SNUG_SVML_DIR take the "
+                         "lib folder of conda-forge's intel-cmplr-lib-rt")
+            if not (folder / name).exists():
+                (folder / name).symlink_to(self.svml.resolve() / name)
+        return [*(str(folder / name) for name in INTEL_LIBRARIES), f"-Wl,-rpath,{folder}"]
 
     @cached_property
     def plugin_digest(self) -> str:
@@ -79,8 +104,7 @@ class Toolchain:
         command = [self.clang, *self.flags, *flags]
         depends = ((ROOT / "benchmarks/Libraries.h").read_text() if options is None
                    else self.plugin_digest)
-        key = hashlib.sha256(repr((command, source, options, depends)).encode()).hexdigest()[:12]
-        path = self.cache / f"{key}-{name}"
+        path = self.cache / f"{digest(command, source, options, depends, libraries)}-{name}"
         library, code, report, usage = map(path.with_suffix, [".so", ".o", ".json", ".usage"])
         if not usage.exists():
             path.write_text(source)
