@@ -4,6 +4,8 @@ set(SNUG_LLVM_VERSIONS "${SNUG_SUPPORTED_LLVM}" CACHE STRING
   "The major versions of LLVM to build a plugin for, where installed")
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp */*.cpp)
+list(FILTER sources EXCLUDE REGEX "/load/[^/]*$")
+add_subdirectory(load)
 
 function(snug_ask_llvm config flag result)
   execute_process(COMMAND ${config} ${flag} OUTPUT_VARIABLE answer
@@ -49,11 +51,12 @@ foreach(major IN LISTS SNUG_LLVM_VERSIONS)
   target_compile_options(${plugin} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   # The host supplies LLVM's symbols, and it may have been built without RTTI.
   target_compile_options(${plugin} PRIVATE -fno-rtti -fno-exceptions)
-  target_link_libraries(${plugin} PRIVATE SnugAnalysis
+  target_link_libraries(${plugin} PRIVATE SnugLoader SnugAnalysis
     $<TARGET_NAME_IF_EXISTS:SnugSynthesis>)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/Exports.map)
+  # The cache of kernels is keyed on the build ID.
   target_link_options(${plugin} PRIVATE LINKER:--version-script=${exports}
-    LINKER:--as-needed)
+    LINKER:--as-needed LINKER:--build-id=sha1)
   set_target_properties(${plugin} PROPERTIES PREFIX ""
     LINK_DEPENDS ${exports}
     LIBRARY_OUTPUT_DIRECTORY ${Snug_BINARY_DIR}/lib

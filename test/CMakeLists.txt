@@ -37,7 +37,7 @@ function(snug_add_python_tests)
 endfunction()
 
 snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/problem-file
-  unit/options fuzz)
+  unit/pass fuzz)
 if(NOT SNUG_SANITIZE)
   snug_add_parts(lit emit soundness certificates generated command integration
     compatibility programs)

@@ -10,6 +10,8 @@ SOURCE = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("SNUG_BUILD_DIR", SOURCE / "build")).resolve()
 SNUG = BUILD / "bin" / "snug"
 MAJORS = sorted(path.stem[-2:] for path in BUILD.glob("lib/snug-??.so"))
+# The tests share a cache of kernels, and write nothing to the user's home.
+os.environ["XDG_CACHE_HOME"] = str(BUILD / "cache")
 
 # These flags compile and link an OpenMP program against any version of LLVM's runtime. Plain
 # -fopenmp needs libomp-N-dev, of which Debian allows one at a time. There is no <omp.h>.

@@ -27,8 +27,26 @@ file(GLOB headers CONFIGURE_DEPENDS ${Snug_SOURCE_DIR}/runtime/include/*.h)
 snug_ship(include ${headers})
 file(GLOB package CONFIGURE_DEPENDS command/snug/*.*)
 snug_ship(share/snug/snug ${package})
-configure_file(command/launcher.py ${stage}/bin/snug @ONLY)
-install(PROGRAMS ${stage}/bin/snug DESTINATION bin)
+snug_ship_template(command/launcher.py share/snug/launcher.py)
+
+file(GLOB sources CONFIGURE_DEPENDS driver/*.cpp)
+add_executable(snug-driver ${sources})
+snug_configure(snug-driver)
+snug_group_by_folder(snug-driver)
+target_compile_options(snug-driver PRIVATE -O1 -fno-exceptions
+  -ffile-prefix-map=${Snug_SOURCE_DIR}/=)
+set_target_properties(snug-driver PROPERTIES OUTPUT_NAME snug
+  RUNTIME_OUTPUT_DIRECTORY ${stage}/bin)
+# It runs before every compilation, and loading the C++ library would double
+# its time.
+include(CheckLinkerFlag)
+set(static -static-libstdc++ -static-libgcc)
+check_linker_flag(CXX "${static}" SNUG_HAS_STATIC_LIBSTDCXX)
+if(SNUG_HAS_STATIC_LIBSTDCXX)
+  target_link_options(snug-driver PRIVATE ${static} LINKER:--as-needed
+    LINKER:--gc-sections)
+endif()
+install(TARGETS snug-driver DESTINATION bin)
 
 add_executable(snug-measure measure/Measure.cpp)
 target_link_libraries(snug-measure PRIVATE Snug::Runtime ${CMAKE_DL_LIBS})
@@ -71,6 +89,6 @@ snug_ship_template(cmake/snug-runtime.pc.in lib/pkgconfig/snug-runtime.pc)
 
 # All that is installed, and nothing else.
 add_custom_target(snug-all ALL DEPENDS ${copies})
-add_dependencies(snug-all ${plugins} ${helpers})
+add_dependencies(snug-all ${plugins} ${helpers} snug-driver)
 
 include(cmake/Packaging.cmake)

@@ -15,9 +15,9 @@ LAYERS = """
     synthesis/select synthesis/metalibm/core synthesis/metalibm/lemmas synthesis/metalibm/fit
     synthesis/metalibm/reduce synthesis/metalibm/proof synthesis/metalibm/libm
     synthesis
-    pass/support pass/names pass/emit pass/expand pass/read pass/markers pass/prepare
+    pass/load pass/support pass/names pass/emit pass/expand pass/read pass/markers pass/prepare
     pass/translate pass/cache pass/rewrite pass/report pass/calls pass
-    utils/metalibm utils/measure
+    utils/metalibm utils/measure utils/driver
 """.split()
 # Code outside synthesis/ sees only these parts of it.
 PLANNER_INTERFACE = ("synthesis/Plan.h", "synthesis/DropIn.h",

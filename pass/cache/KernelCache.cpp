@@ -1,37 +1,50 @@
-// Remembers the answer to each request for the life of the process.
+// Looks for a kernel in memory, then on disk, and only then synthesizes it.
 //
 // Trusted: it must answer each request with the kernel that was proven for it.
 #include "pass/cache/KernelCache.h"
+#include "pass/cache/BuildIdentity.h"
+#include "pass/cache/CacheFolder.h"
+#include "pass/cache/Entry.h"
 
+#include <map>
 #include <mutex>
 
 namespace snug {
 namespace {
 
-auto fieldsOf(const Machine &M) {
-  const auto &[Fma, Rounding, Bits, Permute, Flushes, Pipes] = M;
-  return std::tuple(Fma, Rounding, Bits, Permute, Flushes, Pipes);
-}
+Outcome<DropIn> readOrSynthesize(const CallRequest &Request, const Machine &M,
+                                 const Options &Chosen) {
+  static const std::optional<std::string> Build = buildIdentity();
+  std::optional<CacheFolder> Folder = Chosen.CacheFolder.empty()
+                                          ? CacheFolder::standard()
+                                          : CacheFolder{Chosen.CacheFolder};
+  if (!Chosen.UsesCache || !Folder || !Build)
+    return synthesizeCall(Request, M);
 
-struct Remembered {
-  CallRequest Request;
-  Machine On;
-  Outcome<DropIn> Answer;
-};
+  std::optional<Outcome<DropIn>> Answer;
+  Folder->fetch(
+      *Build + encodeKey(Request, M),
+      [&](std::string_view Bytes) {
+        Answer = decodeAnswer(Bytes, Request);
+        return Answer.has_value();
+      },
+      [&] { return encodeAnswer(Answer.emplace(synthesizeCall(Request, M))); });
+  return std::move(*Answer);
+}
 
 } // namespace
 
 Outcome<DropIn> findDropIn(const CallRequest &Wanted, const Machine &M,
-                           const Options &) {
+                           const Options &Chosen) {
   static std::mutex Guard;
-  static std::vector<Remembered> Known;
+  static std::map<std::string, Outcome<DropIn>> Known;
   CallRequest Request = canonical(Wanted);
+  std::string Key = encodeKey(Request, M);
   std::scoped_lock Lock(Guard);
-  for (const Remembered &Entry : Known)
-    if (Entry.Request == Request && fieldsOf(Entry.On) == fieldsOf(M))
-      return Entry.Answer;
-  return Known.emplace_back(Remembered{Request, M, synthesizeCall(Request, M)})
-      .Answer;
+  auto Found = Known.find(Key);
+  if (Found == Known.end())
+    Found = Known.emplace(Key, readOrSynthesize(Request, M, Chosen)).first;
+  return Found->second;
 }
 
 } // namespace snug

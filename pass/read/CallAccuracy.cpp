@@ -4,7 +4,7 @@
 // Trusted: each replaced call is proven to the error that this file gives it.
 #include "pass/read/CallAccuracy.h"
 #include "analysis/numeric/Interval.h"
-#include "pass/read/OptionText.h"
+#include "analysis/support/OptionText.h"
 
 namespace snug {
 namespace {

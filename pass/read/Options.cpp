@@ -2,7 +2,7 @@
 //
 // Trusted: options set the targets and the model of libm.
 #include "pass/read/Options.h"
-#include "pass/read/OptionText.h"
+#include "analysis/support/OptionText.h"
 
 #include <algorithm>
 #include <cmath>

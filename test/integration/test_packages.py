@@ -47,7 +47,7 @@ class Packages(Case):
         prefix = (self.folder / "first").rename(self.folder / "new place")
         for path in [prefix / "bin/snug", *prefix.glob("lib/*/**/*.*")]:
             for stale in (SOURCE, BUILD, self.folder):
-                self.assertNotIn(str(stale), path.read_text())
+                self.assertNotIn(bytes(stale), path.read_bytes())
         found = f"-DCMAKE_PREFIX_PATH={prefix}"
         for major in MAJORS:
             self.build_app(major, {"CC": f"clang-{major}", "CXX": f"clang++-{major}"}, found)

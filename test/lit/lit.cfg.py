@@ -22,6 +22,7 @@ config.test_source_root = os.path.dirname(__file__)
 
 path = os.pathsep.join([config.llvm_tools_dir, config.environment["PATH"]])
 config.environment["PATH"] = path
+config.environment["XDG_CACHE_HOME"] = f"{config.snug_binary_dir}/cache"
 
 plugin = f"{config.snug_binary_dir}/lib/snug-{config.llvm_major}.so"
 inputs = f"{config.test_source_root}/Inputs"

@@ -17,6 +17,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BUILD = Path(os.environ.get("SNUG_BUILD_DIR", ROOT / "build")).resolve()
+os.environ["XDG_CACHE_HOME"] = str(BUILD / "cache")
 sys.path.insert(0, str(ROOT / "benchmarks"))
 
 from suite import functions, kernels  # noqa: E402, F401

@@ -1,12 +1,11 @@
-#!/usr/bin/env python3
-"""Becomes bin/snug, and finds the rest of Snug relative to itself, in share/snug."""
+"""bin/snug runs this file for all commands but cc and c++. The package lies beside it."""
 
 import os
 import sys
 
 if __name__ == "__main__":
-    prefix = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
-    sys.path[0] = os.path.join(prefix, "share", "snug")
+    # Under PYTHONSAFEPATH, Python would not look here by itself.
+    sys.path.insert(0, os.path.dirname(__file__))
     # No package manager would remove the cached bytecode.
     sys.dont_write_bytecode = True
     from snug.cli import main

@@ -107,7 +107,7 @@ class Experiment:
         (folder / "exports").write_text(f"{{ global: {harness.TABLE}; local: *; }};\n")
 
     def describe(self) -> str:
-        return shlex.join([Path(self.clang.path).name, *self.source.flags])
+        return shlex.join([Path(self.clang).name, *self.source.flags])
 
     def as_json(self) -> Json:
         return {"version": 1, "file": str(self.source.file), "compiler": self.describe(),
@@ -119,13 +119,13 @@ class Experiment:
 
     def compile(self, name: str, inputs: list[str], options: Optional[str]) -> list[Target]:
         """With no options, the plugin stays out."""
-        flags = self.source.flags
+        cxx = self.source.cxx
         report = self.folder / f"{name}.json"
-        snug = ["-DSNUG_DISABLE"] if options is None else [
-            *self.clang.plugin_flags(flags), "-include", str(toolchain.PACKAGE / "keep.h")]
         # The report has all that the warnings would say.
-        command = [*self.clang.command(self.source.cxx), *snug, *flags, "-w", "-Qunused-arguments",
-                   "-x", "c++" if self.source.cxx else "c", *inputs, "-o", str(self.folder / name)]
+        flags = [*self.source.flags, "-w", "-Qunused-arguments", "-x", "c++" if cxx else "c",
+                 *inputs, "-o", str(self.folder / name)]
+        command = toolchain.without_plugin(self.clang, cxx, flags) if options is None else (
+            toolchain.with_plugin(cxx, ["-include", str(toolchain.PACKAGE / "keep.h"), *flags]))
         settings = f"{os.environ.get('SNUG_OPTIONS', '')};{self.only};{options};report={report}"
         result = subprocess.run(command, env={**os.environ, "SNUG_OPTIONS": settings},
                                 capture_output=True, text=True, errors="replace")

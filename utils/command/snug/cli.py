@@ -20,8 +20,13 @@ commands:
   metalibm   write C for a Metalibm problem file
 
 options:
-  -h, --help   show this text; "snug COMMAND --help" shows a command's
-  --version    show the version and the plugins
+  -h, --help      show this text; "snug COMMAND --help" shows a command's
+  --version       show the version and the plugins
+  --which-clang   show the path of the Clang that the commands run
+
+flags of cc and c++:
+  -fsnug-ulps=4             replace libm calls by code within 4 ulps
+  -fsnug-bits=26,float:11   the same, in correct bits
 
 environment:
   SNUG_CLANG     the Clang to use, in place of the oldest that has a plugin
@@ -35,12 +40,9 @@ def dispatch(command: str, arguments: list[str], version: str) -> int:
     elif command == "--version":
         print(f"snug {version}")
         print("plugins for LLVM", ", ".join(map(str, toolchain.plugins())))
-    elif command in ("cc", "c++"):
-        toolchain.run_compiler(arguments, cxx=command == "c++")
     elif command == "metalibm":
         os.execv(toolchain.HELPERS / "snug-metalibm", ["snug metalibm", *arguments])
     elif command in ("bench", "sweep", "report"):
-        # Loaded late, so that a compile does not wait for them.
         importlib.import_module(f"{__package__}.{command}").main(arguments)
     else:
         print(f"snug: error: unknown command '{command}'; see 'snug --help'", file=sys.stderr)

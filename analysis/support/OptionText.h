@@ -1,8 +1,8 @@
 // Splits the text of options into items, and reads numbers from it.
 //
 // Trusted: the numbers that it reads become targets.
-#ifndef SNUG_PASS_READ_OPTIONTEXT_H
-#define SNUG_PASS_READ_OPTIONTEXT_H
+#ifndef SNUG_ANALYSIS_SUPPORT_OPTIONTEXT_H
+#define SNUG_ANALYSIS_SUPPORT_OPTIONTEXT_H
 
 #include <algorithm>
 #include <charconv>

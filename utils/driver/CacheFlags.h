@@ -1,0 +1,17 @@
+// Shows build tools and compiler caches what decides Snug's output beside the
+// source: the compiler, the plugin, the options, the spec file and Sollya.
+#ifndef SNUG_UTILS_DRIVER_CACHEFLAGS_H
+#define SNUG_UTILS_DRIVER_CACHEFLAGS_H
+
+#include "utils/driver/Toolchain.h"
+
+namespace snug {
+
+/// Returns the flags to add to a command that has the given ones. Stamp is the
+/// path of stamp.h.
+Words cacheFlags(const Clang &Compiler, const Words &Flags,
+                 const std::string &Stamp);
+
+} // namespace snug
+
+#endif
