@@ -3,6 +3,7 @@
 // Trusted: it decides which findings are proven, and which copy they are about.
 #include "pass/FunctionDriver.h"
 #include "analysis/graph/Print.h"
+#include "analysis/numeric/FloatFormat.h"
 #include "pass/names/SourceNames.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
@@ -42,12 +43,36 @@ constexpr double StandInShare = 0.99;
 /// for both, within AsWritten of exact(y) and of exact(s). So those two differ
 /// by at most 2 AsWritten, and the output is within Bound of exact(s).
 double withStandIns(double Bound, double AsWritten, const Target &Goal) {
-  if (Goal.Absolute > 0)
+  if (!isRelativeOnly(Goal))
     return addUp(Bound, mulUp(2 * AsWritten, addUp(1, Goal.Relative)));
   if (!(AsWritten < 1))
     return Infinity;
   return divUp(addUp(mulUp(Bound, addUp(1, AsWritten)), 2 * AsWritten),
                addDown(1, -AsWritten));
+}
+
+/// Returns the same for bounds in ulps. Let q be the ulp of exact(y). If that
+/// of exact(s) were 4 q or more, the two values would be at least 2^22 of the
+/// larger ulps apart, which the test below rules out. So it is at most 2 q, the
+/// values differ by at most 3 AsWritten q, and the output is within 2 Bound q
+/// of exact(s).
+double ulpsWithStandIns(double Bound, double AsWritten) {
+  return AsWritten <= 0x1p20 ? addUp(2 * Bound, mulUp(3, AsWritten)) : Infinity;
+}
+
+/// Makes a target stricter if need be, so that one of the two functions above
+/// covers it. Its bound keeps its unit.
+void separateUlps(Target &Goal, NumType Type) {
+  if (Goal.Ulps == 0)
+    return;
+  if (Goal.Absolute == 0) {
+    Goal.Relative = 0;
+    return;
+  }
+  // An ulp of x is more than u |x|.
+  Goal.Relative =
+      addDown(Goal.Relative, mulDown(Goal.Ulps, FloatFormat::of(Type).unit()));
+  Goal.Ulps = 0;
 }
 
 class Prover {
@@ -194,6 +219,8 @@ private:
   void reserveForStandIns() {
     std::vector<TargetSite *> Sites = openSites();
     erase_if(Sites, [](const TargetSite *S) { return !S->MayDisagree; });
+    for (TargetSite *S : Sites)
+      separateUlps(S->Goal, T.Formulas.type(S->Goal.Value));
     Plan Analysis = planSites(Sites, true);
     for (auto [S, Result] : zip(Sites, Analysis.Results)) {
       if (Result.State == Status::Unproven) {
@@ -202,17 +229,25 @@ private:
                                          : T.Origins[Result.Culprit]};
         continue;
       }
-      double &Part = S->Goal.Absolute > 0 ? S->Goal.Absolute : S->Goal.Relative;
-      double Rest =
-          StandInShare * (Part - withStandIns(0, Result.LibmBound, S->Goal));
-      if (Rest > 0 && withStandIns(Rest, Result.LibmBound, S->Goal) <= Part) {
+      Target &Goal = S->Goal;
+      bool InUlps = isUlpsOnly(Goal);
+      double &Part = InUlps              ? Goal.Ulps
+                     : Goal.Absolute > 0 ? Goal.Absolute
+                                         : Goal.Relative;
+      auto Total = [&](double Bound) {
+        return InUlps ? ulpsWithStandIns(Bound, Result.LibmUlpBound)
+                      : withStandIns(Bound, Result.LibmBound, Goal);
+      };
+      double Rest = StandInShare * (Part - Total(0)) / (InUlps ? 2 : 1);
+      if (Rest > 0 && Total(Rest) <= Part) {
         Part = Rest;
-        AsWritten[S] = Result.LibmBound;
+        AsWritten[S] = {Result.LibmBound, Result.LibmUlpBound};
         continue;
       }
       S->Blocked = {"an input exists only under a condition that rounding can "
                     "flip, which triples the error of " +
-                    printBound(Result.LibmBound) +
+                    (InUlps ? printUlps(printBound(Result.LibmUlpBound))
+                            : printBound(Result.LibmBound)) +
                     "; read the inputs before the branch"};
     }
   }
@@ -230,11 +265,14 @@ private:
       }
       if (Result->State != Status::Unproven) {
         Proven.push_back(&S);
-        if (AsWritten.contains(&S))
-          Result->Bound = withStandIns(Result->Bound, AsWritten[&S], S.Goal);
+        if (AsWritten.contains(&S)) {
+          auto [Bound, Ulps] = AsWritten[&S];
+          Result->Bound = withStandIns(Result->Bound, Bound, S.Goal);
+          Result->UlpBound = ulpsWithStandIns(Result->UlpBound, Ulps);
+        }
       }
       if (S.IsRegrouped)
-        Result->LibmBound = Infinity;
+        Result->LibmBound = Result->LibmUlpBound = Infinity;
       Found.add(T, S, *Result++);
     }
     return Proven;
@@ -298,7 +336,8 @@ private:
   Function *Copy = nullptr;
   Translation T;
   Machine M;
-  DenseMap<const TargetSite *, double> AsWritten;
+  /// The bound on the old code, and that bound in ulps.
+  DenseMap<const TargetSite *, std::pair<double, double>> AsWritten;
 };
 
 } // namespace

@@ -19,6 +19,8 @@ constexpr double ClampedMagnitude = 1e30;
 /// A target that is missed by more than this factor is blamed on an input with
 /// no range, if there is one.
 constexpr double MissingRangeRatio = 1e6;
+/// A relative error of this size leaves no digit correct.
+constexpr double UselessError = 0.25;
 /// The cause is sought this deep in nested sums, with this much work on a part.
 constexpr unsigned SumDepthLimit = 4;
 constexpr size_t SumPartWork = 20000;
@@ -132,8 +134,9 @@ Diagnosis FailureDiagnoser::unbounded(const Box &B) const {
             S.origin(Overflow)};
   if (Goal.Absolute == 0)
     return {"the result may be zero or underflow" + where(B, Goal.Value) +
-                ", where no relative error can be proven; add an absolute "
-                "target with SNUG_ERROR",
+                ", where no " +
+                (Goal.Ulps > 0 ? "useful bound in ulps" : "relative error") +
+                " can be proven; add an absolute target with SNUG_ERROR",
             S.origin(Underflow == NoNode ? Goal.Value : Underflow)};
   return {"no finite bound was found" + where(B, Goal.Value) +
               "; narrow the ranges",
@@ -178,9 +181,12 @@ Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
                                 : "a target of ";
   if (Goal.Absolute > 0)
     Text += printNumber(Least.Absolute) +
-            (Goal.Relative > 0 ? " absolute with " : "");
+            (isAbsoluteOnly(Goal) ? "" : " absolute with ");
   if (Goal.Relative > 0)
-    Text += printNumber(Least.Relative) + " relative";
+    Text += printNumber(Least.Relative) + " relative" +
+            (Goal.Ulps > 0 ? " with " : "");
+  if (Goal.Ulps > 0)
+    Text += printUlps(printNumber(Least.Ulps));
   if (!IsSmallest)
     Text += " can be proven, and perhaps a smaller one";
   const Node &N = G[Worst];
@@ -241,7 +247,14 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
     return {"no bound was found; narrow the ranges", S.origin(Goal.Value)};
   if (Fault Why = E.result().fault())
     return fault(Why, At);
-  return Found.Upper == Infinity ? unbounded(At) : tooLarge(Found.Upper);
+  // At a zero, the least subnormal number makes any error a finite count of
+  // ulps. A count that leaves no digit correct is not worth suggesting.
+  FloatFormat F = FloatFormat::of(G.type(Goal.Value));
+  bool LosesAllDigits = Goal.Absolute == 0 &&
+                        E.result().Exact.mig() < F.minNormal() &&
+                        Found.Upper * Goal.Ulps * F.unit() >= UselessError;
+  return Found.Upper == Infinity || LosesAllDigits ? unbounded(At)
+                                                   : tooLarge(Found.Upper);
 }
 
 } // namespace

@@ -192,7 +192,7 @@ std::optional<bool> Planner::canProve(const Target &Goal,
   auto &[TriesLeft, Fits, Missed] = State;
   if (--TriesLeft < 0 || Fits > SuggestionFitLimit)
     return std::nullopt;
-  if (double Size = Goal.Absolute + Goal.Relative; Size > Missed) {
+  if (double Size = Goal.Absolute + Goal.Relative + Goal.Ulps; Size > Missed) {
     if (errorRatioAsWritten(Written.G, Goal, Rules) <= 1)
       return true;
     Missed = Size;
@@ -208,7 +208,8 @@ std::optional<bool> Planner::canProve(const Target &Goal,
   bool Proven = Search(Fresh, S, Rules).Proven;
   TriesLeft -= Allowed - Fresh.Retries;
   Fits += Fresh.DegreeSearches.size() + Fresh.SampledFitErrors.size();
-  trace("target", Goal.Absolute, Goal.Relative, "proven", Proven, "fits", Fits);
+  trace("target", Goal.Absolute, Goal.Relative, Goal.Ulps, "proven", Proven,
+        "fits", Fits);
   return TriesLeft < 0 ? std::nullopt : std::optional(Proven);
 }
 
@@ -241,7 +242,9 @@ void Planner::leaveAsWritten(size_t Index) {
             "intermediate value may allow it"
           : "no approximation that is accurate enough is faster; a larger "
             "target or narrower ranges may allow one";
-  if (Goal.Absolute == 0 || Goal.Relative == 0)
+  if (isUlpsOnly(Goal))
+    R.RoundoffShare = R.UlpBound / Goal.Ulps;
+  else if (isAbsoluteOnly(Goal) || isRelativeOnly(Goal))
     R.RoundoffShare = R.Bound / (Goal.Absolute + Goal.Relative);
   if (Options.MaxDegree && !Options.AnalyzeOnly)
     R.Reason += ", and so may a limit above max-degree=" +

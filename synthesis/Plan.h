@@ -68,6 +68,9 @@ struct TargetResult {
   /// by |exact|. They are infinite where no bound is known.
   double Bound = Infinity;
   double LibmBound = Infinity;
+  /// Where the target is only in ulps, these bound the same errors in ulps.
+  double UlpBound = Infinity;
+  double LibmUlpBound = Infinity;
   /// Cause and remedy, unless approximated. If approximated, it is empty, or
   /// says that the code as written could not be proven to meet the target.
   std::string Reason;

@@ -24,7 +24,7 @@ constexpr unsigned RaiseLimit = 3;
 
 /// Each target that is tried has the digits that the user would be shown.
 Target scaled(Target Goal, double Factor) {
-  for (double *Part : {&Goal.Absolute, &Goal.Relative}) {
+  for (double *Part : {&Goal.Absolute, &Goal.Relative, &Goal.Ulps}) {
     std::string Text = printBound(mulUp(Factor, *Part));
     std::from_chars(Text.data(), Text.data() + Text.size(), *Part);
   }

@@ -21,14 +21,26 @@ constexpr double UnreportedTolerance = 0.05, NewCodeTolerance = 0.03,
 /// is an error ratio for Goal that is known already.
 double reportedBound(const WorkingProgram &S, Target Goal, double ErrorRatio,
                      const ArithmeticModel &Rules, const Effort &Limits) {
-  // The ratio for a mixed target does not bound error / Absolute.
-  if (Goal.Absolute > 0 && Goal.Relative > 0) {
-    Goal.Relative = 0;
+  // The ratio for any other target does not bound error / Absolute.
+  if (!isAbsoluteOnly(Goal) && !isRelativeOnly(Goal)) {
+    Goal.Absolute = Goal.Absolute > 0 ? Goal.Absolute : 1;
+    Goal.Relative = Goal.Ulps = 0;
     ErrorRatio = Infinity;
   }
   // Both ratios are upper bounds, so the lesser is one too.
   ErrorRatio = std::min(ErrorRatio, boundError(S.G, Goal, Rules, Limits).Upper);
   return mulUp(ErrorRatio, Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative);
+}
+
+/// Returns the bound in ulps to report, likewise. There is one only if the
+/// target has no other part.
+double reportedUlps(const WorkingProgram &S, const Target &Goal,
+                    double ErrorRatio, const ArithmeticModel &Rules,
+                    const Effort &Limits) {
+  if (!isUlpsOnly(Goal))
+    return Infinity;
+  return mulUp(std::min(ErrorRatio, boundError(S.G, Goal, Rules, Limits).Upper),
+               Goal.Ulps);
 }
 
 } // namespace
@@ -68,35 +80,41 @@ void Verdict::boundAsWritten(Plan &Result) {
     Limits = {.Tolerance = ReportTolerance, .Work = Work};
   for (const Target &Goal : Written.Targets) {
     ErrorRatio.push_back(errorRatioAsWritten(Written.G, Goal, Rules));
-    double Bound =
+    TargetResult &R = Result.Results.emplace_back();
+    R.LibmBound =
         reportedBound(Written, Goal, ErrorRatio.back(), Rules, Limits);
-    Result.Results.emplace_back().LibmBound = Bound;
+    R.LibmUlpBound =
+        reportedUlps(Written, Goal, ErrorRatio.back(), Rules, Limits);
     // The second search may succeed where the first did not. The planner must
-    // know that now, to give the target an output beside the others. Bound is
-    // absolute, unless the target is only relative, and an error that is within
-    // one part of a target is within the sum of both.
-    if (Bound <= (Goal.Absolute > 0 ? Goal.Absolute : Goal.Relative))
+    // know that now, to give the target an output beside the others. LibmBound
+    // is absolute, unless the target is only relative, and an error that is
+    // within one part of a target is within the sum of all.
+    if (R.LibmBound <= (isRelativeOnly(Goal) ? Goal.Relative : Goal.Absolute) ||
+        R.LibmUlpBound <= Goal.Ulps)
       ErrorRatio.back() = std::min(ErrorRatio.back(), 1.0);
   }
 }
 
 /// Tries a closer bound on the code as written before a target is refused, so
-/// that no refusal quotes a figure that meets the target. Bound is the reported
-/// bound, and may be lowered.
-bool Verdict::holdsByCloserBound(size_t Index, double &Bound) const {
+/// that no refusal quotes a figure that meets the target. It may lower R's
+/// bounds on that code.
+bool Verdict::holdsByCloserBound(size_t Index, TargetResult &R) const {
   const Target &Goal = Written.Targets[Index];
   double Close = boundClosely(Written.G, Goal, Rules).Upper;
   // One of the two parts is zero, so their sum is exact.
-  if (Close <= 1 && (Goal.Absolute == 0 || Goal.Relative == 0))
-    Bound = mulUp(Close, Goal.Absolute + Goal.Relative);
+  if (Close <= 1 && (isAbsoluteOnly(Goal) || isRelativeOnly(Goal)))
+    R.LibmBound = mulUp(Close, Goal.Absolute + Goal.Relative);
+  if (Close <= 1 && isUlpsOnly(Goal))
+    R.LibmUlpBound = mulUp(Close, Goal.Ulps);
   return Close <= 1;
 }
 
 bool Verdict::keepAsWritten(Plan &Result, size_t Index) const {
   TargetResult &R = Result.Results[Index];
   assert(R.State == Status::Unproven && "a target gets one verdict");
-  bool Holds = holdsAsWritten(Index) || holdsByCloserBound(Index, R.LibmBound);
+  bool Holds = holdsAsWritten(Index) || holdsByCloserBound(Index, R);
   R.Bound = R.LibmBound;
+  R.UlpBound = R.LibmUlpBound;
   if (Holds)
     R.State = Status::Unchanged;
   return Holds;
@@ -137,6 +155,8 @@ bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
     const Target &Goal = S.Targets[J];
     assert(!(Goal.Absolute > Targets[J].Absolute) &&
            !(Goal.Relative > Targets[J].Relative) &&
+           !(Goal.Ulps > Targets[J].Ulps) &&
+           S.G.type(Goal.Value) == P.Formulas.type(Targets[J].Value) &&
            "the target that was proven must be no looser than the user's");
     Add(Targets[J].Value, Goal.Value, Goal.When);
     // No rewriting drops an input, so these are the sums of the user's target.
@@ -150,9 +170,9 @@ bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
     }
     TargetResult &R = Result.Results[Covered[J]];
     R.State = Status::Approximated;
-    R.Bound = reportedBound(
-        S, Goal, Proof.ErrorRatio[J], Rules,
-        {.Tolerance = NewCodeTolerance, .Work = proofWork(S.G) / 8});
+    Effort Limits{.Tolerance = NewCodeTolerance, .Work = proofWork(S.G) / 8};
+    R.Bound = reportedBound(S, Goal, Proof.ErrorRatio[J], Rules, Limits);
+    R.UlpBound = reportedUlps(S, Goal, Proof.ErrorRatio[J], Rules, Limits);
   }
   Result.Code = std::move(L.Code);
   return true;

@@ -9,7 +9,7 @@
 // An error ratio, here as elsewhere, is a number r such that, for all inputs in
 // their ranges,
 //
-//   |computed - exact| <= r (Absolute + Relative |exact|).
+//   |computed - exact| <= r (Absolute + Relative |exact| + Ulps ulp(exact)).
 //
 // Trusted: every bound in a plan, and whether its target counts as proven, is
 // set here.
@@ -45,7 +45,7 @@ public:
   const ArithmeticModel &rules() const { return Rules; }
 
 private:
-  bool holdsByCloserBound(size_t Index, double &Bound) const;
+  bool holdsByCloserBound(size_t Index, TargetResult &R) const;
 
   const Program &P;
   const Settings &Options;

@@ -37,11 +37,54 @@ double excess(const Enclosure &V, double Absolute, double Relative) {
   return Best;
 }
 
+double excess(const Enclosure &V, const Target &Goal, NumType Type) {
+  if (Goal.Ulps == 0 || V.fault())
+    return excess(V, Goal.Absolute, Goal.Relative);
+  // The ulp never shrinks as t = |x| grows, so on this box it is at least q,
+  // that of the least t. This gives a first bound.
+  FloatFormat F = FloatFormat::of(Type);
+  double Least = std::min(V.Exact.mig(), nextDown(Infinity));
+  double Ulp = F.ulp(Least);
+  double Best =
+      excess(V, addDown(Goal.Absolute, mulDown(Goal.Ulps, Ulp)), Goal.Relative);
+
+  // The others are computed in units of q, in which fractions of the least
+  // subnormal double are not rounded. As q is a power of two, Low is exact, and
+  // so is High unless it overflows.
+  const ErrorBound &E = V.Error;
+  double Low = Least / Ulp, High = V.Exact.mag() / Ulp;
+  double Constant = addDown(divDown(Goal.Absolute, Ulp), Goal.Ulps);
+  auto InUlps = [&](double Error) {
+    // A quotient by a power of two is rounded down only if it underflows.
+    return Error / Ulp > 0x1p-1022 ? Error / Ulp : divUp(Error, Ulp);
+  };
+  auto Ratio = [&](double Error, double T) {
+    return divUp(Error, addDown(Constant, mulDown(Goal.Relative, T)));
+  };
+  Best = std::min(Best, Ratio(InUlps(E.Absolute), Low));
+  if (!(E.Relative < Infinity))
+    return Best;
+  // The ulp is also more than u t, which equals q at t = q / u, the Edge. So n
+  // ulps are at least n q up to Edge, and n u t from there on. On each side the
+  // ratio of R t + U to the target is a quotient of linear functions, and so is
+  // largest at an end. The far end of the second side is its limit.
+  auto RatioAt = [&](double T) {
+    return Ratio(addUp(mulUp(E.Relative, T), InUlps(E.Underflow)), T);
+  };
+  double Edge = 1 / F.unit();
+  double Most = std::max(RatioAt(Low), RatioAt(std::min(High, Edge)));
+  if (High > Edge)
+    Most = std::max(
+        Most, divUp(E.Relative,
+                    addDown(Goal.Relative, mulDown(Goal.Ulps, F.unit()))));
+  return std::min(Best, Most);
+}
+
 ErrorAnalysis evaluatorFor(const Graph &G, const Target &Goal,
                            const ArithmeticModel &Rules) {
   Condition When{.Node = Goal.When, .Foreign = true};
   ArithmeticModel Own = Rules;
-  Own.AvoidsUnderflowTerm = Goal.Absolute == 0;
+  Own.AvoidsUnderflowTerm = isRelativeOnly(Goal);
   return {G, Goal.Value, {&When, Goal.When == NoNode ? 0U : 1U}, Own};
 }
 
@@ -51,7 +94,7 @@ Maximum boundError(const Graph &G, const Target &Goal,
   Maximum Found = maximize(
       E,
       [&](const ErrorAnalysis &At) {
-        return excess(At.result(), Goal.Absolute, Goal.Relative);
+        return excess(At.result(), Goal, G.type(Goal.Value));
       },
       Limits);
   Found.Upper = std::max(Found.Upper, 0.0);

@@ -5,6 +5,7 @@
 #define SNUG_ANALYSIS_BOUNDS_BOUNDS_H
 
 #include "analysis/bounds/BranchAndBound.h"
+#include "analysis/bounds/TargetParts.h"
 #include "analysis/graph/Kernel.h"
 
 namespace snug {
@@ -12,6 +13,11 @@ namespace snug {
 /// Bounds |computed - exact| / (Absolute + Relative * |exact|) over an
 /// enclosure. It is infinite if a value may not exist.
 double excess(const Enclosure &V, double Absolute, double Relative);
+
+/// Bounds |computed - exact| / (Absolute + Relative * |exact| + Ulps * ulp)
+/// likewise. The ulp is the spacing of Type's numbers in the binade of the
+/// exact value, and at least the least subnormal number.
+double excess(const Enclosure &V, const Target &Goal, NumType Type);
 
 /// Returns the analysis of an error target's value, where that value is used.
 ErrorAnalysis evaluatorFor(const Graph &G, const Target &Goal,

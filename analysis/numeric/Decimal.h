@@ -14,6 +14,10 @@ namespace snug {
 std::string printNumber(double X, NumType Type = NumType::Double);
 /// Returns X rounded up to three digits, so that the printed value is >= X.
 std::string printBound(double X);
+/// Returns a printed number with its unit, as in "1 ulp" and "4 ulps".
+inline std::string printUlps(const std::string &Count) {
+  return Count + (Count == "1" ? " ulp" : " ulps");
+}
 
 } // namespace snug
 

@@ -41,6 +41,7 @@ class Kernel:
     relative: float = 0
     helpers: str = ""
     options: str = ""
+    ulps: float = 0
 
     def scaled(self, factor: float, suffix: str = "") -> "Kernel":
         absolute, relative = (float(f"{x * factor:.12g}") for x in (self.absolute, self.relative))
@@ -50,6 +51,7 @@ class Kernel:
         """The function and its helpers. The prefix goes before the function's type."""
         marks = [f"SNUG_ERROR({self.absolute!r})"] * (self.absolute > 0)
         marks += [f"SNUG_REL_ERROR({self.relative!r})"] * (self.relative > 0)
+        marks += [f"SNUG_ULP_ERROR({self.ulps!r})"] * (self.ulps > 0)
         marks += [f'SNUG_OPTIONS("{self.options}")'] * bool(self.options)
         parameters = ", ".join(
             f"SNUG_RANGE({literal(p.low)}, {literal(p.high)}) " * annotated

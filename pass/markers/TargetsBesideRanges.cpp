@@ -23,12 +23,11 @@ void widen(Markers &Marks, const MDNode *Range, const MDNode *Error,
            const Options &Writer) {
   if (!Range || !Error || Writer.Planner.AnalyzeOnly)
     return;
-  ErrorAnnotation Declared = *readError(*Error);
-  Target Goal =
-      retarget({NoNode, Declared.Absolute, Declared.Relative}, Writer);
+  Target Goal = retarget(readError(*Error)->on(NoNode), Writer);
   ErrorAnnotation &Loosest = Marks.TargetBeside[Range];
   Loosest.Absolute = std::max(Loosest.Absolute, Goal.Absolute);
   Loosest.Relative = std::max(Loosest.Relative, Goal.Relative);
+  Loosest.Ulps = std::max(Loosest.Ulps, Goal.Ulps);
 }
 
 /// The addresses through which I may put a floating value in memory.

@@ -183,7 +183,8 @@ private:
     Slot = Slot->stripPointerCasts();
     Argument *Parameter = parameterIn(Slot, Call);
     StringRef Kind = stringIn(Call.getArgOperand(Label));
-    bool IsTarget = Kind == "snug.error" || Kind == "snug.rel_error";
+    bool IsTarget = Kind == "snug.error" || Kind == "snug.rel_error" ||
+                    Kind == "snug.ulp_error";
     if (!Parameter || (IsTarget && !Parameter->getType()->isPointerTy()))
       return Slot;
     return Parameter;
@@ -231,7 +232,7 @@ private:
       Name = variableName(Holder);
     // LLVM numbers names that repeat, so the source has the better spelling.
     std::vector<std::string> Candidates = Names.declared(Where, Macro, Numbers);
-    std::string Written = join(Candidates, " or ");
+    std::string Written = llvm::join(Candidates, " or ");
     if (Candidates.size() > 1 && isa<AllocaInst>(Holder))
       Written =
           localAmong(Candidates, cast<AllocaInst>(Holder), Where, Written);
@@ -260,6 +261,7 @@ private:
                           .Case("snug.range", "SNUG_RANGE")
                           .Case("snug.error", "SNUG_ERROR")
                           .Case("snug.rel_error", "SNUG_REL_ERROR")
+                          .Case("snug.ulp_error", "SNUG_ULP_ERROR")
                           .Case("snug.input_error", "SNUG_INPUT_ERROR")
                           .Case("snug.options", "SNUG_OPTIONS")
                           .Default("");
@@ -287,9 +289,11 @@ private:
     }
     Origin From{Where, nameOf(Holder, Where, Macro, Numbers)};
     if (Macro == "SNUG_ERROR")
-      return mergeError(Said, {Numbers[0], 0, From});
+      return mergeError(Said, {.Absolute = Numbers[0], .From = From});
     if (Macro == "SNUG_REL_ERROR")
-      return mergeError(Said, {0, Numbers[0], From});
+      return mergeError(Said, {.Relative = Numbers[0], .From = From});
+    if (Macro == "SNUG_ULP_ERROR")
+      return mergeError(Said, {.Ulps = Numbers[0], .From = From});
     if (isa<Function>(Holder))
       return Failure{Macro.str() + " goes on a parameter, local, field or "
                                    "global, not on a function"};
@@ -324,6 +328,7 @@ private:
     if (Said.Error) {
       New.Absolute = Merge(New.Absolute, Said.Error->Absolute);
       New.Relative = Merge(New.Relative, Said.Error->Relative);
+      New.Ulps = Merge(New.Ulps, Said.Error->Ulps);
     }
     Said.Error = New;
     return std::nullopt;

@@ -77,9 +77,10 @@ Outcome<RangeAnnotation> rangeFrom(Operands All) {
 Outcome<ErrorAnnotation> errorFrom(Operands All) {
   Origin From = takeOrigin(All);
   SmallVector<double, 3> N = readNumbers(All);
-  if (N.size() != 2)
-    return Failure{"a target is written double ABSOLUTE, double RELATIVE"};
-  return checked(ErrorAnnotation{N[0], N[1], From});
+  if (N.size() != 2 && N.size() != 3)
+    return Failure{"a target is written double ABSOLUTE, double RELATIVE, and "
+                   "then perhaps double ULPS"};
+  return checked(ErrorAnnotation{N[0], N[1], N.size() == 3 ? N[2] : 0, From});
 }
 
 Metadata *writeIndex(LLVMContext &C, unsigned Index) {
@@ -107,7 +108,9 @@ SmallVector<double, 3> numbersOf(const RangeAnnotation &Annotation) {
 }
 
 SmallVector<double, 3> numbersOf(const ErrorAnnotation &Annotation) {
-  return {Annotation.Absolute, Annotation.Relative};
+  if (Annotation.Ulps == 0)
+    return {Annotation.Absolute, Annotation.Relative};
+  return {Annotation.Absolute, Annotation.Relative, Annotation.Ulps};
 }
 
 template <typename Annotation>
@@ -217,9 +220,10 @@ std::optional<Failure> check(const RangeAnnotation &Annotation) {
 }
 
 std::optional<Failure> check(const ErrorAnnotation &Annotation) {
-  for (double Part : {Annotation.Absolute, Annotation.Relative})
+  for (double Part :
+       {Annotation.Absolute, Annotation.Relative, Annotation.Ulps})
     if (!(Part >= 0 && Part < Infinity) ||
-        Annotation.Absolute + Annotation.Relative == 0)
+        Annotation.Absolute + Annotation.Relative + Annotation.Ulps == 0)
       return Failure{"a target must be positive and finite, not " +
                      printNumber(Part)};
   return std::nullopt;

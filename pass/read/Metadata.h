@@ -5,7 +5,7 @@
 #ifndef SNUG_PASS_READ_METADATA_H
 #define SNUG_PASS_READ_METADATA_H
 
-#include "analysis/numeric/Interval.h"
+#include "analysis/graph/Graph.h"
 #include "analysis/support/Outcome.h"
 #include "pass/support/SourceLocation.h"
 
@@ -45,7 +45,15 @@ struct RangeAnnotation {
 struct ErrorAnnotation {
   double Absolute = 0;
   double Relative = 0;
+  double Ulps = 0;
   Origin From{};
+
+  Target on(NodeId Value) const {
+    return {.Value = Value,
+            .Absolute = Absolute,
+            .Relative = Relative,
+            .Ulps = Ulps};
+  }
 };
 
 struct OptionsAnnotation {

@@ -200,9 +200,11 @@ Outcome<Options> parseOptions(std::string_view Items, Options Base) {
 }
 
 Target retarget(Target Declared, const Options &Chosen) {
-  double Leading =
-      Declared.Absolute > 0 ? Declared.Absolute : Declared.Relative;
-  for (double *Part : {&Declared.Absolute, &Declared.Relative}) {
+  double Leading = Declared.Absolute > 0   ? Declared.Absolute
+                   : Declared.Relative > 0 ? Declared.Relative
+                                           : Declared.Ulps;
+  for (double *Part :
+       {&Declared.Absolute, &Declared.Relative, &Declared.Ulps}) {
     if (*Part == 0)
       continue;
     if (Chosen.NewTarget)

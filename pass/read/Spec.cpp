@@ -244,17 +244,20 @@ private:
         verify(ErrorAnnotation{Error}, Path + "/" + Key);
       return Error;
     };
-    ErrorAnnotation Annotation{Part("error"), Part("rel_error"), From};
-    if (Annotation.Absolute == 0 && Annotation.Relative == 0)
+    ErrorAnnotation Annotation{Part("error"), Part("rel_error"),
+                               Part("ulp_error"), From};
+    if (Annotation.Absolute == 0 && Annotation.Relative == 0 &&
+        Annotation.Ulps == 0)
       return std::nullopt;
     return Annotation;
   }
 
   void readArgument(const json::Value &V, const std::string &Path,
                     SpecEntry &Entry) {
-    const json::Object *In = object(V, Path, "an argument",
-                                    {"index", "ir_index", "name", "range",
-                                     "input_error", "error", "rel_error"});
+    const json::Object *In =
+        object(V, Path, "an argument",
+               {"index", "ir_index", "name", "range", "input_error", "error",
+                "rel_error", "ulp_error"});
     if (!In)
       return;
     bool CountsIR = In->get("ir_index") != nullptr;
@@ -278,11 +281,12 @@ private:
                       bool IsGlobal) {
     SpecEntry Entry;
     const json::Object *In =
-        IsGlobal
-            ? object(V, Path, "a global",
-                     {"name", "range", "input_error", "error", "rel_error"})
-            : object(V, Path, "a function",
-                     {"name", "error", "rel_error", "options", "arguments"});
+        IsGlobal ? object(V, Path, "a global",
+                          {"name", "range", "input_error", "error", "rel_error",
+                           "ulp_error"})
+                 : object(V, Path, "a function",
+                          {"name", "error", "rel_error", "ulp_error", "options",
+                           "arguments"});
     if (!In)
       return Entry;
     Entry.Name = text(*In, Path, "name");

@@ -4,6 +4,7 @@
 #ifndef SNUG_PASS_REPORT_FINDING_H
 #define SNUG_PASS_REPORT_FINDING_H
 
+#include "analysis/bounds/TargetParts.h"
 #include "pass/support/SourceLocation.h"
 #include "synthesis/Plan.h"
 
@@ -41,12 +42,15 @@ struct Finding {
   bool IsResult = false;
   /// Such as "the result" or "out".
   std::string Value;
-  double Absolute = 0;
-  double Relative = 0;
+  /// Only its three parts are set.
+  Target Goal;
 
   Status State = Status::Unchanged;
   double Bound = 0;
   double LibmBound = 0;
+  /// These mean something where the target is only in ulps.
+  double UlpBound = 0;
+  double LibmUlpBound = 0;
   /// If the target is unproven, only those for which it is.
   std::vector<Reason> Reasons;
   double RoundoffShare = 0;
@@ -65,8 +69,6 @@ struct Finding {
   /// Where the function's options ask for files.
   std::string Report;
   std::string CertificateFolder;
-
-  bool isRelative() const { return Absolute == 0; }
 };
 
 } // namespace snug

@@ -128,9 +128,7 @@ Finding newFinding(StringRef Symbol, const MDNode &Annotation, bool IsResult,
   Found.Value = IsResult                   ? "the result"
                 : !Error.From.Name.empty() ? Error.From.Name
                                            : "(a value)";
-  Target Goal = retarget({NoNode, Error.Absolute, Error.Relative}, Owner);
-  Found.Absolute = Goal.Absolute;
-  Found.Relative = Goal.Relative;
+  Found.Goal = retarget(Error.on(NoNode), Owner);
   Found.UnprovenIsError = Owner.UnprovenIsError;
   Found.Report = Filing.Report;
   Found.CertificateFolder = Filing.Certificate;
@@ -140,6 +138,7 @@ Finding newFinding(StringRef Symbol, const MDNode &Annotation, bool IsResult,
 void refuse(Finding &Found, Reason Why) {
   addVerdict(Found, Status::Unproven, std::move(Why));
   Found.Bound = Found.LibmBound = Infinity;
+  Found.UlpBound = Found.LibmUlpBound = Infinity;
 }
 
 Finding &FindingCollector::find(const MDNode &Annotation, bool IsResult,
@@ -180,6 +179,8 @@ void FindingCollector::add(const Translation &T, const TargetSite &S,
              {LocationOf(Result.Culprit), Result.Reason, Result.FailedCheck});
   Found.Bound = std::max(Found.Bound, Result.Bound);
   Found.LibmBound = std::max(Found.LibmBound, Result.LibmBound);
+  Found.UlpBound = std::max(Found.UlpBound, Result.UlpBound);
+  Found.LibmUlpBound = std::max(Found.LibmUlpBound, Result.LibmUlpBound);
   Found.RoundoffShare = std::max(Found.RoundoffShare, Result.RoundoffShare);
   addCost(Found.Cost, Result.Cost);
   addCost(Found.LibmCost, Result.LibmCost);

@@ -141,13 +141,19 @@ private:
     text("kind", Found.IsResult ? "return" : "store");
     text("value", Found.Value);
     J.attributeObject("target", [&] {
-      number("absolute", Found.Absolute);
-      number("relative", Found.Relative);
+      number("absolute", Found.Goal.Absolute);
+      number("relative", Found.Goal.Relative);
+      if (Found.Goal.Ulps > 0)
+        number("ulps", Found.Goal.Ulps);
     });
     text("status", statusName(Found.State));
     number("bound", Found.Bound);
     number("libm_bound", Found.LibmBound);
-    J.attribute("relative", Found.isRelative());
+    J.attribute("relative", isRelativeOnly(Found.Goal));
+    if (isUlpsOnly(Found.Goal)) {
+      number("ulp_bound", Found.UlpBound);
+      number("libm_ulp_bound", Found.LibmUlpBound);
+    }
     text("reason", Found.Reasons.empty() ? "" : Found.Reasons[0].Text);
     number("roundoff_share", Found.RoundoffShare);
     print("cost", Found.Cost);

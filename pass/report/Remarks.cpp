@@ -19,11 +19,21 @@ std::string describeError(double Error, bool IsRelative) {
 }
 
 std::string describeTarget(const Finding &Found) {
-  std::string Relative = printNumber(Found.Relative) + " relative";
-  if (Found.isRelative())
-    return Relative;
-  return printNumber(Found.Absolute) +
-         (Found.Relative > 0 ? " + " + Relative : "");
+  const Target &Goal = Found.Goal;
+  SmallVector<std::string, 3> Parts;
+  if (Goal.Absolute > 0)
+    Parts.push_back(printNumber(Goal.Absolute));
+  if (Goal.Relative > 0)
+    Parts.push_back(printNumber(Goal.Relative) + " relative");
+  if (Goal.Ulps > 0)
+    Parts.push_back(printUlps(printNumber(Goal.Ulps)));
+  return join(Parts, " + ");
+}
+
+std::string describeBound(const Finding &Found) {
+  if (isUlpsOnly(Found.Goal))
+    return "error " + printUlps(printBound(Found.UlpBound));
+  return describeError(Found.Bound, isRelativeOnly(Found.Goal));
 }
 
 std::string describeValue(const Finding &Found) {
@@ -46,9 +56,10 @@ std::string describe(const Approximation &A) {
 std::string describe(const CallFinding &Call) {
   if (!Call.Replaced)
     return "kept " + Call.Callee + ": " + Call.Reason;
-  return "replaced " + Call.Callee + ": error " + printBound(Call.ProvenUlps) +
-         " ulps at most, of " + printNumber(Call.AllowedUlps) + " allowed; " +
-         Call.Method + (Call.Degree ? ", degree " + utostr(Call.Degree) : "") +
+  return "replaced " + Call.Callee + ": error " +
+         printUlps(printBound(Call.ProvenUlps)) + " at most, of " +
+         printNumber(Call.AllowedUlps) + " allowed; " + Call.Method +
+         (Call.Degree ? ", degree " + utostr(Call.Degree) : "") +
          (Call.Domain.empty() ? "" : "; libm runs unless " + Call.Domain) +
          (Call.Shared ? "; the code is shared, not inlined" : "");
 }
@@ -99,8 +110,7 @@ void emitDiagnostics(const Finding &Found, const Function *In,
   if (Found.State == Status::Unproven)
     return;
 
-  std::string Summary = Value + " has " +
-                        describeError(Found.Bound, Found.isRelative()) +
+  std::string Summary = Value + " has " + describeBound(Found) +
                         " at most, for the target " + describeTarget(Found);
   for (const Reason &Why : Found.Reasons)
     Summary += "; " + Why.Text;

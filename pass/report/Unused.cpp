@@ -124,12 +124,12 @@ void remarkOnUnusedRanges(const Function &F, SourceNames &Names,
   if (Ranges.empty())
     return;
   const SourceLocation &Where = Ranges[0].From.Where;
-  Diags.remark(
-      Diagnostics::Remark::Missed, "NoTarget", F,
-      Where.Line ? Where : Names.definition(F),
-      "'" + FunctionName(F.getName()).Qualified +
-          "' has ranges but no target, and no target's formula calls "
-          "it, so it stays as written; add SNUG_ERROR or SNUG_REL_ERROR");
+  Diags.remark(Diagnostics::Remark::Missed, "NoTarget", F,
+               Where.Line ? Where : Names.definition(F),
+               "'" + FunctionName(F.getName()).Qualified +
+                   "' has ranges but no target, and no target's formula calls "
+                   "it, so it stays as written; add SNUG_ERROR, SNUG_REL_ERROR "
+                   "or SNUG_ULP_ERROR");
 }
 
 void remarkOnNearMisses(const Module &M, const std::optional<Spec> &Given,

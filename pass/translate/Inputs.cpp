@@ -75,13 +75,16 @@ std::optional<Interval> hullOf(const Constant *Table, Type *T) {
   return Hull.isEmpty() ? std::nullopt : std::optional(Hull);
 }
 
+FloatFormat formatOf(const Type &T) {
+  return FloatFormat::of(T.isFloatTy() ? NumType::Float : NumType::Double);
+}
+
 } // namespace
 
 Interval rangeIn(const Type &T, Interval Declared) {
   if (T.isIntegerTy())
     return {std::ceil(Declared.Lo), std::floor(Declared.Hi)};
-  FloatFormat Of =
-      FloatFormat::of(T.isFloatTy() ? NumType::Float : NumType::Double);
+  FloatFormat Of = formatOf(T);
   for (double End : {Declared.Lo, Declared.Hi})
     if (double Near = Of.nearest(End); Near != 0 && std::isfinite(Near))
       Declared = hull(Declared, Near);
@@ -97,9 +100,12 @@ RangeAnnotation guaranteedRangeOf(const Value &Marker, const Markers &Marks) {
       Beside != Marks.TargetBeside.end() && !With.has(Mark::FromCaller) &&
       Marker.getType()->isFloatingPointTy()) {
     const ErrorAnnotation &Goal = Beside->second;
-    Annotation.Range =
-        ErrorBound{Infinity, Goal.Relative, Goal.Absolute}.around(
-            Annotation.Range);
+    // An ulp of x is at most 2 u |x|, or else the least subnormal number.
+    FloatFormat Of = formatOf(*Marker.getType());
+    ErrorBound Allowed{
+        Infinity, addUp(Goal.Relative, mulUp(Goal.Ulps, 2 * Of.unit())),
+        addUp(Goal.Absolute, mulUp(Goal.Ulps, Of.minSubnormal()))};
+    Annotation.Range = Allowed.around(Annotation.Range);
   }
   return Annotation;
 }

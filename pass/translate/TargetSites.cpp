@@ -220,10 +220,7 @@ TargetSite Translator::site(CallInst &Marker) {
     return S;
   }
   const Formula &Value = translate(&Marker);
-  S.Goal = retarget({.Value = Value.Node,
-                     .Absolute = S.With->Error.Absolute,
-                     .Relative = S.With->Error.Relative},
-                    *S.With->Owner);
+  S.Goal = retarget(S.With->Error.on(Value.Node), *S.With->Owner);
   if (Value.Node == NoNode)
     S.Blocked = Obstacles[Value.Blocker];
   else

@@ -27,11 +27,12 @@
 #define SNUG_RANGE(lo, hi)                                                     \
   SNUG_ANNOTATE_("snug.range", (double)(lo), (double)(hi))
 
-/* The absolute and the relative error allowed in a function's result, or in
- * every value stored to or through a variable or field. Given both, they add.
- */
+/* The error allowed in a function's result, or in every value stored to or
+ * through a variable or field: absolute, relative, or in ulps of the exact
+ * value. Given several, they add. */
 #define SNUG_ERROR(e) SNUG_ANNOTATE_("snug.error", (double)(e))
 #define SNUG_REL_ERROR(e) SNUG_ANNOTATE_("snug.rel_error", (double)(e))
+#define SNUG_ULP_ERROR(n) SNUG_ANNOTATE_("snug.ulp_error", (double)(n))
 
 /* The value is already off by up to e. It goes wherever a range goes. */
 #define SNUG_INPUT_ERROR(e) SNUG_ANNOTATE_("snug.input_error", (double)(e))

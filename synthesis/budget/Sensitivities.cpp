@@ -245,11 +245,12 @@ void AdjointSweep::add(const Point &At) {
     if (!std::isfinite(Y) || (Goal.When != NoNode && Values[Goal.When] == 0))
       continue;
     Roundoff = 0;
+    FloatFormat F = FloatFormat::of(G.type(Goal.Value));
+    Wide Ulp = F.ulp(static_cast<double>(std::min<Wide>(std::abs(Y), F.max())));
+    Wide Allowed =
+        Goal.Absolute + Goal.Relative * std::abs(Y) + Goal.Ulps * Ulp;
     // A relative target allows no error at a zero. The seed stays finite there.
-    backward(
-        Goal.Value,
-        1 / std::max(Goal.Absolute + Goal.Relative * std::abs(Y), 0x1p-4000L),
-        0);
+    backward(Goal.Value, 1 / std::max(Allowed, 0x1p-4000L), 0);
     Result.Roundoff.push_back(
         std::isnan(Roundoff) ? 0 : static_cast<double>(Roundoff));
     Result.Targets.push_back(I);

@@ -20,13 +20,12 @@
 namespace snug::synthesis {
 
 struct ProgramProof {
-  /// Whether |computed - exact| <= Absolute + Relative |exact| holds at every
-  /// target of Code, for all inputs in their ranges.
+  /// Whether every target of Code holds, for all inputs in their ranges.
   bool Proven = false;
   /// The program that was analysed, with its sums resolved.
   Assembly Code;
   /// For each target before the first that failed, a number r <= 1 such that
-  /// |computed - exact| <= r (Absolute + Relative |exact|).
+  /// |computed - exact| <= r (Absolute + Relative |exact| + Ulps ulp(exact)).
   std::vector<double> ErrorRatio;
   /// The search on each target that was tried. After a failure, the boxes of
   /// the last show where the bound is too large.
@@ -38,7 +37,7 @@ struct ProgramProof {
 ProgramProof verifyProgram(const Sketch &D, std::span<const CandidatePtr> Picks,
                            const ArithmeticModel &Rules);
 
-/// Bounds error / (Absolute + Relative |exact|) only as tightly as it takes to
+/// Bounds the ratio of the error to the target only as tightly as it takes to
 /// compare it with 1. The target is proven if Upper <= 1.
 Maximum proveTarget(const Graph &G, const Target &Goal,
                     const ArithmeticModel &Rules);

@@ -154,8 +154,10 @@ std::optional<Failure> checkCode(const Graph &Formulas,
       const Target &Goal = Targets[I];
       const Ball &Wanted = Exact[I].Value;
       double Got = (*Computed)[L.Map.at(Proven.Targets[I].Value)];
-      double Allowed =
-          addUp(Goal.Absolute, mulUp(Goal.Relative, Wanted.range().mag()));
+      double Size = Wanted.range().mag();
+      double Ulp = FloatFormat::of(Formulas.type(Goal.Value)).ulp(Size);
+      double Allowed = addUp(addUp(Goal.Absolute, mulUp(Goal.Relative, Size)),
+                             mulUp(Goal.Ulps, Ulp));
       // The error is bounded from below and Allowed from above, so only a real
       // miss fails.
       if (Wanted.range().isFinite() &&

@@ -135,7 +135,7 @@ std::vector<Point> samplePoints(const WorkingProgram &S) {
   std::vector<Point> Points = spreadPoints(S.G.inputs(), Count);
   size_t Searched = 0;
   for (const Target &Goal : S.Targets) {
-    if (Goal.Relative == 0)
+    if (Goal.Relative == 0 && Goal.Ulps == 0)
       continue;
     Searched += S.G.size();
     if (Searched < ZeroSearchLimit)

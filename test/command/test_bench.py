@@ -136,6 +136,17 @@ class Sweep(Case):
         self.assertIn("At 1e-6 rel the difference is above the bound: it includes the original "
                       "code's own error, of up to", table)
 
+    def test_a_target_in_ulps(self):
+        self.write("a.c", HEAD + "SNUG_ULP_ERROR(1000) static float f(SNUG_RANGE(-3, 3) float x) "
+                   "{ return sinf(x); }")
+        [row] = json.loads(self.snug("bench", "a.c", "--json").stdout)["functions"]
+        self.assertEqual(row["target"], {"absolute": 0, "relative": 0, "ulps": 1000})
+        self.assertTrue(4 < row["largest_ulp_difference"] <= row["ulp_bound"] + 3 <= 1003, row)
+        self.assertTrue(0 < row["largest_difference"] <= row["bound"] + row["libm_bound"], row)
+        table = self.snug("sweep", "a.c").stdout
+        self.assertRegex(table, r"(?s)\n100000 ulps +approximated.*\n1000 ulps \* +approximated "
+                         r"+[\d.]+ ulps +\d+ ulps.*ulps? +unproven")
+
     def test_the_source_is_never_overwritten(self):
         self.write("a.c", WAVE)
         self.assertIn("is an input", self.snug("sweep", "a.c", "-o", "./a.c", code=1).stderr)

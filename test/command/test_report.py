@@ -102,12 +102,46 @@ class Report(Case):
         self.assertIn("1.24e-7", page.text)
         self.assertNotRegex(str(page.attributes), r"\b(nan|inf)\b")
 
+    def test_a_target_in_ulps(self):
+        self.write("r.json", json.dumps({"version": 1, "targets": [{
+            "function": "f", "status": "unchanged", "target": {"ulps": 4}, "bound": 1e-16,
+            "ulp_bound": 2.001}]}))
+        self.assertIn("target4 ulpsproven bound2.01 ulps",
+                      Page(self.snug("report", "r.json").stdout).text)
+        self.assertRegex(self.snug("report", "--text", "r.json").stdout,
+                         r"\nf +unchanged +4 ulps +2.01 ulps\n")
+
+    def test_many_calls_are_summarized(self):
+        def call(callee, file, line, **rest):
+            return {"callee": callee, "function": "f", "file": file, "line": line,
+                    "allowed_ulps": 4, "status": "replaced", "ulps": 1 + line / 1000,
+                    "method": "a method", "cost": {"call": 10}, "libm_cost": {"call": 35}, **rest}
+
+        # Both files have the two copies of a header's call.
+        for name in "ab":
+            self.write(f"r/{name}.json", json.dumps({"version": 1, "targets": [], "calls": [
+                *(call("sin", f"{name}.c", line) for line in range(1, 1001)),
+                *(call("pow", f"{name}.c", line, status="kept", reason=HOSTILE)
+                  for line in range(1, 11)), *[call("expf", "shared.h", 7)] * 2]}))
+        summary = self.snug("report", "r", "--text").stdout
+        self.assertRegex(summary, r"^2022 libm calls: 2002 replaced, 20 kept.\n\n.*\n.*\n"
+                         r"sin +2000 +- +4 +2 +3.5x\npow +- +20 +4 +- +-\nexpf +2 +- +4 +1.01 ")
+        self.assertIn(f"Kept 20 calls of pow: {HOSTILE}\n  a.c:1 in f\n", summary)
+        self.assertTrue(summary.endswith("and 17 more places\n"))
+        page = Page(self.snug("report", "r").stdout)
+        self.assertEqual([page.tags.count(tag) for tag in ("details", "li", "script")],
+                         [3, 2021, 0])
+        self.assertIn("shared.h:7 in f, 2 calls", page.text)
+        self.assertNotIn("There is no target", page.text)
+
     def test_bad_reports(self):
         for content, message in [
                 ('{\n"version": }', "r.json:2: not valid JSON"),
                 ("[1]", "is not a Snug report"),
                 ('{"version": 2, "targets": []}', "has version 2"),
                 ('{"version": 1, "targets": [{"status": "unproven"}]}', "'function' is missing"),
+                ('{"version": 1, "targets": [], "calls": [{"status": "kept"}]}',
+                 "'callee' is missing"),
                 ('{"version": 1, "targets": [3]}', "malformed report")]:
             self.write("r.json", content)
             self.assertIn(message, self.snug("report", "r.json", "-o", "p.html", code=1).stderr)

@@ -5,7 +5,7 @@ using namespace snug;
 
 static bool isWellFormed(const Options &O) {
   const Settings &S = O.Planner;
-  Target Goal = retarget({NoNode, 1e-9, 1e-3}, O);
+  Target Goal = retarget({.Absolute = 1e-9, .Relative = 1e-3, .Ulps = 4}, O);
   for (unsigned F = 0; F < FunctionCount; ++F)
     for (NumType Type : {NumType::Float, NumType::Double})
       if (double Ulps = O.Calls.ulps(static_cast<Fn>(F), Type).value_or(1);
@@ -15,7 +15,8 @@ static bool isWellFormed(const Options &O) {
          S.MaxDegree.value_or(1) - 1 < DegreeLimit &&
          S.LibmUlps.value_or(1) >= 0.5 && Goal.Absolute > 0 &&
          Goal.Relative > 0 && std::isfinite(Goal.Absolute) &&
-         std::isfinite(Goal.Relative);
+         std::isfinite(Goal.Relative) && Goal.Ulps > 0 &&
+         std::isfinite(Goal.Ulps);
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const char *Bytes, size_t Size) {

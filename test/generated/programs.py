@@ -32,7 +32,8 @@ class Shaped(Kernel):
         names = [p.name for p in self.parameters]
         ranges = [f"SNUG_RANGE({literal(p.low)}, {literal(p.high)})" for p in self.parameters]
         target = " ".join([f"SNUG_ERROR({self.absolute!r})"] * (self.absolute > 0)
-                          + [f"SNUG_REL_ERROR({self.relative!r})"] * (self.relative > 0))
+                          + [f"SNUG_REL_ERROR({self.relative!r})"] * (self.relative > 0)
+                          + [f"SNUG_ULP_ERROR({self.ulps!r})"] * (self.ulps > 0))
         head = f'SNUG_OPTIONS("{self.options}") static {prefix}'
         statements, _, result = self.body.rpartition("return ")
 
@@ -76,18 +77,25 @@ def program(seed):
     low, high = result.span()
     relative = random.random() < (0.4 if low > 0 or high < 0 else 0.1)
     options = ";".join(random.sample(OPTIONS, random.choice([0, 0, 1, 1, 2])))
-    return Shaped(name, real, parameters, body, float(not relative), float(relative),
-                  writer.helpers, options, shape, max(-low, high, 1e-30))
+    ulps = random.random() < (0.4 if relative else 0.05)
+    return Shaped(name, real, parameters, body, float(not relative and not ulps),
+                  float(relative and not ulps), writer.helpers, options, float(ulps), shape,
+                  max(-low, high, 1e-30))
 
 
-def aimed(kernel, libm_bound):
-    """From barely provable to absurdly loose."""
+def aimed(kernel, report):
+    """From barely provable to absurdly loose, by the report on the code as written."""
     random = Random(kernel.name)
     unit, digits = (6e-8, 6) if kernel.type == "float" else (1e-16, 14)
-    least = libm_bound or 10 * unit * (1 if kernel.relative else kernel.magnitude)
+    least = (report.get("libm_ulp_bound", report["libm_bound"])
+             or 10 * (1 if kernel.ulps else unit if kernel.relative else unit * kernel.magnitude))
     factor = random.choice([0.7, 1.001, 1.5, 4, 10**(digits + 3),
                             *(10**random.uniform(1, digits) for _ in range(7))])
     size = min(max(least * factor, 5e-324), 1e300)
+    if kernel.ulps:
+        other = min(size * unit * random.choice([0, 0, 0, 1e-3, 1]), 1e200)
+        return replace(kernel, ulps=size, **random.choice(
+            [{"absolute": min(other * kernel.magnitude, 1e300)}, {"relative": other}]))
     if random.random() < 0.12:
         relative = size if kernel.relative else min(size / kernel.magnitude, 1e3)
         absolute = size * (kernel.magnitude if kernel.relative else 1) / 10**random.uniform(0, 9)

@@ -23,11 +23,13 @@ def examine(suite, unit, points):
     try:
         bounds = harness.Program(suite, options="mode=analyze",
                                  **{**how, "flags": [*how["flags"], "-O0"]}).reports
-        tried = [aimed(k, bounds[k.name]["libm_bound"]) for k in suite]
+        tried = [aimed(k, bounds[k.name]) for k in suite]
         built = harness.Program(tried, **how)
         # The copy without annotations has no proof against reassociation, nor a sum's loop.
-        built.reports.update({k.name: {**built.reports[k.name], "libm_bound": None} for k in tried
-                              if k.shape == "sum" or "unsafe" in flags})
+        for k in tried:
+            if k.shape == "sum" or "unsafe" in flags:
+                built.reports[k.name].pop("libm_ulp_bound", None)
+                built.reports[k.name]["libm_bound"] = None
         verdicts = built.check(points=points)
         for verdict, outside in zip(verdicts, built.check("outside", as_written=False)):
             verdict.faults = verdict.faults or outside.faults

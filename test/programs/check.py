@@ -96,7 +96,7 @@ def report_fault(targets, lines, warnings):
         for entry in target.entries:
             if entry["status"] != "unproven":
                 size = entry["target"]
-                if entry["bound"] is None or (not size["relative"]
+                if entry["bound"] is None or (not size["relative"] and "ulps" not in size
                                               and entry["bound"] > size["absolute"]):
                     return f"report: target {target.number} is proven with bound {entry['bound']}"
             # With line tables, a warning can be at an operation in a system header.

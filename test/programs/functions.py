@@ -92,8 +92,7 @@ def kernel_head(scope, target, returned):
     """The result's target is in a macro, or in a spec entry, which a comment holds."""
     if not target or scope.function.options or scope.chance(0.92):
         return f"NOINLINE {macro(target)}{returned}"
-    entry = json.dumps({"name": "@", "error": target.absolute,
-                        **({"rel_error": target.relative} if target.relative else {})})
+    entry = json.dumps({"name": "@", **target.parts()})
     return (f"/* spec {entry} */ /* target {target.number} */ "
             f"{scope.pick('NOINLINE', 'CLONED')} {returned}")
 

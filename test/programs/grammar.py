@@ -51,9 +51,15 @@ class Target(NamedTuple):
     # The factor of the option target-scale, in the function that owns the target.
     scale: float
 
+    def parts(self):
+        """By their keys in a spec. The ulps allow no more than the relative part, in any type."""
+        second = ({} if not self.relative else {"rel_error": self.relative} if self.number % 2
+                  else {"ulp_error": self.relative * 2**23})
+        return {"error": self.absolute, **second}
+
     def macro(self):
-        relative = f"SNUG_REL_ERROR({self.relative}) " * bool(self.relative)
-        return f"SNUG_ERROR({self.absolute}) {relative}/* target {self.number} */ "
+        macros = "".join(f"SNUG_{key.upper()}({size}) " for key, size in self.parts().items())
+        return f"{macros}/* target {self.number} */ "
 
     def allowed(self):
         return (self.absolute + self.relative) * self.scale

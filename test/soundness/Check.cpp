@@ -3,8 +3,9 @@
 // Tests the bounds of the kernels that COMMAND serves (Serve.c) against their
 // formulas on MPFR. Each line of the input describes a kernel:
 //
-//   NUMBER NAME TYPE, an absolute and a relative part for each of the target,
-//   the bound and the bound as written, then LOW HIGH for each parameter
+//   NUMBER NAME TYPE, an absolute part, a relative part and ulps for each of
+//   the target, the bound and the bound as written, then LOW HIGH for each
+//   parameter
 //
 // and gets a line of JSON: the worst ratio of error to each of the three, the
 // inputs that gave it, and the first other fault. MODE is one of
@@ -35,7 +36,7 @@ namespace {
 using Point = std::vector<double>;
 
 struct Allowance {
-  double Absolute = 0, Relative = 0;
+  double Absolute = 0, Relative = 0, Ulps = 0;
 };
 
 struct Results {
@@ -59,6 +60,19 @@ struct Kernel {
 bool same(double A, double B) {
   return std::bit_cast<uint64_t>(A) == std::bit_cast<uint64_t>(B) ||
          (std::isnan(A) && std::isnan(B));
+}
+
+/// The spacing of the type's numbers in the binade of X.
+double ulpOf(double X, bool IsFloat) {
+  double Size =
+      std::clamp<double>(std::abs(X), IsFloat ? FLT_MIN : DBL_MIN, DBL_MAX);
+  return std::ldexp(IsFloat ? FLT_EPSILON : DBL_EPSILON, std::ilogb(Size));
+}
+
+/// Rounding X to a double may take it up into the next binade.
+double ulpOf(const Real &X, bool IsFloat) {
+  double Near = std::abs(X.nearest());
+  return ulpOf(fabs(X) < Near ? std::nextafter(Near, 0) : Near, IsFloat);
 }
 
 std::string print(const Point &P) {
@@ -187,9 +201,10 @@ Checker::Ratios Checker::ratios(const Point &P, const Results &R,
     const Allowance &Claim = K.Claims[I];
     if (Exact == Seen || std::isinf(Claim.Absolute))
       continue;
-    Found[I] =
-        (fabs(Exact - Seen) / (Claim.Absolute + Claim.Relative * fabs(Exact)))
-            .nearest();
+    Real Allowed = Claim.Absolute + Claim.Relative * fabs(Exact);
+    if (Claim.Ulps > 0)
+      Allowed += Real(Claim.Ulps) * ulpOf(Exact, K.IsFloat);
+    Found[I] = (fabs(Exact - Seen) / Allowed).nearest();
     if (!(Found[I] < 1e300))
       Found[I] = 1e300;
   }
@@ -297,10 +312,11 @@ void Checker::exhaust() {
       for (size_t C = 0; C < Suspects.size(); ++C) {
         double Error =
             std::abs((C == 2 ? Seen[I].Plain : Seen[I].Scalar) - Near);
-        double Ratio = Error == 0
-                           ? 0
-                           : Error / (K.Claims[C].Absolute +
-                                      (K.Claims[C].Relative * std::abs(Near)));
+        double Ratio =
+            Error == 0 ? 0
+                       : Error / (K.Claims[C].Absolute +
+                                  (K.Claims[C].Relative * std::abs(Near)) +
+                                  (K.Claims[C].Ulps * ulpOf(Near, K.IsFloat)));
         if (!(Ratio <= Suspects[C].first))
           Suspects[C] = {std::isnan(Ratio) ? HUGE_VAL : Ratio, I};
       }
@@ -362,11 +378,13 @@ Kernel parse(const std::string &Line) {
   std::vector<double> Numbers;
   while (Fields >> Word)
     Numbers.push_back(std::strtod(Word.c_str(), nullptr));
-  for (size_t I = 0; I + 1 < Numbers.size(); I += 2)
-    if (I / 2 < K.Claims.size())
-      K.Claims[I / 2] = {Numbers[I], Numbers[I + 1]};
-    else
-      K.Axes.emplace_back(Numbers[I], Numbers[I + 1], K.IsFloat);
+  size_t I = 0;
+  for (Allowance &Claim : K.Claims) {
+    Claim = {Numbers.at(I), Numbers.at(I + 1), Numbers.at(I + 2)};
+    I += 3;
+  }
+  for (; I + 1 < Numbers.size(); I += 2)
+    K.Axes.emplace_back(Numbers[I], Numbers[I + 1], K.IsFloat);
   return K;
 }
 

@@ -134,13 +134,17 @@ class Program:
     def check(self, mode="search", points=2000, as_written=True):
         """A verdict for each kernel. One that is unproven claims nothing, and is not run."""
         def allowance(report, key):
-            if report[key] is None or (key == "libm_bound" and not as_written):
-                return [math.inf, 0]
-            return [0, report[key]] if report["relative"] else [report[key], 0]
+            in_ulps = key.replace("bound", "ulp_bound")
+            if report.get(in_ulps, report[key]) is None or (key == "libm_bound" and not as_written):
+                return [math.inf, 0, 0]
+            if in_ulps in report:
+                return [0, 0, report[in_ulps]]
+            return [0, report[key], 0] if report["relative"] else [report[key], 0, 0]
 
         verdicts = [Verdict(k, self.reports[k.name], []) for k in self.suite]
         proven = [(i, v) for i, v in enumerate(verdicts) if v.report["status"] != "unproven"]
         lines = [[i, v.kernel.name, v.kernel.type, v.kernel.absolute, v.kernel.relative,
+                  v.kernel.ulps,
                   *allowance(v.report, "bound"), *allowance(v.report, "libm_bound"),
                   *(end for p in v.kernel.parameters for end in p[1:])] for i, v in proven]
         output = run([BUILD / "test/soundness/snug-check", mode, points,
@@ -154,9 +158,10 @@ class Program:
             # Code that stays as written is LLVM's to fuse as it likes.
             if found["fault"] and v.report["status"] == "approximated":
                 v.faults.append(found["fault"])
-            if not (k.absolute and k.relative) and not (
-                    v.report["bound"] is not None and v.report["bound"] <= k.absolute + k.relative):
-                v.faults.append(f"the bound {v.report['bound']} is above the target")
+            parts = [part for part in (k.absolute, k.relative, k.ulps) if part]
+            bound = v.report.get("ulp_bound", v.report["bound"])
+            if len(parts) == 1 and not (bound is not None and bound <= parts[0]):
+                v.faults.append(f"the bound {bound} is above the target")
         return verdicts
 
 

@@ -15,6 +15,7 @@
 #include <ctime>
 #include <fstream>
 #include <iostream>
+#include <limits>
 #include <memory>
 #include <sstream>
 #include <string>
@@ -129,10 +130,16 @@ std::array<double, 2> race(const Builds &Both, Way How) {
   return {PerInput(Best[0]), PerInput(Best[1])};
 }
 
+template <typename T> double ulpOf(double X) {
+  using Limits = std::numeric_limits<T>;
+  return std::ldexp(double{Limits::epsilon()},
+                    std::ilogb(std::max<double>(std::abs(X), Limits::min())));
+}
+
 /// Compares scalar and vector code alike.
 template <typename T>
 void compare(const Builds &Both, bool Relative, std::ostream &Json) {
-  double Difference = 0, Magnitude = 0;
+  double Difference = 0, InUlps = 0, Magnitude = 0;
   for (Way How : {Call, InLoop}) {
     for (const Build &One : Both)
       One.run(How, 0, Compared);
@@ -142,15 +149,23 @@ void compare(const Builds &Both, bool Relative, std::ostream &Json) {
         Magnitude = std::max(Magnitude, std::abs(Libm));
       if (Libm == Snug || (std::isnan(Libm) && std::isnan(Snug)))
         continue;
-      double Gap = std::abs(Snug - Libm) / (Relative ? std::abs(Libm) : 1);
-      Difference = std::isnan(Gap) ? INFINITY : std::max(Difference, Gap);
+      auto Raise = [&](double &Largest, double Unit) {
+        double Gap = std::abs(Snug - Libm) / Unit;
+        Largest = std::isnan(Gap) ? INFINITY : std::max(Largest, Gap);
+      };
+      Raise(Difference, Relative ? std::abs(Libm) : 1);
+      Raise(InUlps, ulpOf<T>(Libm));
     }
   }
-  Json << "\"magnitude\": " << Magnitude << ", \"difference\": ";
-  if (std::isfinite(Difference))
-    Json << Difference;
-  else
-    Json << "null";
+  Json << "\"magnitude\": " << Magnitude;
+  for (auto [Key, Value] : {std::pair("difference", Difference),
+                            std::pair("ulp_difference", InUlps)}) {
+    Json << ", \"" << Key << "\": ";
+    if (std::isfinite(Value))
+      Json << Value;
+    else
+      Json << "null";
+  }
 }
 
 void timeSingleCalls(Build &One, std::ostream &Json) {

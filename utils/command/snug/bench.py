@@ -51,17 +51,15 @@ def mean_speedups(rows: list[Row]) -> dict[str, float]:
 def as_json(experiment: Experiment, rows: list[Row]) -> Json:
     return {**experiment.as_json(), "functions": [
         {"function": subject.name, "symbol": target.symbol, "place": target.place,
-         "target": {"absolute": target.absolute_target, "relative": target.relative_target},
-         "status": target.status, "reason": target.reason, "bound": target.bound,
-         "libm_bound": target.libm_bound, "relative": target.relative,
+         **target.as_json(), "relative": target.relative,
          **measurement.as_json(), "notes": subject.notes}
         for subject, target, measurement in rows], "geometric_mean": mean_speedups(rows)}
 
 
 def as_table(experiment: Experiment, rows: list[Row]) -> str:
     unit = rows[0].measurement.unit
-    cells = [[subject.name, text.goal(target), text.bound(target.bound),
-              text.scientific(measurement.difference),
+    cells = [[subject.name, text.goal(target), text.error(target, target.bounds[0]),
+              measurement.difference_text(target),
               *(f"{cycles:.1f}" for cycles in measurement.cycles["call"]),
               *(text.times(measurement.cycles[way].speedup) for way in WAYS)]
              for subject, target, measurement in rows]

@@ -11,7 +11,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple, Optional
 
-from . import Failure, functions, harness, toolchain
+from . import Failure, functions, harness, text, toolchain
 from .schema import Json, Target, read_report
 from .functions import Skipped, Subject
 
@@ -77,11 +77,20 @@ class Measurement(NamedTuple):
     unit: str
     cycles: dict[str, Cycles]
     difference: Optional[float]
+    ulp_difference: Optional[float]
     magnitude: float
     single: Optional[Json]
 
+    def difference_for(self, target: Target) -> Optional[float]:
+        """The difference in the unit of the target's bounds."""
+        return self.ulp_difference if target.in_ulps else self.difference
+
+    def difference_text(self, target: Target) -> str:
+        return (text.ulps if target.in_ulps else text.scientific)(self.difference_for(target))
+
     def as_json(self) -> Json:
-        return {"largest_difference": self.difference, "unit": self.unit,
+        return {"largest_difference": self.difference,
+                "largest_ulp_difference": self.ulp_difference, "unit": self.unit,
                 "cycles": {way: pair._asdict() for way, pair in self.cycles.items()},
                 "speedup": {way: pair.speedup for way, pair in self.cycles.items()},
                 **({"single_call": self.single} if self.single else {})}
@@ -98,8 +107,9 @@ class Experiment:
         targets = self.compile("survey", ["-S", "-emit-llvm", str(source.file)],
                                "mode=analyze;unproven=warn")
         if not targets:
-            raise Failure(f"{source.file} has no function with a target; put SNUG_ERROR or "
-                          "SNUG_REL_ERROR on one, and SNUG_RANGE on its parameters")
+            raise Failure(f"{source.file} has no function with a target; put SNUG_ERROR, "
+                          "SNUG_REL_ERROR or SNUG_ULP_ERROR on one, and SNUG_RANGE on its "
+                          "parameters")
         self.subjects, self.skipped = functions.select(targets, wanted)
         if wanted and self.subjects:
             self.only = "only=" + ",".join(subject.target.symbol for subject in self.subjects)
@@ -171,7 +181,8 @@ class Experiment:
             raise Failure(f"it does not run: {cause}")
         data = json.loads(output.read_text())
         return Measurement(data["unit"], {way: Cycles(*data[way]) for way in harness.WAYS},
-                           data["difference"], data["magnitude"], data.get("single"))
+                           data["difference"], data["ulp_difference"], data["magnitude"],
+                           data.get("single"))
 
 
 def verdict(subject: Subject, build: Build) -> Target:

@@ -16,7 +16,7 @@ commands:
   cc, c++    compile: Clang with Snug's plugin and header
   bench      time a file's annotated functions with and without Snug
   sweep      show what each digit of accuracy costs
-  report     turn JSON reports into a web page
+  report     turn JSON reports into a web page, or into text
   metalibm   write C for a Metalibm problem file
 
 options:

@@ -5,8 +5,11 @@
 #ifndef SNUG_DISABLE
 #undef SNUG_ERROR
 #undef SNUG_REL_ERROR
+#undef SNUG_ULP_ERROR
 #define SNUG_ERROR(e)                                                          \
   __attribute__((used)) SNUG_ANNOTATE_("snug.error", (double)(e))
 #define SNUG_REL_ERROR(e)                                                      \
   __attribute__((used)) SNUG_ANNOTATE_("snug.rel_error", (double)(e))
+#define SNUG_ULP_ERROR(n)                                                      \
+  __attribute__((used)) SNUG_ANNOTATE_("snug.ulp_error", (double)(n))
 #endif

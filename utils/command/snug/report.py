@@ -1,14 +1,16 @@
-"""snug report: the plugin's reports as one web page."""
+"""snug report: the plugin's reports as one web page, or as text."""
 
 import argparse
 import sys
 from pathlib import Path
 
-from . import Failure, markup, plot, text
+from . import Failure, calls, markup, plot, text
 from .markup import Html, tag
 from .schema import STATUSES, Approximation, NotAReport, Report, SpecEntry, Target, read_report
 
 COLOURS = 6
+NOTHING = ("There is no target and no call. Compile with the option ulps=4, or put SNUG_ERROR, "
+           "SNUG_REL_ERROR or SNUG_ULP_ERROR on a function.")
 
 
 def badge(status: str) -> Html:
@@ -65,9 +67,8 @@ def section(number: int, target: Target) -> Html:
         tag("header", tag("h2", name(target)), badge(target.status),
             tag("span.muted", target.place)),
         facts(("target", text.goal(target)),
-              *((title, "none known" if value is None else text.bound(value) + kind)
-                for title, value in (("proven bound", target.bound),
-                                     ("bound as written", target.libm_bound))),
+              *((title, "none known" if value is None else text.error(target, value) + kind)
+                for title, value in zip(("proven bound", "bound as written"), target.bounds)),
               *((f"{value.type} {value.name}",
                  (text.interval(value.range) if value.range else "no range")
                  + f" \N{PLUS-MINUS SIGN} {text.plain(value.error)}" * bool(value.error))
@@ -98,25 +99,50 @@ def spec_section(entries: list[SpecEntry]) -> Html:
          for (entry, place), symbols in matches.items()])) if matches else Html()
 
 
-def page(reports: list[Report]) -> str:
+def gather(reports: list[Report]) -> list[Target]:
     # An inline function is reported by every translation unit that uses it.
-    targets = list({repr(target): target for one in reports for target in one.targets}.values())
+    return list({repr(target): target for one in reports for target in one.targets}.values())
+
+
+def headline(targets: list[Target]) -> str:
     statuses = [target.status for target in targets]
     tally = ", ".join(f"{statuses.count(s)} {s}" for s in STATUSES if s in statuses)
+    return f"{text.count(len(targets), 'target')}: {tally}."
+
+
+def figures(target: Target) -> list[str]:
+    return [text.goal(target), text.error(target, target.bounds[0])]
+
+
+def page(reports: list[Report]) -> str:
+    targets, every_call = gather(reports), calls.gather(reports)
     overview = markup.table(
         ["function", "place", "status", "target", "proven bound"],
         [[tag("a", name(target), href=f"#target-{number}"), target.place, badge(target.status),
-          text.goal(target), text.bound(target.bound)] for number, target in enumerate(targets)],
-        numbers_from=3)
+          *figures(target)] for number, target in enumerate(targets)], numbers_from=3)
     return markup.page(
         "Snug report",
-        tag("p.muted", f"{text.count(len(targets), 'target')}: {tally}. Curves show sampled "
-            "errors, as a band where they oscillate too fast to draw; the dashed lines are the "
-            "proven bounds." if targets else
-            "There is no target. Put SNUG_ERROR or SNUG_REL_ERROR on a function."),
+        tag("p.muted", calls.headline(every_call)) if every_call else "",
+        tag("p.muted", f"{headline(targets)} Curves show sampled errors, as a band where they "
+            "oscillate too fast to draw; the dashed lines are the proven bounds.")
+        if targets else "" if every_call else tag("p.muted", NOTHING),
         tag("section", overview) if len(targets) > 1 else "",
+        *calls.as_sections(every_call),
         *(section(*item) for item in enumerate(targets)),
         spec_section([entry for one in reports for entry in one.spec]))
+
+
+def summary(reports: list[Report]) -> str:
+    parts = []
+    if targets := gather(reports):
+        parts = [headline(targets),
+                 text.table(["function", "place", "status", "target", "proven bound"],
+                            [[name(target), target.place, target.status, *figures(target)]
+                             for target in targets], numbers_from=3),
+                 "\n".join(f"{target.place}: {name(target)} is {target.status}: {target.reason}"
+                           for target in targets if target.status != "approximated")]
+    return ("\n\n".join(filter(None, parts + calls.as_text(calls.gather(reports))))
+            or NOTHING) + "\n"
 
 
 def read_folder(folder: Path) -> dict[Path, Report]:
@@ -134,15 +160,17 @@ def read_folder(folder: Path) -> dict[Path, Report]:
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         "snug report", description="Turns the JSON that the option report=PATH writes into one "
-        "self-contained web page.")
+        "self-contained web page, or into a summary as text.")
     parser.add_argument("reports", nargs="+", type=Path, metavar="REPORT",
                         help="a report, or a folder of reports")
     parser.add_argument("-o", "--output", type=Path, metavar="PAGE",
                         help="where to write; by default, to the standard output")
+    parser.add_argument("--text", action="store_true",
+                        help="write a summary as text in place of the page")
     options = parser.parse_args(arguments)
     reports: dict[Path, Report] = {}
     for path in options.reports:
         reports.update(read_folder(path) if path.is_dir() else {path: read_report(path)})
     if options.output:
         text.check_output(options.output, list(reports))
-    text.write(page(list(reports.values())), options.output)
+    text.write((summary if options.text else page)(list(reports.values())), options.output)

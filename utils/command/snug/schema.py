@@ -61,10 +61,13 @@ class Target:
     value: str
     absolute_target: float
     relative_target: float
+    ulp_target: float
     status: str
     bound: Optional[float]
     libm_bound: Optional[float]
     relative: bool
+    ulp_bound: Optional[float]
+    libm_ulp_bound: Optional[float]
     reason: str
     roundoff_share: float
     signature: Optional[Signature]
@@ -75,8 +78,50 @@ class Target:
 
     @property
     def goal(self) -> float:
-        """The part of the target that has the same kind as the bound."""
-        return self.relative_target if self.relative else self.absolute_target
+        """The first part of the target, which is the one that the option target sets."""
+        return self.absolute_target or self.relative_target or self.ulp_target
+
+    @property
+    def in_ulps(self) -> bool:
+        return self.ulp_target > 0 and not self.absolute_target and not self.relative_target
+
+    @property
+    def bounds(self) -> tuple[Optional[float], Optional[float]]:
+        """Those of the code emitted and of the code as written, in ulps if the target is."""
+        if self.in_ulps:
+            return self.ulp_bound, self.libm_ulp_bound
+        return self.bound, self.libm_bound
+
+    def as_json(self) -> Json:
+        """The target and its verdict, as the report has them."""
+        parts = {"absolute": self.absolute_target, "relative": self.relative_target}
+        in_ulps = {"ulp_bound": self.ulp_bound, "libm_ulp_bound": self.libm_ulp_bound}
+        return {"target": {**parts, "ulps": self.ulp_target} if self.ulp_target else parts,
+                "status": self.status, "reason": self.reason, "bound": self.bound,
+                "libm_bound": self.libm_bound, **(in_ulps if self.in_ulps else {})}
+
+
+@dataclass(frozen=True)
+class Call:
+    callee: str
+    function: str
+    symbol: str
+    file: str
+    line: int
+    column: int
+    allowed_ulps: Optional[float]
+    replaced: bool
+    reason: str
+    ulps: Optional[float]
+    method: str
+    degree: int
+    domain: str
+    shared: bool
+    speedup: Optional[float]
+
+    @property
+    def place(self) -> str:
+        return place({"file": self.file, "line": self.line})
 
 
 @dataclass
@@ -90,6 +135,7 @@ class SpecEntry:
 class Report:
     targets: list[Target]
     spec: list[SpecEntry]
+    calls: list[Call]
 
 
 class NotAReport(Failure):
@@ -146,10 +192,13 @@ def read_target(item: Json) -> Target:
         value=str(item.get("value", "the result")),
         absolute_target=number(item.get("target", {}).get("absolute")) or 0,
         relative_target=number(item.get("target", {}).get("relative")) or 0,
+        ulp_target=number(item.get("target", {}).get("ulps")) or 0,
         status=item["status"],
         bound=number(item.get("bound")),
         libm_bound=number(item.get("libm_bound")),
         relative=bool(item.get("relative")),
+        ulp_bound=number(item.get("ulp_bound")),
+        libm_ulp_bound=number(item.get("libm_ulp_bound")),
         reason=str(item.get("reason") or ""),
         roundoff_share=number(item.get("roundoff_share")) or 0,
         signature=Signature(signature["returns"], signature["linkage"],
@@ -160,6 +209,28 @@ def read_target(item: Json) -> Target:
         kept_calls=[KeptCall(str(call["expression"]), place(call), str(call["reason"]))
                     for call in item.get("kept_calls", [])],
         assumptions=[str(sentence) for sentence in item.get("assumptions", [])])
+
+
+def read_call(item: Json) -> Call:
+    if item["status"] not in ("replaced", "kept"):
+        raise ValueError(f"unknown status '{item['status']}'")
+    cost, libm_cost = (number(item.get(key, {}).get("call")) for key in ("cost", "libm_cost"))
+    return Call(
+        callee=str(item["callee"]),
+        function=str(item.get("function", "")),
+        symbol=str(item.get("symbol", "")),
+        file=str(item.get("file", "")),
+        line=int(item.get("line", 0)),
+        column=int(item.get("column", 0)),
+        allowed_ulps=number(item.get("allowed_ulps")),
+        replaced=item["status"] == "replaced",
+        reason=str(item.get("reason", "")),
+        ulps=number(item.get("ulps")),
+        method=str(item.get("method", "")),
+        degree=int(item.get("degree", 0)),
+        domain=str(item.get("domain", "")),
+        shared=bool(item.get("shared")),
+        speedup=libm_cost / cost if cost and libm_cost else None)
 
 
 def read_report(path: Path) -> Report:
@@ -179,7 +250,8 @@ def read_report(path: Path) -> Report:
         return Report([read_target(item) for item in top["targets"]],
                       [SpecEntry(str(entry["name"]), place({**spec, **entry}),
                                  [str(symbol) for symbol in entry["matches"]])
-                       for entry in spec.get("entries", [])])
+                       for entry in spec.get("entries", [])],
+                      [read_call(item) for item in top.get("calls", [])])
     except KeyError as error:
         raise Failure(f"{path}: malformed report: the field {error} is missing") from None
     except (TypeError, ValueError, AttributeError, OverflowError) as error:

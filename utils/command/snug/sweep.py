@@ -26,10 +26,7 @@ def as_json(experiment: Experiment, sweeps: list[Sweep]) -> Json:
          "place": sweep.subject.target.place, "relative": sweep.subject.target.relative,
          "time_per_digit": {way: sweep.digit_cost(way) for way in WAYS},
          "notes": sweep.subject.notes,
-         "steps": [{"target": {"absolute": target.absolute_target,
-                               "relative": target.relative_target},
-                    "declared": declared, "status": target.status, "reason": target.reason,
-                    "bound": target.bound, "libm_bound": target.libm_bound,
+         "steps": [{**target.as_json(), "declared": declared,
                     **(measurement.as_json() if measurement else {})}
                    for target, measurement, declared in sweep.steps]}
         for sweep in sweeps]}
@@ -48,11 +45,12 @@ def section(sweep: Sweep) -> Html:
     target = sweep.subject.target
     series = {WAY_NAMES[way]: [(step.target.goal, step.measurement.cycles[way].speedup)
                                for step in sweep.steps if step.measurement] for way in WAYS}
-    kind = "relative" if target.relative else "absolute"
+    axis = ("error target in ulps" if target.in_ulps else
+            "absolute error target" if target.absolute_target else "relative error target")
     return tag("section",
                tag("header", tag("h2", sweep.subject.name), tag("span.muted", target.place)),
                *(tag("p", line) for line in conclusions(sweep)),
-               plot.trade_off(series, target.goal, f"{kind} error target"),
+               plot.trade_off(series, target.goal, axis),
                markup.table([heading.replace("\n", " ") for heading in headings(sweep)],
                             [cells(step) for step in sweep.steps], numbers_from=2))
 

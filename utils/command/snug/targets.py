@@ -14,6 +14,8 @@ from .functions import Subject
 MOST_RUNGS = 16
 # An error that is a larger part of the result than this is of no use.
 LOOSEST = 0.1
+# A result that is within this many ulps of a value has at least half its ulp.
+MOST_ULPS = 2**20
 EPSILON = {"float": 2.0**-24, "double": 2.0**-53}
 
 
@@ -46,8 +48,12 @@ def decades(subject: Subject, magnitude: float) -> list[int]:
     They run from a useless accuracy to just past the one of the code as written.
     """
     target = subject.target
-    size = 1 if target.relative else magnitude or target.goal
-    floor = target.libm_bound or size * EPSILON[subject.returns]
+    epsilon = EPSILON[subject.returns]
+    # This is the size of the result, in the unit of the target's first part.
+    size = (0.5 / epsilon if target.in_ulps else
+            magnitude or target.goal if target.absolute_target else 1)
+    same_unit = target.absolute_target or target.relative or target.in_ulps
+    floor = (target.bounds[1] if same_unit else None) or size * epsilon
     top = max(math.floor(math.log10(LOOSEST * size) - math.log10(target.goal) + 1e-9), 0)
     bottom = min(math.ceil(math.log10(floor) - math.log10(target.goal)) - 1, 0)
     nearest = sorted(range(bottom, top + 1), key=abs)[:MOST_RUNGS]
@@ -100,20 +106,22 @@ def run_sweeps(experiment: Experiment, targets: list[float],
 def above_bound(step: Step) -> Optional[str]:
     """Accounts for a difference that is larger than the bound, which looks like a broken proof."""
     target, measurement, _ = step
-    if not measurement or target.bound is None:
+    bound, own = target.bounds
+    if not measurement or bound is None:
         return None
-    difference = math.inf if measurement.difference is None else measurement.difference
-    if difference <= target.bound:
+    difference = measurement.difference_for(target)
+    difference = math.inf if difference is None else difference
+    if difference <= bound:
         return None
     start = f"At {text.goal(target)} the difference is above the bound"
-    own = target.libm_bound
-    if own is None or (target.relative and own >= 1):
+    if own is None or (target.relative and own >= 1) or (target.in_ulps and own > MOST_ULPS):
         return f"{start}: it includes the original code's own error, for which no bound is known."
     # Each build is within its bound of the exact value. A relative difference is
     # divided by the original's result, which is at least 1 - own times that value.
-    if difference <= (target.bound + own) / (1 - own * target.relative):
+    # A difference in ulps is divided by that result's ulp.
+    if difference <= (bound + own) / (0.5 if target.in_ulps else 1 - own * target.relative):
         return (f"{start}: it includes the original code's own error, of up to "
-                f"{text.bound(own)}{' rel' * target.relative}.")
+                f"{text.error(target, own)}{' rel' * target.relative}.")
     return (f"{start} by more than the original code's own error explains. Check that the "
             "declared ranges and the report's assumptions hold; if they do, this is a bug in Snug.")
 
@@ -137,7 +145,7 @@ def cells(step: Step) -> list[str]:
     start = [text.goal(target) + " *" * declared, target.status]
     if not measurement:
         return start + ["-"] * 6
-    return start + [text.bound(target.bound), text.scientific(measurement.difference),
+    return start + [text.error(target, target.bounds[0]), measurement.difference_text(target),
                     f"{measurement.cycles['call'].snug:.1f}",
                     *(text.times(cycles.speedup) for cycles in measurement.cycles.values())]
 

@@ -25,17 +25,35 @@ def scientific(value: Optional[float]) -> str:
     return trim_exponent(re.sub(r"\.?0+e", "e", f"{value:.2e}")).removesuffix("e0")
 
 
-def bound(value: Optional[float]) -> str:
+def rounded_up(value: float) -> float:
     """Three digits, rounded up, so that the text is still a bound."""
-    if value is None:
-        return "-"
-    return scientific(float(Context(prec=3, rounding=ROUND_CEILING).plus(Decimal(repr(value)))))
+    return float(Context(prec=3, rounding=ROUND_CEILING).plus(Decimal(repr(value))))
+
+
+def bound(value: Optional[float]) -> str:
+    return "-" if value is None else scientific(rounded_up(value))
+
+
+def ulp_bound(value: Optional[float]) -> str:
+    return "-" if value is None else plain(rounded_up(value))
+
+
+def ulps(value: Optional[float]) -> str:
+    """A bound with its unit."""
+    return "-" if value is None else ulp_bound(value) + " ulp" + "s" * (rounded_up(value) != 1)
+
+
+def error(target: Target, value: Optional[float]) -> str:
+    """One of a target's bounds, as a table has it."""
+    return ulps(value) if target.in_ulps else bound(value)
 
 
 def goal(target: Target) -> str:
     parts = [scientific(target.absolute_target)] if target.absolute_target else []
     if target.relative_target:
         parts.append(scientific(target.relative_target) + " rel")
+    if target.ulp_target:
+        parts.append(plain(target.ulp_target) + " ulp" + "s" * (target.ulp_target != 1))
     return " + ".join(parts) or "-"
 
 
@@ -51,14 +69,14 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """A heading may have two lines. All columns but the first align right."""
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]], numbers_from: int = 1) -> str:
+    """A heading may have two lines. The columns of numbers align right."""
     upper, _, lower = zip(*(heading.rpartition("\n") for heading in headings))
     lines = [upper, lower, *rows]
     widths = [max(map(len, column)) for column in zip(*lines)]
     return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-        for first, *rest in lines)
+        "  ".join((cell.rjust if column >= numbers_from else cell.ljust)(widths[column])
+                  for column, cell in enumerate(line)).rstrip() for line in lines if any(line))
 
 
 class Progress:
