@@ -40,7 +40,8 @@ int main() {
 
   std::vector<Pose> Poses(Skeleton.size());
   double Reach = 0, Turn = 0;
-  for (int Frame = 0; Frame < 240; ++Frame)
+  for (int Frame = 0; Frame < 240; ++Frame) {
+    lap();
     for (int Actor = 0; Actor < 100; ++Actor) {
       float Time = Frame / 60.0f + Actor * 0.173f;
       Poses[0] = {glm::angleAxis(0.3f * Time, glm::vec3(0, 1, 0)), {0, 1, 0}};
@@ -52,6 +53,7 @@ int main() {
       }
       Turn += glm::angle(glm::normalize(Poses.back().Rotation));
     }
+  }
   report("reach", Reach);
   report("turn", Turn);
 }

@@ -32,6 +32,8 @@ int main() {
     Angles Weighted = Angles::Zero();
     Total = 0;
     for (int Sample = 0; Sample < 20000; ++Sample) {
+      if (Sample % 2000 == 0)
+        lap();
       Angles Joints;
       for (int I = 0; I < 6; ++I)
         Joints[I] = Mean[I] + Random(-Spread, Spread);

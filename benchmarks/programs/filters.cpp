@@ -26,6 +26,7 @@ int main() {
   const int Points = 512;
   double Ripple = 0, Swing = 0;
   for (int Design = 0; Design < 1800; ++Design) {
+    lap();
     std::vector<Biquad> Cascade;
     for (double Centre : {0.05, 0.6}) {
       double Frequency = Centre * Random(0.5, 2), Gain = Random(-9, 9);

@@ -24,7 +24,8 @@ int main() {
 
   const boost::geometry::srs::spheroid<double> Earth;
   double Estimated = 0, Length = 0, Northing = 0;
-  for (size_t I = 0; I < Airports.size(); ++I)
+  for (size_t I = 0; I < Airports.size(); ++I) {
+    lap();
     for (size_t J = 0; J < I; ++J) {
       const Airport &From = Airports[I], &To = Airports[J];
       Estimated +=
@@ -39,6 +40,7 @@ int main() {
                       Route.azimuth, Earth)
                       .lat2;
     }
+  }
   report("estimated length", Estimated);
   report("length", Length);
   report("northing", Northing);

@@ -33,8 +33,10 @@ int main() {
 
   double Light = 0, Level = 0;
   for (float Stops = -1.5f; Stops < 1.6f; Stops += 0.75f) {
+    lap();
     float *Linear = stbi_loadf_from_memory(Original.data(), Original.size(),
                                            &Width, &Height, &Channels, 3);
+    lap();
     for (int Y = 0; Y < Height; ++Y)
       for (int X = 0; X < Width; ++X) {
         float Radius = std::hypot(X - Width / 2.0f, Y - Height / 2.0f) / Width;
@@ -44,8 +46,10 @@ int main() {
           Pixel[C] = 1 - std::exp(-Gain * Pixel[C]);
         Light += Pixel[1];
       }
+    lap();
     Bytes Radiance;
     stbi_write_hdr_to_func(append, &Radiance, Width, Height, 3, Linear);
+    lap();
     stbi_uc *Shown = stbi_load_from_memory(Radiance.data(), Radiance.size(),
                                            &Width, &Height, &Channels, 3);
     long Sum = 0;

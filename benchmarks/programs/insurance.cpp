@@ -17,6 +17,7 @@ int main() {
   const int Years = 1800;
   double Retained = 0, Ceded = 0, Worst = 0;
   for (int Year = 0; Year < Years; ++Year) {
+    lap();
     double Rate = Interest(Engine), Loss = std::max(Storm(Engine), 0.0);
     for (double Time = Wait(Engine); Time < 1; Time += Wait(Engine)) {
       double Claim = Damage(Engine);

@@ -48,6 +48,7 @@ int main() {
 
   double Likelihood = 0;
   for (int Step = 0; Step < 72; ++Step) {
+    lap();
     Likelihood = expect(Model, Points, Shares);
     for (size_t K = 0; K < Model.size(); ++K) {
       float Mass = 0, First = 0, Second = 0;

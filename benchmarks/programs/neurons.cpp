@@ -26,6 +26,7 @@ int main() {
 
   double Voltage = 0, Release = 0;
   for (int Tick = 0; Tick < 4000; ++Tick) {
+    lap();
     for (int I = 0; I < Count; ++I) {
       double U = V[I];
       M[I] = relax(M[I], ramp((U + 40) / 10), 4 * std::exp(-(U + 65) / 18));

@@ -48,17 +48,20 @@ int main() {
   std::vector<double> Prices(Book.size());
   double Worth = 0, Volatility = 0;
   for (int Scenario = 0; Scenario < 500; ++Scenario) {
+    lap();
     double Spot = Random(80, 120), Rate = Random(0, 0.06);
     for (size_t I = 0; I < Book.size(); ++I)
       Prices[I] = value(Book[I], Spot, Rate, Book[I].Volatility).Price;
     for (double Price : Prices)
       Worth += Price;
   }
-  for (int Day = 0; Day < 80; ++Day)
+  for (int Day = 0; Day < 80; ++Day) {
+    lap();
     for (const Option &O : Book) {
       double Quoted = O.Volatility * Random(0.9, 1.1);
       Volatility += implied(O, value(O, 100, 0.03, Quoted).Price);
     }
+  }
   report("worth", Worth);
   report("volatility", Volatility);
 }

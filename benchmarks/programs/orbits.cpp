@@ -54,13 +54,15 @@ int main() {
          Random(0, 6.28),     Random(0, 6.28), Random(0, 6.28)};
 
   double Latitude = 0, Longitude = 0, Height = 0;
-  for (int Minute = 0; Minute < 1440; ++Minute)
+  for (int Minute = 0; Minute < 1440; ++Minute) {
+    lap();
     for (Elements &S : Fleet) {
       Place Below = advance(S, 60.0 * Minute, 60);
       Latitude += std::abs(Below.Latitude);
       Longitude += std::abs(Below.Longitude);
       Height += Below.Height;
     }
+  }
   report("latitude", Latitude);
   report("longitude", Longitude);
   report("height", Height);

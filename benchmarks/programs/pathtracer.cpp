@@ -72,7 +72,8 @@ static vec3 trace(vec3 Origin, vec3 Direction, Uniform<float> &Random) {
 int main() {
   const int Width = 400, Height = 300, Samples = 6;
   glm::dvec3 Total(0);
-  for (int Y = 0; Y < Height; ++Y)
+  for (int Y = 0; Y < Height; ++Y) {
+    lap();
     for (int X = 0; X < Width; ++X) {
       Uniform<float> Random(Y * Width + X);
       vec3 Light(0);
@@ -82,6 +83,7 @@ int main() {
       }
       Total += glm::pow(Light / float(Samples), vec3(1 / 2.2f));
     }
+  }
   report("red", Total.r);
   report("green", Total.g);
   report("blue", Total.b);

@@ -17,6 +17,7 @@ int main() {
   std::vector<Sample> Signal(Length);
   double Power = 0, Strength = 0;
   for (int Block = 0; Block < 270; ++Block) {
+    lap();
     float Pitch = Random(0.002f, 0.02f), Carrier = Random(0.01f, 0.05f);
     for (int I = 0; I < Length; ++I)
       Audio[I] = std::tanh(1.5f * std::sin(Turn * Pitch * I));

@@ -24,6 +24,7 @@ static double bestFit(const std::vector<Lifetime> &Data, double First,
   double Best = -1e300;
   for (double A = 0.75; A < 1.3; A += 0.0625)
     for (double B = 0.75; B < 1.3; B += 0.0625) {
+      lap();
       Model Fit(A * First, B * Second);
       double Likelihood = 0;
       for (const Lifetime &L : Data)

@@ -4,7 +4,7 @@ import math
 import random
 import signal
 import subprocess
-import tempfile
+import sys
 from pathlib import Path
 from typing import NamedTuple, Optional, Sequence
 
@@ -64,13 +64,14 @@ def build(tools: Toolchain, name: str, contender: Contender) -> Path:
     return program
 
 
-def run(program: Path) -> tuple[float, dict[str, float]]:
-    """The processor time, and the results. Each line of output is a label and a number."""
-    with tempfile.TemporaryFile("w+") as output:
-        seconds, _ = measured([str(program)], "", output)
-        output.seek(0)
-        return seconds, {label: float(value)
-                         for label, _, value in (line.rpartition(" ") for line in output)}
+def run(program: Path) -> tuple[list[float], dict[str, float]]:
+    """The seconds of each lap, and the results. Each line of output is a label and a number."""
+    done = subprocess.run([program], stdout=subprocess.PIPE, text=True)
+    if done.returncode:
+        sys.exit(f"{program} failed with status {done.returncode}")
+    lines = [line.rpartition(" ") for line in done.stdout.splitlines()]
+    return ([float(value) for label, _, value in lines if label == "lap"],
+            {label: float(value) for label, _, value in lines if label != "lap"})
 
 
 def difference(results: dict[str, float], expected: dict[str, float]) -> float:
@@ -90,14 +91,16 @@ class Programs:
         pairs = [(name, title) for name in names for title in ways]
         built = dict(zip(pairs, in_parallel(
             "compiling", lambda pair: build(tools, pair[0], ways[pair[1]]), pairs)))
-        self.seconds = dict.fromkeys(pairs, math.inf)
+        runs: dict[tuple[str, str], list[list[float]]] = {pair: [] for pair in pairs}
         self.results: dict[tuple[str, str], dict[str, float]] = {}
         # The builds of one program run close together, and so meet the same load.
         order = random.Random(0)
         for name in list(names) * turns:
             for title in order.sample(list(ways), len(ways)):
-                seconds, self.results[name, title] = run(built[name, title])
-                self.seconds[name, title] = min(self.seconds[name, title], seconds)
+                laps, self.results[name, title] = run(built[name, title])
+                runs[name, title].append(laps)
+        # A lap does the same work in every run, and is short enough to escape the noise in one.
+        self.seconds = {pair: sum(map(min, zip(*runs[pair]))) for pair in pairs}
 
     def speeds(self) -> str:
         def row(name: str) -> dict[str, Figure]:
