@@ -23,16 +23,16 @@ static void append(void *File, void *Data, int Size) {
 }
 
 int main() {
-  int Width = 520, Height = 400, Channels = 3;
+  int Width = 160, Height = 120, Channels = 3;
   Uniform<float> Random(5);
   Bytes Pixels(Width * Height * Channels), Original;
   for (size_t I = 0; I < Pixels.size(); ++I)
-    Pixels[I] = int(I / 3 % Width / 4 + I % 3 * 20 + Random(0, 40));
+    Pixels[I] = int(I / 3 % Width + I % 3 * 20 + Random(0, 40));
   stbi_write_tga_with_rle = 0;
   stbi_write_tga_to_func(append, &Original, Width, Height, 3, Pixels.data());
 
   double Light = 0, Level = 0;
-  for (float Stops = -1.5f; Stops < 1.6f; Stops += 0.75f) {
+  for (float Stops = -1.5f; Stops < 1.6f; Stops += 0.0625f) {
     lap();
     float *Linear = stbi_loadf_from_memory(Original.data(), Original.size(),
                                            &Width, &Height, &Channels, 3);
