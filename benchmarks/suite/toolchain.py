@@ -71,7 +71,8 @@ class Toolchain:
 
     def update(self) -> None:
         done = subprocess.run(
-            ["cmake", "--build", self.build, "--target", self.plugin.stem, self.driver.name],
+            ["cmake", "--build", self.build, "--target", self.plugin.stem, self.driver.name,
+             "snug-driver"],
             capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"{done.stdout}{done.stderr}cannot build {self.driver.name} in {self.build}; "
