@@ -16,6 +16,15 @@ inline bool isPowerOfTwo(double X) {
   return std::abs(std::frexp(X, &Exponent)) == 0.5;
 }
 
+/// Returns the largest g for which X, which is finite and not zero, is a
+/// multiple of 2^g.
+inline int lowestBit(double X) {
+  int Exponent = 0;
+  auto Digits =
+      static_cast<uint64_t>(std::abs(std::frexp(X, &Exponent)) * 0x1p53);
+  return Exponent - 53 + std::countr_zero(Digits);
+}
+
 struct FloatFormat {
   int Precision;   ///< Significant bits, the hidden one included.
   int MinExponent; ///< The least normal number is 2^MinExponent.

@@ -268,7 +268,10 @@ void ErrorAnalysis::backward() {
     for (unsigned I = 0; I < S.N.operands().size(); ++I)
       Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
     // Where the slopes are steep or wide, the forward bound is the tighter one.
-    bool Cut = !(Error > ForwardAdvantage * Linear);
+    // Code that is analysed as written is built for its errors to cancel, which
+    // only the slopes can show.
+    bool Cut = Rules.AsWritten ? !(Linear < Infinity)
+                               : !(Error > ForwardAdvantage * Linear);
     S.Contribution = mulUp(Weight, Cut ? Error : S.Local);
     Total = addUp(Total, S.Contribution);
     if (Cut)

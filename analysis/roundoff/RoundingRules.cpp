@@ -14,12 +14,7 @@ namespace snug {
 
 /// Returns the largest g for which X is a multiple of 2^g.
 int ErrorAnalysis::lowestBitExponent(double X) {
-  if (X == 0 || std::isinf(X))
-    return UlpExponentOfZero;
-  int Exponent = 0;
-  auto Digits =
-      static_cast<uint64_t>(std::abs(std::frexp(X, &Exponent)) * 0x1p53);
-  return Exponent - 53 + std::countr_zero(Digits);
+  return X == 0 || std::isinf(X) ? UlpExponentOfZero : lowestBit(X);
 }
 
 namespace {

@@ -40,6 +40,33 @@ FormulaPtr withKey(Formula F) {
   return std::make_shared<const Formula>(std::move(F));
 }
 
+/// Adds the constant or the input that a cut puts in the place of a node.
+NodeId standIn(Graph &G, NumType Type, const Cut &C) {
+  if (C.Range.isPoint() && C.Error.isZero() && !C.Unrounded)
+    return G.constant(Type, C.Range.Lo);
+  // The analyser takes an input with no error for a number of a format. A real
+  // number is therefore given an error, which is too small to matter.
+  constexpr ErrorBound Slight{.Relative = 0x1p-200};
+  return G.convert(
+      Type,
+      G.input({.Name = "v" + std::to_string(G.inputs().size()),
+               .Type = C.Unrounded ? NumType::Real : Type,
+               .Range = C.Range,
+               .Integer = C.Integer,
+               .Derived = C.Unrounded && C.Error.isZero() ? Slight : C.Error}));
+}
+
+NodeId copyResolved(Graph &G, const Graph &From, NodeId Id,
+                    std::array<NodeId, 3> Args) {
+  const Node &N = From[Id];
+  if ((N.Kind != Op::Select && N.Kind != Op::Lookup) ||
+      G[Args[0]].Kind != Op::Const)
+    return G.copy(From, Id, Args);
+  double Key = G[Args[0]].Value;
+  return N.Kind == Op::Select ? Args[Key != 0 ? 1 : 2]
+                              : G.constant(N.Type, operate(From, N, Key, 0, 0));
+}
+
 } // namespace
 
 NodeId Formula::apply(Graph &Into, std::span<const NodeId> Operands) const {
@@ -148,17 +175,12 @@ Fragment isolate(const Graph &Code, NodeId Root, std::span<const Cut> Cuts) {
            {&Root, 1}, [&](NodeId At) { return Find(At) != Cuts.end(); })) {
     const Node &N = Code[Id];
     auto C = Find(Id);
-    if (C == Cuts.end())
-      Map[Id] = N.Kind == Op::Input ? F.G.input(Code.inputs()[N.Index])
-                                    : F.G.copy(Code, Id, mapped(N, Map));
-    else if (C->Range.isPoint() && C->Error.isZero())
-      Map[Id] = F.G.constant(N.Type, C->Range.Lo);
+    if (C != Cuts.end())
+      Map[Id] = standIn(F.G, N.Type, *C);
+    else if (N.Kind == Op::Input)
+      Map[Id] = F.G.input(Code.inputs()[N.Index]);
     else
-      Map[Id] = F.G.input({.Name = "v" + std::to_string(F.G.inputs().size()),
-                           .Type = N.Type,
-                           .Range = C->Range,
-                           .Integer = C->Integer,
-                           .Derived = C->Error});
+      Map[Id] = copyResolved(F.G, Code, Id, mapped(N, Map));
   }
   F.Root = Map.at(Root);
   return F;

@@ -133,6 +133,8 @@ struct Cut {
   Interval Range{};
   ErrorBound Error = ErrorBound::none();
   bool Integer = false;
+  /// If set, the figures are those of the node's value before it is rounded.
+  bool Unrounded = false;
 };
 
 struct Fragment {
@@ -141,7 +143,7 @@ struct Fragment {
 };
 
 /// Copies the part of a kernel's code between the cuts and Root, so that it can
-/// be analysed alone.
+/// be analysed alone. A select or a lookup on a constant becomes its result.
 Fragment isolate(const Graph &Code, NodeId Root, std::span<const Cut> Cuts);
 
 } // namespace snug::synthesis

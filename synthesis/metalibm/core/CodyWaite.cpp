@@ -76,7 +76,7 @@ Identity reducedBy(const CodyWaiteSpec &By, FormulaPtr Core,
 
 std::optional<Reduction> reduce(Term X, Interval Domain,
                                 const CodyWaiteSpec &By, const Machine &M) {
-  assert(By.Parts >= 1 && By.Parts <= MostStepParts && "h needs a few parts");
+  assert(By.Parts >= 1 && "h needs at least one part");
   FloatFormat F = FloatFormat::of(X.type());
   double U = F.unit(), Magic = roundingConstant(F);
   Ball Inverse = Ball(1.0) / By.Step;
@@ -125,12 +125,20 @@ std::optional<Reduction> reduce(Term X, Interval Domain,
     // since the integer 2 k has at most Precision - Spare.
     if (!M.HasFma && I + 1 < By.Parts)
       Part = shorten(Part, Spare);
+    // A part that overshoots is made one unit smaller, in its last place.
+    if (By.SameSigns && I + 1 < By.Parts &&
+        ((Left - Ball(Part)) * Ball(Part)).nearest() < 0)
+      Part -=
+          std::copysign(std::ldexp(1.0, std::ilogb(Part) + 1 -
+                                            (M.HasFma ? F.Precision : Spare)),
+                        Part);
     if (std::abs(Part) < 2 * F.minNormal())
       break;
     // The product with a longer part is rounded, by at most u |k Part|.
     if (!M.HasFma && shorten(Part, Spare) != Part)
       Constant = addUp(Constant, mulUp(U, mulUp(Most, std::abs(Part))));
     R.Reduced = mulAdd(R.Quotient, X.constant(-Part), R.Reduced, M.HasFma);
+    R.Parts.push_back(Part);
     Left = Left - Ball(Part);
     // The sum is rounded, which multiplies the error so far by at most 1 + u
     // and adds at most u (|r| + |k Left|).

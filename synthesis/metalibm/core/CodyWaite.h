@@ -22,6 +22,9 @@ struct CodyWaiteSpec {
   /// Whether the bound on the error of r should have no absolute term, where
   /// that can be had.
   bool Relative = false;
+  /// Whether each part must have the sign of h. For h > 0, the reduction then
+  /// keeps the sign of a zero.
+  bool SameSigns = false;
 };
 
 /// The code of a reduction, and what holds of it for each x in Domain.
@@ -39,6 +42,8 @@ struct Reduction {
   Term Quotient;
   /// The computed r. Where k = 0 it is x itself, unless that is flushed.
   Term Reduced;
+  /// These multiples of k are subtracted from x, in this order.
+  std::vector<double> Parts;
   /// Encloses k.
   Interval Quotients;
   /// Encloses both x - k h and the computed r.
