@@ -281,6 +281,8 @@ Value *Lowering::lower(NodeId Id) {
   case Op::Call:
     return libmCall(Id);
   case Op::Less:
+    if (Value *IsSet = bitTest(N))
+      return IsSet;
     return B.CreateFCmpOLT(Args[0], Args[1]);
   case Op::LessEq:
     return B.CreateFCmpOLE(Args[0], Args[1]);
@@ -427,6 +429,21 @@ Value *Lowering::firstLaneIfScalar(Value *V) {
   return Lanes == 1 && V->getType()->isVectorTy()
              ? B.CreateExtractElement(V, uint64_t{0})
              : V;
+}
+
+/// Lowers FlipSign(1, key) < 0, which tests a bit of the key, to a shift. A
+/// blend reads the top bit as it is. Returns null for any other comparison.
+Value *Lowering::bitTest(const Node &Less) {
+  auto Is = [&](NodeId Id, double X) {
+    return G[Id].Kind == Op::Const && G[Id].Value == X;
+  };
+  const Node &Flip = G[Less.Args[0]];
+  if (Lanes == 1 || Flip.Kind != Op::FlipSign || !Is(Flip.Args[0], 1) ||
+      !Is(Less.Args[1], 0))
+    return nullptr;
+  return B.CreateIsNeg(
+      B.CreateShl(toBits(Values.lookup(Flip.Args[1])),
+                  FloatFormat::of(Flip.Type).Width - 1 - Flip.Shift));
 }
 
 /// Lowers the operations that Op defines on the bits of their operands.

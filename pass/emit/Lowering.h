@@ -49,6 +49,7 @@ private:
   llvm::Value *extremum(const Node &N);
   llvm::Value *rounded(Op Kind, llvm::Value *X);
   llvm::Value *libmCall(NodeId Id);
+  llvm::Value *bitTest(const Node &Less);
   llvm::Value *bitStep(const Node &N);
   llvm::Value *toBits(llvm::Value *V);
   llvm::Value *firstLaneIfScalar(llvm::Value *V);

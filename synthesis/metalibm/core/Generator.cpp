@@ -134,6 +134,8 @@ CandidatePtr Generator::search(const Problem &P) {
     offerIdentities(C);
   if (P.Schemes & Promotion)
     offerPromoted(C);
+  if (P.Schemes & Identities)
+    offerDropIn(C);
   // Finding the pieces is slow, and so is searching among them at run time.
   if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 &&
       !C.exceeds(SearchedPiecesCost) && !isSingular(P))

@@ -38,6 +38,8 @@ public:
   /// The fits that have been made, by problem.
   std::map<std::string, std::vector<std::shared_ptr<DegreeSearch>>>
       DegreeSearches;
+  /// The drop-in kernels that have been sought, by problem and error.
+  std::map<std::string, CandidatePtr> DropIns;
 
 private:
   CandidatePtr search(const Problem &P);
@@ -108,6 +110,7 @@ void offerFolded(BestCandidate &C);
 void offerSaturated(BestCandidate &C);
 void offerPromoted(BestCandidate &C);
 void offerIdentities(BestCandidate &C);
+void offerDropIn(BestCandidate &C);
 
 /// Wraps a candidate for one libm call so that it keeps the call's anchors and
 /// range, where the options ask for that and it does not already.
