@@ -94,6 +94,91 @@ bool draftByHalfTurns(Draft &D, bool LeadingTerm) {
   return true;
 }
 
+SeriesFit &sineFit(Draft &D, Interval Domain, double Scale) {
+  return D.fit({.F = formulaFor(Fn::Sin),
+                .Domain = Domain,
+                .Head = {Ball(0.0), Ball(1.0)},
+                .Order = 3,
+                .Squared = true},
+               Scale);
+}
+
+/// Picks the sine and the cosine of x from S = sin r and C = cos r.
+SineAndCosine byQuadrant(const ReducedAngle &Angle, Term S, Term C,
+                         Obligation Prove) {
+  Term Odd = Angle.isOdd(), Key = Angle.R.Key;
+  return {.Sine = select(Odd, C, S).bitwise(Op::FlipSign, Key, 1),
+          .Cosine = select(Odd, -S, C).bitwise(Op::FlipSign, Key, 1),
+          .Prove = std::move(Prove)};
+}
+
+/// Returns both to less than an ulp, with r = High - Excess in two parts.
+std::optional<SineAndCosine> inTwoParts(Draft &D) {
+  if (!D.M.HasFma || D.Wanted.Type != NumType::Double)
+    return std::nullopt;
+  Interval Domain = D.serve(0, Interval::around(0x1p28));
+  std::optional<Reduction> R = reduce(
+      D.operand(), Domain,
+      {.Step = ballPi() * Ball(0.5), .Parts = 3, .SameSigns = true}, D.M);
+  if (!R || R->Parts.size() != 3)
+    return std::nullopt;
+  ReducedAngle Angle{*R, reducedSlices(*R, true)};
+  if (Angle.Slices.empty() || Angle.Slices.back().Value.Range.mig() < 0x1p-64)
+    return std::nullopt;
+  // For k != 0, First is a multiple of 2^-53 below 1, and so exact. Being a
+  // multiple of the ulp of Second too, it lets the next lines recover the error
+  // of High exactly (Dekker, 1971). As |k| < 2^28 and the third part is below
+  // 2^-104, |Excess| <= u |High| + 2^-75, and it errs by less than u |r| / 128.
+  Term K = R->Quotient, First = D.fma(K, -R->Parts[0], D.operand());
+  Term Second = K * R->Parts[1], High = First - Second;
+  Term Excess = D.fma(K, R->Parts[2], D.fma(K, R->Parts[1], -Second)) -
+                ((First - High) - Second);
+
+  // To first order, sin r = sin High - Excess cos High and cos r = cos High +
+  // Excess sin High. With 1 - z / 2 and High for those factors, the relative
+  // errors are below u / 15.
+  Interval Range = R->Range * Interval(1 + 0x1p-10);
+  Term Z = High * High, Half = High * -0.5, One = D.number(1);
+  Term Lead = D.fma(Half, High, One);
+  SeriesFit &Odd = sineFit(D, Range, 0.25);
+  Term S = D.approximates(
+      High - D.fma(High * Z, -D.polynomial(Z, Odd.P, 1), Excess * Lead), Odd,
+      High);
+  SeriesFit &Even = D.fit({.F = formulaFor(Fn::Cos),
+                           .Domain = Range,
+                           .Head = {Ball(1.0), Ball(0.0), Ball(-0.5)},
+                           .Order = 4,
+                           .Squared = true},
+                          0.25);
+  Term Small = D.fma(High, Excess, D.fma(Half, High, One - Lead));
+  Term C = D.approximates(Lead + D.fma(Z * Z, D.polynomial(Z, Even.P), Small),
+                          Even, High);
+  D.Method = "reduction to a quadrant, high and low parts";
+  return byQuadrant(Angle, S, lesser(C, One), [=](CaseProver &P) {
+    // The slack also covers the change that Excess makes to a method error's
+    // weight.
+    P.Slack = 0.1;
+    for (Term Root : {S, C}) {
+      for (const ReducedOperand &Slice : Angle.Slices) {
+        // High is within 2^-10 of r, relatively.
+        Interval Span = intersect(
+            Slice.Value.Range * Interval(1 - 0x1p-10, 1 + 0x1p-10), Range);
+        double Most = FloatFormat::of(P.Type).roundoff(Span.mag()) + 0x1p-74;
+        if (!P.meets({.Root = Root,
+                      .Cuts = {given(High, Span),
+                               given(Excess, Interval::around(Most))}}))
+          return false;
+      }
+      if (!P.meets(
+              {.Root = Root,
+               .Cuts = {given(High, Angle.R.Range), given(Excess, 0)},
+               .Vanishing = Root.Id == S.Id ? formulaFor(Fn::Sin) : nullptr}))
+        return false;
+    }
+    return true;
+  });
+}
+
 } // namespace
 
 std::optional<SineAndCosine> sineAndCosine(Draft &D, unsigned Operand,
@@ -104,13 +189,7 @@ std::optional<SineAndCosine> sineAndCosine(Draft &D, unsigned Operand,
     return std::nullopt;
   const Reduction &R = Angle->R;
   Term V = R.Reduced, Z = V * V;
-  Term S = D.oddSeries(D.fit({.F = formulaFor(Fn::Sin),
-                              .Domain = R.Range,
-                              .Head = {Ball(0.0), Ball(1.0)},
-                              .Order = 3,
-                              .Squared = true},
-                             Scale),
-                       V, Z);
+  Term S = D.oddSeries(sineFit(D, R.Range, Scale), V, Z);
   SeriesFit &Even = D.fit({.F = formulaFor(Fn::Cos),
                            .Domain = R.Range,
                            .Head = {Ball(1.0)},
@@ -119,23 +198,20 @@ std::optional<SineAndCosine> sineAndCosine(Draft &D, unsigned Operand,
                           Scale);
   Term C =
       D.approximates(D.fma(Z, D.polynomial(Z, Even.P), D.number(1)), Even, V);
-  Term Odd = Angle->isOdd();
   D.Method = "reduction to a quadrant, even and odd polynomials";
-  return SineAndCosine{
-      .Sine = select(Odd, C, S).bitwise(Op::FlipSign, R.Key, 1),
-      .Cosine = select(Odd, -S, C).bitwise(Op::FlipSign, R.Key, 1),
-      .Prove = [Angle = *Angle, S, C](CaseProver &P) {
-        return Angle.prove(P, S, formulaFor(Fn::Sin), {-1, 1}) &&
-               Angle.prove(P, C, nullptr, {-1, 1});
-      }};
+  return byQuadrant(*Angle, S, C, [Angle = *Angle, S, C](CaseProver &P) {
+    return Angle.prove(P, S, formulaFor(Fn::Sin), {-1, 1}) &&
+           Angle.prove(P, C, nullptr, {-1, 1});
+  });
 }
 
 bool draftSinOrCos(Draft &D) {
   bool Both = D.Wanted.Form == CallForm::SinCos;
-  if (D.Choice.Variant != 0)
-    return !Both && D.Choice.Variant <= 2 &&
-           draftByHalfTurns(D, D.Choice.Variant == 1);
-  std::optional<SineAndCosine> Pair = sineAndCosine(D, 0);
+  unsigned Variant = D.Choice.Variant;
+  if (Variant >= 2)
+    return !Both && Variant <= 3 && draftByHalfTurns(D, Variant == 2);
+  std::optional<SineAndCosine> Pair =
+      Variant == 0 ? sineAndCosine(D, 0) : inTwoParts(D);
   if (!Pair)
     return false;
   if (D.Wanted.Function == Fn::Sin)
