@@ -4,6 +4,7 @@
 #include "pass/FunctionDriver.h"
 #include "analysis/graph/Print.h"
 #include "analysis/numeric/FloatFormat.h"
+#include "pass/calls/CallOptions.h"
 #include "pass/names/SourceNames.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
@@ -313,6 +314,8 @@ private:
   std::optional<Failure> apply(Plan Made, ArrayRef<const TargetSite *> Proven) {
     if (Made.Outputs.empty() && !isStable(Proven))
       Made = planAsWritten(T, Proven);
+    for (Instruction *I : instructionsOf(T, Proven))
+      keepForProof(*I);
     if (Chosen.Traps)
       addRangeChecks(*Copy, Own, Copies.markers(), Found.argumentNames(),
                      Names.definition(F));

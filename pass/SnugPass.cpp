@@ -4,6 +4,7 @@
 #include "pass/SnugPass.h"
 #include "analysis/support/FloatEnvironment.h"
 #include "pass/FunctionDriver.h"
+#include "pass/calls/Tags.h"
 #include "pass/names/SourceNames.h"
 #include "pass/read/Annotations.h"
 #include "pass/read/OpenMP.h"
@@ -37,8 +38,8 @@ cl::list<std::string> CommandLine("snug-options", cl::desc("Options for Snug"),
 
 class ModuleRun {
 public:
-  ModuleRun(Module &M, FunctionAnalysisManager &FAM)
-      : M(M), FAM(FAM), Diags(M) {}
+  ModuleRun(Module &M, FunctionAnalysisManager &FAM, ModuleCalls &Calls)
+      : M(M), FAM(FAM), Calls(Calls), Diags(M) {}
 
   /// Returns whether the module changed.
   bool run(StringRef Parameters) {
@@ -53,8 +54,14 @@ public:
       for (const AnnotationProblem &Problem : checkAnnotations(M))
         Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
                     Problem.Message);
-      Changed |= proveAll();
+      Changed |= rewriteAll();
       Changed |= eraseAnnotations(M);
+    } else if (Common.Calls.isOn() && !Diags.failed()) {
+      FunctionOptions PerFunction(Common);
+      for (Function &F : M)
+        if (!F.isDeclaration())
+          std::ignore = PerFunction.add(F, "");
+      Changed |= tagCalls(CallOptions(M, PerFunction, {}, Calls), FAM);
     }
     if (!Diags.failed() || !Findings.empty())
       writeFiles(M, Findings, Common.Report, Given, MayBeSecondRun, Diags);
@@ -83,17 +90,20 @@ private:
     return F ? Names.definition(*F) : SourceLocation{M.getModuleIdentifier()};
   }
 
-  bool proveAll() {
+  bool rewriteAll() {
     if (!Diags.failed())
       shareAnnotationsWithRegions(M);
     FunctionOptions PerFunction(Common);
     SmallVector<Function *> Defined;
+    SmallPtrSet<const Function *, 8> WithOwn;
     for (Function &F : M) {
       if (F.isDeclaration())
         continue;
       Defined.push_back(&F);
       OptionsAnnotation Own =
           readAnnotations(F).Options.value_or(OptionsAnnotation());
+      if (!Own.Text.empty())
+        WithOwn.insert(&F);
       if (std::optional<Failure> Problem = PerFunction.add(F, Own.Text))
         Diags.error(&F, orDefinition(Own.From.Where, &F), Problem->Message);
     }
@@ -102,11 +112,19 @@ private:
     erase_if(Defined, [&](Function *F) {
       return isDone(*F) || PerFunction.isLeftOut(*F);
     });
+    // The proofs inline helpers, whose calls must know their options by then.
+    CallOptions PerCall(M, PerFunction, std::move(WithOwn), Calls);
+    bool Proved = proveAll(Defined, PerFunction, PerCall);
+    return tagCalls(PerCall, FAM) || Proved;
+  }
 
+  bool proveAll(ArrayRef<Function *> Defined, const FunctionOptions &PerFunction,
+                CallOptions &PerCall) {
     WorkingCopies Copies(M, PerFunction, Names, FAM);
     MapVector<Function *, Function *> Replacements;
     SmallPtrSet<const MDNode *, 16> Reported;
     StringSet<> WithTargets;
+    SmallVector<Function *> Analysed;
     for (Function *F : Defined) {
       if (!hasErrorAnnotations(*F) && Copies.accessorCalls(*F).empty())
         continue;
@@ -118,6 +136,8 @@ private:
       Reported.insert(Done.Annotations.begin(), Done.Annotations.end());
       if (Done.Replacement)
         Replacements[F] = Done.Replacement;
+      if (PerFunction.of(*F).Planner.AnalyzeOnly)
+        Analysed.push_back(F);
     }
     for (auto &[Found, In] : findUnusedTargets(M, PerFunction, Reported, Names))
       record(std::move(Found), In, In ? PerFunction.of(*In) : Common);
@@ -133,6 +153,7 @@ private:
       if (!Common.Spec.empty())
         markDone(*F);
     }
+    PerCall.extendToAllHelpers(Analysed);
     keepCopiesApart(to_vector(make_first_range(Replacements)), Common);
     return !WithTargets.empty();
   }
@@ -147,6 +168,7 @@ private:
 
   Module &M;
   FunctionAnalysisManager &FAM;
+  ModuleCalls &Calls;
   Diagnostics Diags;
   SourceNames Names;
   Options Common;
@@ -158,7 +180,8 @@ private:
 PreservedAnalyses SnugPass::run(Module &M, ModuleAnalysisManager &MAM) {
   ScopedFloatEnvironment Environment;
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
-  return ModuleRun(M, FAM).run(Parameters) ? PreservedAnalyses::none()
+  *Calls = {};
+  return ModuleRun(M, FAM, *Calls).run(Parameters) ? PreservedAnalyses::none()
                                            : PreservedAnalyses::all();
 }
 

@@ -6,21 +6,27 @@
 
 #include "llvm/IR/PassManager.h"
 
+#include <memory>
 #include <string>
 
 namespace snug {
+
+struct ModuleCalls;
 
 /// It removes what it has read, so a second run changes nothing.
 class SnugPass : public llvm::PassInfoMixin<SnugPass> {
 public:
   /// Parameters are options, and win over the command line's.
-  explicit SnugPass(std::string Parameters = {})
-      : Parameters(std::move(Parameters)) {}
+  /// The passes of pass/calls/Passes.h must follow, with the same Calls.
+  explicit SnugPass(std::shared_ptr<ModuleCalls> Calls,
+                    std::string Parameters = {})
+      : Calls(std::move(Calls)), Parameters(std::move(Parameters)) {}
   llvm::PreservedAnalyses run(llvm::Module &M,
                               llvm::ModuleAnalysisManager &MAM);
   static bool isRequired() { return true; }
 
 private:
+  std::shared_ptr<ModuleCalls> Calls;
   std::string Parameters;
 };
 

@@ -23,9 +23,6 @@ STATISTIC(NumVariants, "Number of vector variants emitted");
 namespace snug {
 namespace {
 
-/// Variants are made for all these widths, since the call may be inlined into a
-/// function with wider vectors.
-constexpr unsigned VariantLanes[] = {2, 4, 8, 16};
 /// An output of more nodes stays scalar, to bound the compile time.
 constexpr size_t VariantSizeLimit = 8192;
 
@@ -161,7 +158,7 @@ void OutputBuilder::define(Function &F, unsigned Lanes) {
       Call->setTailCall();
       B.CreateRet(Call);
     } else {
-      LaneBatch Batch(*LaneHelper, cast<FixedVectorType>(F.getReturnType()));
+      LaneBatch Batch(*LaneHelper, F.getReturnType());
       Args.push_back(isMasked(F) ? cast<Value>(F.getArg(Inputs.size()))
                                  : Batch.allLanes());
       Batch.store(B, Args);
@@ -184,14 +181,12 @@ std::string OutputBuilder::addVariants(Function &Scalar) {
   SmallVector<std::string> Names;
   for (bool Masked : {false, true}) {
     for (unsigned Lanes : VariantLanes) {
-      std::string Shape = (Masked ? "M" : "N") + utostr(Lanes);
       Function *Variant =
-          declare(Scalar.getName() + "." + Shape, Role::Output, Lanes, Masked);
+          declare(Scalar.getName() + "." + variantShape(Lanes, Masked),
+                  Role::Output, Lanes, Masked);
       ++NumVariants;
       define(*Variant, Lanes);
-      Names.push_back(("_ZGV_LLVM_" + Shape + std::string(Inputs.size(), 'v') +
-                       "_" + Scalar.getName() + "(" + Variant->getName() + ")")
-                          .str());
+      Names.push_back(variantEntry(Scalar, *Variant));
     }
   }
   return join(Names, ",");
@@ -218,7 +213,7 @@ CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
   if (!Inputs.empty() &&
       Source.Code.operandClosure(Roots).size() <= VariantSizeLimit)
     Call->addFnAttr(Attribute::get(
-        B.getContext(), "vector-function-abi-variant", addVariants(*Scalar)));
+        B.getContext(), VariantsAttribute, addVariants(*Scalar)));
 
   // This use keeps the variants alive and all signatures as they are. Adding to
   // llvm.compiler.used would too, but rebuilds that list for every output.

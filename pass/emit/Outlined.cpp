@@ -8,6 +8,7 @@
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
+#include "llvm/TargetParser/Triple.h"
 
 using namespace llvm;
 
@@ -23,9 +24,17 @@ constexpr size_t NameLengthLimit = 64;
 /// A guard is taken to pass this many times for each time that it fails.
 constexpr uint32_t GuardPassWeight = 1U << 24;
 
-/// A batch's buffer is a column of results, one for each operand, and one for
-/// the mask. Each has this much room for a lane, whatever its type.
+/// A batch's buffer has a column for each member of the result, and then one for
+/// each operand. Each has this much room for a lane, whatever its type.
 constexpr uint64_t LaneBytes = 8;
+constexpr unsigned MaskWordBits = 64;
+
+/// The attributes that a new function takes from the one that it serves.
+constexpr StringLiteral ProcessorAttributes[] = {
+    "target-cpu", "target-features", "tune-cpu", "prefer-vector-width",
+    "use-soft-float", "denormal-fp-math", "denormal-fp-math-f32",
+    "frame-pointer", "probe-stack", "branch-target-enforcement",
+    "sign-return-address", "sign-return-address-key"};
 
 /// Returns the type in which a value goes into the buffer. Vectors of integers
 /// are bit-packed in memory, so each lane is widened to whole bytes.
@@ -75,16 +84,19 @@ std::string nameFor(const Function &User) {
   return Name;
 }
 
+std::string processorOf(const Function &F) {
+  std::string Text = utostr(static_cast<unsigned>(F.getUWTableKind()));
+  for (StringRef Key : ProcessorAttributes)
+    Text += ";" + F.getFnAttribute(Key).getAsString();
+  return Text;
+}
+
 Function *createFunction(Function &Like, FunctionType *Type, const Twine &Name,
                          Role R) {
   Function *F =
       Function::Create(Type, GlobalValue::InternalLinkage,
                        Like.getAddressSpace(), Name, Like.getParent());
-  for (StringRef Key :
-       {"target-cpu", "target-features", "tune-cpu", "prefer-vector-width",
-        "use-soft-float", "denormal-fp-math", "denormal-fp-math-f32",
-        "frame-pointer", "probe-stack", "branch-target-enforcement",
-        "sign-return-address", "sign-return-address-key"})
+  for (StringRef Key : ProcessorAttributes)
     if (Like.hasFnAttribute(Key))
       F->addFnAttr(Like.getFnAttribute(Key));
   if (Like.hasUWTable())
@@ -107,54 +119,114 @@ void markPure(Function &F) {
   F.setDoesNotRecurse();
 }
 
+void shareAcrossFiles(GlobalObject &Object) {
+  Module &Unit = *Object.getParent();
+  Object.setLinkage(GlobalValue::LinkOnceODRLinkage);
+  Object.setVisibility(GlobalValue::HiddenVisibility);
+  Object.setUnnamedAddr(GlobalValue::UnnamedAddr::Global);
+  if (Triple(Unit.getTargetTriple()).supportsCOMDAT())
+    Object.setComdat(Unit.getOrInsertComdat(Object.getName()));
+}
+
+SmallVector<Type *, 2> memberTypes(Type *Result) {
+  if (Result->isStructTy())
+    return SmallVector<Type *, 2>(Result->subtypes());
+  return {Result};
+}
+
+SmallVector<Value *, 2> splitMembers(IRBuilderBase &B, Value *Result) {
+  if (!Result->getType()->isStructTy())
+    return {Result};
+  SmallVector<Value *, 2> Members;
+  for (unsigned I = 0; I < Result->getType()->getStructNumElements(); ++I)
+    Members.push_back(B.CreateExtractValue(Result, I));
+  return Members;
+}
+
+Value *joinMembers(IRBuilderBase &B, ArrayRef<Value *> Members) {
+  if (Members.size() == 1)
+    return Members[0];
+  SmallVector<Type *, 2> Types(Members.size(), Members[0]->getType());
+  Value *Result = PoisonValue::get(StructType::get(B.getContext(), Types));
+  for (auto [Index, Member] : enumerate(Members))
+    Result = B.CreateInsertValue(Result, Member, Index);
+  return Result;
+}
+
+unsigned laneCount(Type *Result) {
+  auto *Vector = dyn_cast<FixedVectorType>(memberTypes(Result)[0]);
+  return Vector ? Vector->getNumElements() : 1;
+}
+
+std::string variantShape(unsigned Lanes, bool Masked) {
+  return (Masked ? "M" : "N") + utostr(Lanes);
+}
+
+std::string variantEntry(const Function &Scalar, const Function &Variant) {
+  return ("_ZGV_LLVM_" +
+          variantShape(laneCount(Variant.getReturnType()), isMasked(Variant)) +
+          std::string(Scalar.arg_size(), 'v') + "_" + Scalar.getName() + "(" +
+          Variant.getName() + ")")
+      .str();
+}
+
+SmallVector<std::pair<Function *, StringRef>> variantsOf(const CallInst &Call) {
+  SmallVector<std::pair<Function *, StringRef>> Variants;
+  for (StringRef Entry :
+       split(Call.getFnAttr(VariantsAttribute).getValueAsString(), ','))
+    if (Function *Variant =
+            Call.getModule()->getFunction(Entry.split('(').second.rtrim(')')))
+      Variants.emplace_back(Variant, Entry);
+  return Variants;
+}
+
 MDNode *guardWeights(LLVMContext &Context) {
   return MDBuilder(Context).createBranchWeights(GuardPassWeight, 1);
 }
 
+/// The helper takes the buffer, the number of its lanes, the first lane to look
+/// at, and a word of the mask. It visits only the lanes whose bits are set.
 Function *LaneBatch::createHelper(Function &Scalar) {
   IRBuilder<> B(Scalar.getContext());
   Type *Pointer = B.getPtrTy(Scalar.getDataLayout().getAllocaAddrSpace());
+  Type *Word = B.getIntNTy(MaskWordBits);
   Function *F = createFunction(
-      Scalar,
-      FunctionType::get(B.getVoidTy(), {Pointer, B.getInt64Ty()}, false),
+      Scalar, FunctionType::get(B.getVoidTy(), {Pointer, Word, Word, Word}, false),
       Scalar.getName() + ".lanes", Role::Cold);
   markPure(*F);
   F->setMemoryEffects(MemoryEffects::argMemOnly());
   F->addFnAttr(Attribute::Cold);
-  Value *Buffer = F->getArg(0), *Lanes = F->getArg(1);
+  Value *Buffer = F->getArg(0), *Lanes = F->getArg(1), *First = F->getArg(2),
+        *Mask = F->getArg(3);
 
   auto *Loop = BasicBlock::Create(B.getContext(), "lane", F);
-  auto *Run = BasicBlock::Create(B.getContext(), "run", F);
-  auto *Step = BasicBlock::Create(B.getContext(), "step", F);
   auto *Done = BasicBlock::Create(B.getContext(), "done", F);
   B.SetInsertPoint(&F->getEntryBlock());
-  B.CreateBr(Loop);
+  B.CreateCondBr(B.CreateIsNotNull(Mask), Loop, Done);
   B.SetInsertPoint(Loop);
-  PHINode *Lane = B.CreatePHI(B.getInt64Ty(), 2);
+  PHINode *Left = B.CreatePHI(Word, 2);
+  Value *Lane = B.CreateAdd(
+      First, B.CreateBinaryIntrinsic(Intrinsic::cttz, Left, B.getTrue()));
   auto Slot = [&](unsigned Column, Type *Ty) {
     Value *Start = B.CreateInBoundsPtrAdd(
         Buffer, B.CreateMul(Lanes, B.getInt64(Column * LaneBytes)));
     return B.CreateInBoundsGEP(Ty, Start, Lane);
   };
-  Value *Counts =
-      B.CreateLoad(B.getInt8Ty(), Slot(Scalar.arg_size() + 1, B.getInt8Ty()));
-  B.CreateCondBr(B.CreateIsNotNull(Counts), Run, Step);
-  B.SetInsertPoint(Run);
+  unsigned Column = memberTypes(Scalar.getReturnType()).size();
   SmallVector<Value *> Args;
   for (Argument &Arg : Scalar.args()) {
     Type *Stored = storedType(Arg.getType());
-    Args.push_back(B.CreateTrunc(
-        B.CreateLoad(Stored, Slot(Arg.getArgNo() + 1, Stored)), Arg.getType()));
+    Args.push_back(B.CreateTrunc(B.CreateLoad(Stored, Slot(Column++, Stored)),
+                                 Arg.getType()));
   }
-  Value *Computed = B.CreateCall(&Scalar, Args);
-  B.CreateStore(Computed, Slot(0, Computed->getType()));
-  B.CreateBr(Step);
-  B.SetInsertPoint(Step);
-  Value *Next = B.CreateAdd(Lane, B.getInt64(1));
-  B.CreateCondBr(B.CreateICmpULT(Next, Lanes), Loop, Done)
+  for (auto [Index, Member] :
+       enumerate(splitMembers(B, B.CreateCall(&Scalar, Args))))
+    B.CreateStore(Member, Slot(Index, Member->getType()));
+  Value *Rest = B.CreateAnd(Left, B.CreateSub(Left, B.getInt64(1)));
+  B.CreateCondBr(B.CreateIsNotNull(Rest), Loop, Done)
       ->setMetadata(LLVMContext::MD_loop, leaveScalar(B));
-  Lane->addIncoming(B.getInt64(0), &F->getEntryBlock());
-  Lane->addIncoming(Next, Step);
+  Left->addIncoming(Mask, &F->getEntryBlock());
+  Left->addIncoming(Rest, Loop);
   B.SetInsertPoint(Done);
   B.CreateRetVoid();
   return F;
@@ -165,47 +237,67 @@ Value *LaneBatch::slot(IRBuilder<> &B, unsigned Column, Type *Element,
   uint64_t Size = Element->getScalarSizeInBits() / 8;
   return B.CreateConstInBoundsGEP1_64(
       B.getInt8Ty(), Buffer,
-      Result->getNumElements() *
-          ((Column * LaneBytes * Count) + (Call * Size)));
+      Lanes * ((Column * LaneBytes * Count) + (Call * Size)));
 }
 
 Value *LaneBatch::allLanes() const {
   return ConstantInt::getTrue(
-      Result->getWithNewType(Type::getInt1Ty(Result->getContext())));
+      FixedVectorType::get(Type::getInt1Ty(Helper->getContext()), Lanes));
 }
 
-void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls) {
+void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls,
+                      ArrayRef<Value *> Results) {
   assert(!Calls.empty() && !Buffer && "a batch is stored once, and has a call");
+  assert(MaskWordBits % Lanes == 0 && "the lanes of a call share a word");
   Count = Calls.size();
   BasicBlock &Entry = B.GetInsertBlock()->getParent()->getEntryBlock();
+  size_t Columns = Members.size() + Calls[0].size() - 1;
   Buffer = IRBuilder<>(&Entry, Entry.begin())
-               .CreateAlloca(ArrayType::get(B.getDoubleTy(),
-                                            (Calls[0].size() + 1) * Count *
-                                                Result->getNumElements()));
+               .CreateAlloca(
+                   ArrayType::get(B.getDoubleTy(), Columns * Count * Lanes));
   Buffer->setAlignment(Align(LaneBytes));
   B.CreateLifetimeStart(Buffer);
-  for (auto [Call, Args] : enumerate(Calls))
-    for (auto [Column, Arg] : enumerate(Args)) {
-      // The scalar code branches on these, and a lane may be poison.
-      Value *Stored =
-          B.CreateZExt(B.CreateFreeze(Arg), storedType(Arg->getType()));
-      B.CreateAlignedStore(Stored, slot(B, Column + 1, Stored->getType(), Call),
-                           Align(1));
-    }
+  auto Store = [&](Value *V, unsigned Column, unsigned Call) {
+    B.CreateAlignedStore(V, slot(B, Column, V->getType(), Call), Align(1));
+  };
+  for (auto [Call, Result] : enumerate(Results))
+    for (auto [Column, Member] : enumerate(splitMembers(B, Result)))
+      Store(Member, Column, Call);
+  for (auto [Call, Args] : enumerate(Calls)) {
+    // The scalar code branches on these, and a lane may be poison.
+    for (auto [Index, Arg] : enumerate(drop_end(Args)))
+      Store(B.CreateZExt(B.CreateFreeze(Arg), storedType(Arg->getType())),
+            Members.size() + Index, Call);
+    Value *Mask = B.CreateFreeze(Args.back());
+    // On a big-endian machine, the cast puts the first lane in the top bit.
+    if (Entry.getDataLayout().isBigEndian())
+      Mask = B.CreateVectorReverse(Mask);
+    Value *Bits = B.CreateZExt(B.CreateBitCast(Mask, B.getIntNTy(Lanes)),
+                               B.getIntNTy(MaskWordBits));
+    if (unsigned Shift = Call * Lanes % MaskWordBits)
+      MaskWords.back() = B.CreateOr(MaskWords.back(), B.CreateShl(Bits, Shift));
+    else
+      MaskWords.push_back(Bits);
+  }
 }
 
 void LaneBatch::run(IRBuilder<> &B) const {
   assert(Buffer && "store() comes before run()");
-  B.CreateCall(Helper,
-               {Buffer, B.getInt64(uint64_t{Count} * Result->getNumElements())})
-      ->setCallingConv(Helper->getCallingConv());
+  for (auto [Index, Word] : enumerate(MaskWords))
+    B.CreateCall(Helper, {Buffer, B.getInt64(uint64_t{Count} * Lanes),
+                          B.getInt64(Index * MaskWordBits), Word})
+        ->setCallingConv(Helper->getCallingConv());
 }
 
 SmallVector<Value *> LaneBatch::load(IRBuilder<> &B) const {
   SmallVector<Value *> Results;
-  for (unsigned Call = 0; Call < Count; ++Call)
-    Results.push_back(
-        B.CreateAlignedLoad(Result, slot(B, 0, Result, Call), Align(1)));
+  for (unsigned Call = 0; Call < Count; ++Call) {
+    SmallVector<Value *, 2> Loaded;
+    for (auto [Column, Member] : enumerate(Members))
+      Loaded.push_back(
+          B.CreateAlignedLoad(Member, slot(B, Column, Member, Call), Align(1)));
+    Results.push_back(joinMembers(B, Loaded));
+  }
   B.CreateLifetimeEnd(Buffer);
   return Results;
 }

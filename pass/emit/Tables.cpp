@@ -4,6 +4,7 @@
 // Trusted: each lane must get the entry that Op::Lookup defines, since the
 // proof took its coefficients and constants from there.
 #include "pass/emit/Lowering.h"
+#include "pass/emit/Outlined.h"
 
 #include "analysis/numeric/FloatFormat.h"
 
@@ -61,7 +62,7 @@ void transpose(IRBuilder<> &B, SmallVectorImpl<Value *> &Vectors) {
 }
 
 /// Returns a constant global that holds the entries. Equal tables share one, so
-/// that equal loads can be merged.
+/// that equal loads can be merged. The linker merges those that are large.
 GlobalVariable *tableGlobal(Module &Unit, Type *Entry,
                             ArrayRef<double> Entries) {
   SmallVector<Constant *> Numbers;
@@ -70,7 +71,8 @@ GlobalVariable *tableGlobal(Module &Unit, Type *Entry,
   Constant *Data =
       ConstantArray::get(ArrayType::get(Entry, Numbers.size()), Numbers);
   std::string Name =
-      "snug.table." +
+      (Entry->isFloatTy() ? "snug.table.f" : "snug.table.d") +
+      utostr(Entries.size()) + "." +
       utohexstr(xxh3_64bits({reinterpret_cast<const uint8_t *>(Entries.data()),
                              Entries.size() * sizeof(double)}));
   GlobalVariable *Known = Unit.getNamedGlobal(Name);
@@ -80,6 +82,9 @@ GlobalVariable *tableGlobal(Module &Unit, Type *Entry,
                                    GlobalValue::PrivateLinkage, Data, Name);
   Table->setUnnamedAddr(GlobalValue::UnnamedAddr::Global);
   Table->setAlignment(Align(64));
+  constexpr size_t SharedEntries = 32;
+  if (!Known && Entries.size() >= SharedEntries)
+    shareAcrossFiles(*Table);
   return Table;
 }
 

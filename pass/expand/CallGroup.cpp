@@ -3,6 +3,7 @@
 // Trusted: a call that joins a group moves up to the group's first call, so its
 // operands must be available there. The rest only steers speed.
 #include "pass/expand/CallGroup.h"
+#include "pass/emit/Outlined.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/MustExecute.h"
@@ -22,10 +23,16 @@ constexpr size_t GroupSizeLimit = 12;
 
 bool canJoin(ArrayRef<CallInst *> Group, const CallInst &Call) {
   const CallInst *First = Group[0];
+  const Function &Leader = *First->getCalledFunction(),
+                 &Callee = *Call.getCalledFunction();
   if (Group.size() == GroupSizeLimit ||
       First->getParent() != Call.getParent() ||
-      isGuarded(*First->getCalledFunction()) !=
-          isGuarded(*Call.getCalledFunction()))
+      isGuarded(Leader) != isGuarded(Callee) ||
+      isDropIn(Leader) != isDropIn(Callee))
+    return false;
+  // Alone, a scalar drop-in kernel goes straight to libm where its guard fails.
+  if (isDropIn(Callee) && isGuarded(Callee) &&
+      (laneCount(First->getType()) == 1 || laneCount(Call.getType()) == 1))
     return false;
   // A call that joins runs earlier, so nothing between may keep it from
   // running.

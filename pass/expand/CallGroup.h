@@ -47,8 +47,10 @@ llvm::SmallVector<CallGroup> groupCalls(llvm::ArrayRef<llvm::CallInst *> Calls,
 ///   fast: values of all, instruction by instruction in turn
 ///   cold: each call again, out of line and lane by lane
 ///
-/// and keeps Loops up to date. What is invariant in a loop goes before it,
-/// unless it is scalar code or a libm call that the loop may never run.
+/// and keeps Loops up to date. Drop-in kernels on vectors compute their values
+/// before the branch, and only the failing lanes are called again. What is
+/// invariant in a loop goes before it, unless it is a target's scalar code or a
+/// libm call that the loop may never run.
 void expandGroup(const CallGroup &Group, llvm::LoopInfo &Loops);
 
 } // namespace snug

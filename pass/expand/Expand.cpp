@@ -31,8 +31,6 @@ STATISTIC(NumReshapedOutputs,
 namespace snug {
 namespace {
 
-constexpr StringLiteral VariantsAttribute = "vector-function-abi-variant";
-
 std::optional<Role> calleeRole(const Instruction &I) {
   const auto *Call = dyn_cast<CallInst>(&I);
   const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
@@ -52,17 +50,6 @@ void prepareCaller(Function &Caller, const Function &Callee) {
         "no-signed-zeros-fp-math", "approx-func-fp-math", "less-precise-fpmad"})
     Caller.removeFnAttr(Key);
   AttributeFuncs::updateMinLegalVectorWidthAttr(Caller, legalWidth(Callee));
-}
-
-/// The variants that Call lists, each with its entry in the list.
-SmallVector<std::pair<Function *, StringRef>> variantsOf(const CallInst &Call) {
-  SmallVector<std::pair<Function *, StringRef>> Variants;
-  for (StringRef Entry :
-       split(Call.getFnAttr(VariantsAttribute).getValueAsString(), ','))
-    if (Function *Variant =
-            Call.getModule()->getFunction(Entry.split('(').second.rtrim(')')))
-      Variants.emplace_back(Variant, Entry);
-  return Variants;
 }
 
 /// Readies a call for a vectorizer that no expansion may follow. It keeps only
@@ -162,7 +149,7 @@ void eraseUnused(Module &M, SmallVector<Function *> Emitted,
     });
   }
   for (GlobalVariable &Table : make_early_inc_range(M.globals())) {
-    if (!Table.getName().starts_with("snug.table.") || !Table.hasLocalLinkage())
+    if (!Table.getName().starts_with("snug.table.") || !Table.isDiscardableIfUnused())
       continue;
     Table.removeDeadConstantUsers();
     if (Table.use_empty())

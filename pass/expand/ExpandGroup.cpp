@@ -106,9 +106,10 @@ struct InlinedCall {
     SmallVector<Value *> Operands;
     for (Argument &Arg : Callee->args()) {
       Value *Fenced = &Arg;
-      if (Arg.hasOneUse() &&
-          isIntrinsic(Arg.user_back(), Intrinsic::arithmetic_fence))
-        Fenced = Arg.user_back();
+      while (Fenced->hasOneUse() &&
+             (isa<FreezeInst>(Fenced->user_back()) ||
+              isIntrinsic(Fenced->user_back(), Intrinsic::arithmetic_fence)))
+        Fenced = Fenced->user_back();
       Operands.push_back((*this)(Fenced));
     }
     return Operands;
@@ -121,7 +122,7 @@ public:
   void run();
 
 private:
-  Value *place(Instruction *I, bool IsVectorCode);
+  Value *place(Instruction *I, bool MaySpeculate);
   void copyBlock(BasicBlock &Block, MutableArrayRef<InlinedCall> Copies);
   SmallVector<Value *> copyGuards();
   void copyValues();
@@ -151,7 +152,7 @@ GroupExpander::GroupExpander(const CallGroup &Found, LoopInfo &Loops)
 /// which it is invariant. No pass that would do so comes after the expansion.
 /// Hoisting is safe because every instruction of an output may run on any
 /// operands.
-Value *GroupExpander::place(Instruction *I, bool IsVectorCode) {
+Value *GroupExpander::place(Instruction *I, bool MaySpeculate) {
   const DataLayout &Layout = B.GetInsertBlock()->getDataLayout();
   Value *Folded = isIntrinsic(I, Intrinsic::arithmetic_fence)
                       ? dyn_cast<Constant>(I->getOperand(0))
@@ -165,7 +166,7 @@ Value *GroupExpander::place(Instruction *I, bool IsVectorCode) {
   }
   bool IsLibm = I->getOpcode() == Instruction::FRem ||
                 (isa<CallInst>(I) && !isa<IntrinsicInst>(I));
-  unsigned Levels = IsVectorCode && !IsLibm ? UINT_MAX : GuaranteedLoops;
+  unsigned Levels = MaySpeculate && !IsLibm ? UINT_MAX : GuaranteedLoops;
   for (Loop *L = Innermost; L && Levels > 0 && L->hasLoopInvariantOperands(I);
        L = L->getParentLoop(), --Levels) {
     BasicBlock *Outside = L->getLoopPredecessor();
@@ -191,7 +192,7 @@ void GroupExpander::copyBlock(BasicBlock &Block,
       for (Use &Operand : Clone->operands())
         Operand = C(Operand);
       B.SetCurrentDebugLocation(C.Call->getDebugLoc());
-      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy());
+      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy() || isDropIn(*Block.getParent()));
     }
   }
 }
@@ -239,17 +240,25 @@ void GroupExpander::copyValues() {
 void GroupExpander::callOutOfLine(bool IsTail) {
   SmallVector<std::pair<LaneBatch, MutableArrayRef<InlinedCall>>> Batches;
   for (auto &[Callee, Copies] : ByCallee) {
-    auto *Result = dyn_cast<FixedVectorType>(Callee->getReturnType());
-    if (!Result)
+    if (laneCount(Callee->getReturnType()) == 1)
       continue;
-    LaneBatch Batch(preservingThunk(*coldCallee(*Callee)), Result);
+    LaneBatch Batch(preservingThunk(*coldCallee(*Callee)),
+                    Callee->getReturnType());
     SmallVector<SmallVector<Value *>> Operands;
+    SmallVector<Value *> Computed;
     for (const InlinedCall &C : Copies) {
       Operands.push_back(C.operands());
-      if (!isMasked(*Callee))
-        Operands.back().push_back(Batch.allLanes());
+      if (isMasked(*Callee) && !isDropIn(*Callee))
+        continue;
+      if (isMasked(*Callee))
+        Operands.back().pop_back();
+      if (isDropIn(*Callee))
+        Computed.push_back(C.Fast);
+      Operands.back().push_back(isDropIn(*Callee)
+                                    ? B.CreateNot(C(laneCondition(*Callee)))
+                                    : Batch.allLanes());
     }
-    Batch.store(B, Operands);
+    Batch.store(B, Operands, Computed);
     Batches.emplace_back(Batch, Copies);
   }
   for (auto &[Batch, Copies] : Batches)

@@ -9,12 +9,17 @@
 
 #include "llvm/Passes/PassBuilder.h"
 
+#include <functional>
 #include <memory>
 #include <utility>
 
 namespace snug {
 
-inline void registerEmitPasses(llvm::PassBuilder &PB) {
+/// AddBefore adds the passes that must come just before the expansion.
+inline void registerEmitPasses(
+    llvm::PassBuilder &PB,
+    const std::function<void(llvm::ModulePassManager &, bool VectorizerFollows)>
+        &AddBefore = {}) {
   // The pipeline before a ThinLTO link has a last extension point but no
   // vectorizer. LLVM 19 tells it apart only by the callbacks that it makes.
   auto Vectorizes = std::make_shared<bool>(false);
@@ -23,8 +28,11 @@ inline void registerEmitPasses(llvm::PassBuilder &PB) {
         *Vectorizes = true;
       });
   PB.registerOptimizerLastEPCallback(
-      [Vectorizes](llvm::ModulePassManager &MPM, auto...) {
-        MPM.addPass(ExpandOutputsPass(!std::exchange(*Vectorizes, false)));
+      [Vectorizes, AddBefore](llvm::ModulePassManager &MPM, auto...) {
+        bool VectorizerFollows = !std::exchange(*Vectorizes, false);
+        if (AddBefore)
+          AddBefore(MPM, VectorizerFollows);
+        MPM.addPass(ExpandOutputsPass(VectorizerFollows));
       });
 }
 

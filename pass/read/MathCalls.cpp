@@ -78,11 +78,6 @@ Type *partOf(Type *T) {
   return IsPair ? T->getContainedType(0) : nullptr;
 }
 
-Type *numberType(const CallBase &Call) {
-  Type *T = Call.getArgOperand(0)->getType();
-  return partOf(T) ? partOf(T) : T;
-}
-
 /// Whether it takes a complex number, whole or in parts.
 bool isComplexCall(const CallBase &Call, const MathCall &Math) {
   Type *T = numberType(Call);
@@ -100,12 +95,38 @@ StringRef suffixFor(Type *T) {
 
 } // namespace
 
+Type *numberType(const CallBase &Call) {
+  Type *T = Call.getArgOperand(0)->getType();
+  if (isa<FixedVectorType>(T) && Call.getIntrinsicID())
+    return T->getScalarType();
+  return partOf(T) ? partOf(T) : T;
+}
+
+bool mayBeMathFunction(const Function &F) {
+  StringRef Name = F.getName();
+  if (Name.consume_front("llvm."))
+    Name = Name.split('.').first;
+  auto IsKnown = [](StringRef Stem) {
+    return findFunction(Stem) ||
+           any_of(ComplexCalls, [&](auto &Math) { return Math.Name == Stem; }) ||
+           Stem == "sincos" || Stem == "sqrt";
+  };
+  return IsKnown(Name) || (Name.consume_back("f") && IsKnown(Name));
+}
+
 std::optional<MathCall> findMathCall(const Value *V) {
   const auto *Call = dyn_cast<CallInst>(V);
-  const Function *Callee = Call ? Call->getCalledFunction() : nullptr;
-  if (!Callee || Callee->hasLocalLinkage() || Call->arg_empty())
+  if (!Call || (Call->getIntrinsicID() && !Call->arg_empty() &&
+                Call->getArgOperand(0)->getType()->isVectorTy()))
     return std::nullopt;
-  Type *T = numberType(*Call);
+  return findMathCallOrLanes(*Call);
+}
+
+std::optional<MathCall> findMathCallOrLanes(const CallBase &Call) {
+  const Function *Callee = Call.getCalledFunction();
+  if (!Callee || Callee->hasLocalLinkage() || Call.arg_empty())
+    return std::nullopt;
+  Type *T = numberType(Call);
   StringRef Name = Callee->getName();
   bool IsIntrinsic = Name.consume_front("llvm.");
   if (IsIntrinsic)
@@ -115,12 +136,13 @@ std::optional<MathCall> findMathCall(const Value *V) {
     return std::nullopt;
 
   for (const MathCall &Math : ComplexCalls)
-    if (Name == Math.Name && !IsIntrinsic && isComplexCall(*Call, Math))
+    if (Name == Math.Name && !IsIntrinsic && isComplexCall(Call, Math))
       return Math;
-  if (T != Call->getArgOperand(0)->getType())
+  if (T != Call.getArgOperand(0)->getType() &&
+ !(IsIntrinsic && Call.getArgOperand(0)->getType()->isVectorTy()))
     return std::nullopt;
   if (std::optional<Fn> Known = findFunction(Name)) {
-    if (!hasSignature(*Call, functionArity(*Known) == 1 ? "ff" : "fff"))
+    if (!hasSignature(Call, functionArity(*Known) == 1 ? "ff" : "fff"))
       return std::nullopt;
     return MathCall{functionName(*Known), Op::Call, *Known};
   }
@@ -128,7 +150,7 @@ std::optional<MathCall> findMathCall(const Value *V) {
     bool IsRenamed = IsIntrinsic && !E.Intrinsic.empty();
     // The intrinsic for sincos returns a pair.
     if (Name == (IsRenamed ? E.Intrinsic : E.Math.Name) &&
-        (IsIntrinsic || hasSignature(*Call, E.Signature)))
+        (IsIntrinsic || hasSignature(Call, E.Signature)))
       return E.Math;
   }
   return std::nullopt;

@@ -12,8 +12,10 @@
 
 namespace llvm {
 class CallBase;
+class Function;
 class Module;
 class TargetLibraryInfo;
+class Type;
 class Value;
 } // namespace llvm
 
@@ -32,6 +34,14 @@ struct MathCall {
 
 /// Judges by name and signature alone. The long double versions count too.
 std::optional<MathCall> findMathCall(const llvm::Value *V);
+
+/// As findMathCall(), but an invoke counts too, and so does an intrinsic on
+/// vectors of a fixed length.
+std::optional<MathCall> findMathCallOrLanes(const llvm::CallBase &Call);
+/// The type of the numbers that such a call takes.
+llvm::Type *numberType(const llvm::CallBase &Call);
+/// Judges a function by its name alone, so it may say yes too often.
+bool mayBeMathFunction(const llvm::Function &F);
 
 /// Why a call that the back end makes by that name might not reach libm.
 std::optional<Failure> doubtAboutName(const llvm::Module &Unit,

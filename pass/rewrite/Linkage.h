@@ -10,6 +10,7 @@
 #include "pass/read/Options.h"
 
 #include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/StringRef.h"
 
 namespace llvm {
 class Function;
@@ -22,6 +23,12 @@ namespace snug {
 /// whose address is taken must stay the same in all files.
 void keepCopiesApart(llvm::ArrayRef<llvm::Function *> Rewritten,
                      const Options &Common);
+
+/// Adds Suffix to the names of the inline functions in Changed, and of their
+/// inline callers. The linker then merges each only with the copies that have
+/// the same suffix. One whose address is taken keeps its name.
+void renameCopies(llvm::ArrayRef<llvm::Function *> Changed,
+                  llvm::StringRef Suffix);
 
 } // namespace snug
 
