@@ -79,6 +79,7 @@ endif()
 
 option(SNUG_BUILD_TESTS "Build the tests" ON)
 option(SNUG_BUILD_BENCHMARKS "Add the benchmark targets" ON)
+option(SNUG_CI "Optimize one plugin only, and leave most unit tests to the sanitizers" OFF)
 set(SNUG_SANITIZE "" CACHE STRING
   "Sanitizers, such as address,undefined. Such a build has only the libraries")
 if(NOT CMAKE_BUILD_TYPE)

@@ -40,15 +40,23 @@ foreach(major IN LISTS SNUG_LLVM_VERSIONS)
   add_library(${plugin} MODULE ${sources})
   snug_configure(${plugin})
   snug_group_by_folder(${plugin})
-  snug_precompile(${plugin} <llvm/ADT/StringExtras.h> <llvm/Analysis/LoopInfo.h>
-    <llvm/Analysis/TargetLibraryInfo.h> <llvm/IR/Dominators.h>
+  snug_precompile(${plugin} <llvm/ADT/StringExtras.h>
+    <llvm/Analysis/AliasAnalysis.h> <llvm/Analysis/LoopInfo.h>
+    <llvm/Analysis/ScalarEvolution.h> <llvm/Analysis/TargetLibraryInfo.h>
+    <llvm/Analysis/TargetTransformInfo.h> <llvm/Analysis/ValueTracking.h>
+    <llvm/IR/DebugInfoMetadata.h> <llvm/IR/DiagnosticInfo.h> <llvm/IR/Dominators.h>
     <llvm/IR/IRBuilder.h> <llvm/IR/InstIterator.h> <llvm/IR/IntrinsicInst.h>
-    <llvm/IR/Module.h> <llvm/IR/PassManager.h>)
+    <llvm/IR/Module.h> <llvm/IR/PatternMatch.h> <llvm/Passes/PassBuilder.h>
+    <llvm/Support/JSON.h> <llvm/Transforms/Utils/Cloning.h>)
   target_include_directories(${plugin} SYSTEM PRIVATE ${headers})
   target_compile_definitions(${plugin} PRIVATE SNUG_VERSION="${Snug_VERSION}")
   # The time goes to LLVM and to the planner, so more optimization of this code
   # would only lengthen the build.
-  target_compile_options(${plugin} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  if(SNUG_CI AND NOT found STREQUAL major)
+    target_compile_options(${plugin} PRIVATE -O0)
+  else()
+    target_compile_options(${plugin} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  endif()
   # The host supplies LLVM's symbols, and it may have been built without RTTI.
   target_compile_options(${plugin} PRIVATE -fno-rtti -fno-exceptions)
   target_link_libraries(${plugin} PRIVATE SnugLoader SnugAnalysis

@@ -10,12 +10,15 @@ function(snug_add_unit_test name)
   snug_configure(${name})
   # Optimizing GoogleTest's macros takes longer than running them.
   target_compile_options(${name} PRIVATE -O0)
-  list(LENGTH sources count)
-  if(count GREATER 2)
-    snug_precompile(${name} <gmock/gmock.h>)
-  endif()
+  snug_group_by_folder(${name})
   target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   add_dependencies(unit-tests ${name})
+  # CI runs them all under sanitizers. It runs those of the analyser again here,
+  # since its rounding must survive the product's optimization.
+  if(SNUG_CI AND NOT name STREQUAL "analysis-test")
+    set_target_properties(${name} PROPERTIES EXCLUDE_FROM_ALL ON)
+    return()
+  endif()
   # In two halves, a long program keeps two cores busy.
   foreach(half 0 1)
     add_test(NAME ${name}-${half} COMMAND ${name} --gtest_brief=1)

@@ -45,7 +45,8 @@ require() {
   fi
   echo "Installing ${missing[*]}"
   # One unreachable source fails the update, though the others may do.
-  "${apt[@]}" update || true
+  [[ -v apt_is_current ]] || "${apt[@]}" update || true
+  apt_is_current=yes
   # From FLINT 3 on, Arb has no package of its own.
   if [[ $(apt-cache show libflint-arb-dev 2>/dev/null) != Package:* ]]; then
     missing=("${missing[@]/libflint-arb-dev/libflint-dev}")

@@ -5,7 +5,16 @@ foreach(major IN LISTS SNUG_PLUGIN_VERSIONS)
   add_library(${plugin} MODULE CasesPlugin.cpp)
   snug_configure(${plugin})
   target_include_directories(${plugin} SYSTEM PRIVATE ${headers})
-  target_compile_options(${plugin} PRIVATE -O0 -fno-rtti -fno-exceptions)
+  # With the product's flags, its precompiled header serves here too.
+  foreach(property COMPILE_OPTIONS COMPILE_DEFINITIONS VISIBILITY_INLINES_HIDDEN)
+    get_target_property(value snug-${major} ${property})
+    set_target_properties(${plugin} PROPERTIES ${property} "${value}")
+  endforeach()
+  set_target_properties(${plugin} PROPERTIES DEFINE_SYMBOL snug_${major}_EXPORTS)
+  get_target_property(precompiled snug-${major} PRECOMPILE_HEADERS)
+  if(precompiled)
+    target_precompile_headers(${plugin} REUSE_FROM snug-${major})
+  endif()
   # The very objects that go into the product.
   target_sources(${plugin} PRIVATE
     "$<FILTER:$<TARGET_OBJECTS:snug-${major}>,INCLUDE,/(unity_)?(emit|expand)[/_][^/]*[.]o>")

@@ -1,5 +1,6 @@
-add_library(SnugProblem STATIC Lexer.cpp Parser.cpp PrintC.cpp ProblemFile.cpp
-  ExpressionBuilder.cpp)
+set(sources Lexer.cpp Parser.cpp PrintC.cpp ProblemFile.cpp ExpressionBuilder.cpp)
+list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+add_library(SnugProblem STATIC ${sources})
 snug_configure(SnugProblem)
-snug_precompile(SnugProblem)
+snug_group_by_folder(SnugProblem)
 target_link_libraries(SnugProblem PUBLIC SnugAnalysis)

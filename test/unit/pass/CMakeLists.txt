@@ -4,3 +4,4 @@ set(parts read/Options.cpp read/CallAccuracy.cpp cache/CacheFolder.cpp cache/Ent
   cache/WellFormed.cpp)
 list(TRANSFORM parts PREPEND ${Snug_SOURCE_DIR}/pass/)
 target_sources(pass-test PRIVATE ${parts})
+snug_group_by_folder(pass-test)

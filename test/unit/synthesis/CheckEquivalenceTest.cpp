@@ -17,7 +17,7 @@ namespace {
 using namespace synthesis;
 using testing::HasSubstr;
 
-constexpr Machine Fused{.HasFma = true, .HasRounding = true, .VectorBits = 256};
+constexpr Machine WithFma{.HasFma = true, .HasRounding = true, .VectorBits = 256};
 
 /// Returns the node with a small mistake in it, if there is one for its kind.
 std::optional<Node> mutated(Node N) {
@@ -73,7 +73,7 @@ protected:
       return selectRegions(B, workingProgramOf(P.Formulas, {{Other.Id, 1e-6}}),
                            Rules);
     };
-    return planWith(Search, P, {}, Fused);
+    return planWith(Search, P, {}, WithFma);
   }
 
   Program P;
@@ -140,7 +140,7 @@ TEST_F(Validation, CodeThatMissesItsContractIsCaught) {
     K.Result = (Term{&K.Code, K.Result} + 1e-5).Id;
     return Proof;
   };
-  Plan Made = planWith(Search, P, {}, Fused);
+  Plan Made = planWith(Search, P, {}, WithFma);
   EXPECT_TRUE(Made.Outputs.empty());
   EXPECT_THAT(Made.Results[0].Reason, HasSubstr("misses its target"));
 }
