@@ -43,5 +43,5 @@ snug_add_parts(unit/analysis unit/synthesis unit/runtime unit/problem-file
   unit/pass fuzz)
 if(NOT SNUG_SANITIZE)
   snug_add_parts(lit emit soundness certificates generated command integration
-    compatibility programs)
+    compatibility programs accuracy)
 endif()

@@ -17,7 +17,8 @@ namespace {
 using namespace synthesis;
 using testing::HasSubstr;
 
-constexpr Machine WithFma{.HasFma = true, .HasRounding = true, .VectorBits = 256};
+constexpr Machine WithFma{
+    .HasFma = true, .HasRounding = true, .VectorBits = 256};
 
 /// Returns the node with a small mistake in it, if there is one for its kind.
 std::optional<Node> mutated(Node N) {

@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(snug-accuracy ${sources})
+snug_configure(snug-accuracy)
+snug_group_by_folder(snug-accuracy)
+target_link_libraries(snug-accuracy PRIVATE ${SNUG_MPFR_LIBRARY} ${CMAKE_DL_LIBS})
+snug_add_python_tests()
+set_tests_properties(accuracy-calls PROPERTIES PROCESSORS 2)
