@@ -26,9 +26,10 @@ static void registerPasses(PassBuilder &PB) {
   PB.registerOptimizerEarlyEPCallback([Calls](ModulePassManager &MPM, auto...) {
     MPM.addPass(ResolveCallsPass(Calls));
   });
-  registerEmitPasses(PB, [Calls](ModulePassManager &MPM, bool VectorizerFollows) {
-    MPM.addPass(DefineKernelsPass(Calls, VectorizerFollows));
-  });
+  registerEmitPasses(PB,
+                     [Calls](ModulePassManager &MPM, bool VectorizerFollows) {
+                       MPM.addPass(DefineKernelsPass(Calls, VectorizerFollows));
+                     });
   PB.registerPipelineParsingCallback(
       [](StringRef Name, ModulePassManager &MPM,
          ArrayRef<PassBuilder::PipelineElement>) {

@@ -118,8 +118,8 @@ private:
     return tagCalls(PerCall, FAM) || Proved;
   }
 
-  bool proveAll(ArrayRef<Function *> Defined, const FunctionOptions &PerFunction,
-                CallOptions &PerCall) {
+  bool proveAll(ArrayRef<Function *> Defined,
+                const FunctionOptions &PerFunction, CallOptions &PerCall) {
     WorkingCopies Copies(M, PerFunction, Names, FAM);
     MapVector<Function *, Function *> Replacements;
     SmallPtrSet<const MDNode *, 16> Reported;
@@ -182,7 +182,7 @@ PreservedAnalyses SnugPass::run(Module &M, ModuleAnalysisManager &MAM) {
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
   *Calls = {};
   return ModuleRun(M, FAM, *Calls).run(Parameters) ? PreservedAnalyses::none()
-                                           : PreservedAnalyses::all();
+                                                   : PreservedAnalyses::all();
 }
 
 } // namespace snug

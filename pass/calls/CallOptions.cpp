@@ -59,8 +59,9 @@ std::string suffixOf(const Options &Common) {
   std::string Text = Common.Spec + ";" + llvm::join(Common.Only, ",");
   for (unsigned F = 0; F < FunctionCount; ++F)
     for (NumType Type : {NumType::Double, NumType::Float})
-      Text += ";" + utostr(bit_cast<uint64_t>(
-                        Common.Calls.ulps(static_cast<Fn>(F), Type).value_or(0)));
+      Text +=
+          ";" + utostr(bit_cast<uint64_t>(
+                    Common.Calls.ulps(static_cast<Fn>(F), Type).value_or(0)));
   // Demanglers read a word and then a number as the suffix of a clone.
   return ".snug." + utostr(static_cast<uint32_t>(xxh3_64bits(Text)));
 }
@@ -88,7 +89,9 @@ void setPolicy(CallBase &Call, unsigned Policy) {
 
 std::optional<unsigned> policyOn(const CallBase &Call) {
   unsigned Policy = 0;
-  if (Call.getFnAttr(PolicyAttribute).getValueAsString().getAsInteger(10, Policy))
+  if (Call.getFnAttr(PolicyAttribute)
+          .getValueAsString()
+          .getAsInteger(10, Policy))
     return std::nullopt;
   return Policy;
 }
@@ -107,9 +110,11 @@ CallOptions::CallOptions(Module &M, const FunctionOptions &PerFunction,
     auto [Entry, IsNew] = Known.try_emplace(&PerFunction.of(F));
     if (IsNew) {
       CallPolicy Wanted{PerFunction.of(F), PerFunction.isLeftOut(F)};
-      Entry->second = find_if(Policies, [&](const CallPolicy &Other) {
-                        return isSameForCalls(Wanted, Other);
-                      }) - Policies.begin();
+      Entry->second = find_if(Policies,
+                              [&](const CallPolicy &Other) {
+                                return isSameForCalls(Wanted, Other);
+                              }) -
+                      Policies.begin();
       if (Entry->second == Policies.size())
         Policies.push_back(std::move(Wanted));
     }

@@ -54,7 +54,8 @@ void joinMemberCalls(Function &F, ModuleCalls &Calls, const DominatorTree &DT) {
     SmallVector<CallInst *, 1> &Earlier = Made[{Both, Call->getArgOperand(0)}];
     auto *Found = find_if(Earlier, [&](CallInst *Other) {
       return DT.dominates(Other, Call) &&
-             std::ranges::equal(Other->args(), Call->args(), {}, &Use::get, &Use::get);
+             std::ranges::equal(Other->args(), Call->args(), {}, &Use::get,
+                                &Use::get);
     });
     IRBuilder<> B(Call);
     if (Found == Earlier.end())
@@ -74,19 +75,23 @@ void restoreScalarCalls(Function &F, ModuleCalls &Calls, KernelFates &Fates) {
       Vectorized.insert(stubOf(Call, Calls)->Kernel);
   for (CallInst *Call : All) {
     const KernelStub &Stub = *stubOf(Call, Calls);
-    if (Stub.Kernel->PaysAlone || Stub.Member || Vectorized.contains(Stub.Kernel))
+    if (Stub.Kernel->PaysAlone || Stub.Member ||
+        Vectorized.contains(Stub.Kernel))
       continue;
     Fates[{F.getName().str(), Stub.Kernel}] = KernelFate::Restored;
     IRBuilder<> B(Call);
-    replaceCall(*Call, callLibmFor(B, Stub.Kernel->Fallback,
-                                   SmallVector<Value *, 2>(Call->args()), false));
+    replaceCall(*Call,
+                callLibmFor(B, Stub.Kernel->Fallback,
+                            SmallVector<Value *, 2>(Call->args()), false));
   }
 }
 
 void shareExcessCalls(Function &F, ModuleCalls &Calls, const LoopInfo &Loops,
                       KernelFates &Fates) {
   SmallVector<CallInst *> All = stubCalls(F, Calls);
-  auto IsInLoop = [&](CallInst *Call) { return Loops[Call->getParent()] != nullptr; };
+  auto IsInLoop = [&](CallInst *Call) {
+    return Loops[Call->getParent()] != nullptr;
+  };
   size_t InLoops = count_if(All, IsInLoop);
   bool SharesStraight = All.size() - InLoops > StraightCallLimit ||
                         F.getInstructionCount() > FunctionSizeLimit;
@@ -99,7 +104,8 @@ void shareExcessCalls(Function &F, ModuleCalls &Calls, const LoopInfo &Loops,
       Stub.Shared = true;
       Call->setCalledFunction(declareStub(*F.getParent(), Stub, Calls));
       if (Stub.Lanes > 1)
-        AttributeFuncs::updateMinLegalVectorWidthAttr(F, Stub.Kernel->M.VectorBits);
+        AttributeFuncs::updateMinLegalVectorWidthAttr(
+            F, Stub.Kernel->M.VectorBits);
     }
     KernelFate &Fate =
         Fates.try_emplace({F.getName().str(), Stub.Kernel}, KernelFate::Shared)
@@ -140,7 +146,8 @@ void reportFates(Module &M, ModuleCalls &Calls, const KernelFates &Fates) {
 
 } // namespace
 
-PreservedAnalyses DefineKernelsPass::run(Module &M, ModuleAnalysisManager &MAM) {
+PreservedAnalyses DefineKernelsPass::run(Module &M,
+                                         ModuleAnalysisManager &MAM) {
   if (Calls->Policies.empty())
     return PreservedAnalyses::all();
   ScopedFloatEnvironment Environment;

@@ -75,17 +75,20 @@ private:
   OperandFacts arithmetic(Instruction &I, Op Kind, const KnownTests &Known);
   OperandFacts ofPhi(PHINode &Phi);
   OperandFacts ofInteger(Value *N, bool IsSigned) const;
-  OperandFacts ofTag(CallInst &Tag, const LibmUse &Use, const KnownTests &Known);
+  OperandFacts ofTag(CallInst &Tag, const LibmUse &Use,
+                     const KnownTests &Known);
   void narrow(OperandFacts &Facts, Value *V, FCmpInst &Test, bool Truth);
   bool hasAttribute(StringRef Key) const {
     return F.getFnAttribute(Key).getValueAsString() == "true";
   }
   bool mayBeRewritten(const Instruction &I) const {
     return hasAttribute("unsafe-fp-math") ||
-           (isa<FPMathOperator>(I) && (I.hasAllowReassoc() ||
-                                       I.hasAllowReciprocal() || I.hasApproxFunc()));
+           (isa<FPMathOperator>(I) &&
+            (I.hasAllowReassoc() || I.hasAllowReciprocal() ||
+             I.hasApproxFunc()));
   }
-  /// Whether the instruction may treat a NaN otherwise than its definition says.
+  /// Whether the instruction may treat a NaN otherwise than its definition
+  /// says.
   bool ignoresNaN(const Instruction &I) const {
     return hasAttribute("no-nans-fp-math") ||
            (isa<FPMathOperator>(I) && I.hasNoNaNs());
@@ -110,8 +113,9 @@ KnownTests FactFinder::testsAt(BasicBlock *Block) const {
     if (!Branch || !Branch->isConditional())
       continue;
     for (unsigned Way : {0, 1})
-      if (DT.dominates(BasicBlockEdge(Node->getBlock(), Branch->getSuccessor(Way)),
-                       Block))
+      if (DT.dominates(
+              BasicBlockEdge(Node->getBlock(), Branch->getSuccessor(Way)),
+              Block))
         addTest(Known, Branch->getCondition(), Way == 0);
   }
   return Known;
@@ -139,7 +143,9 @@ void FactFinder::narrow(OperandFacts &Facts, Value *V, FCmpInst &Test,
     if (Side == 1)
       Holds = CmpInst::getSwappedPredicate(Holds);
     // A predicate is a set of the outcomes equal, greater, less and unordered.
-    auto Allows = [&](CmpInst::Predicate Outcome) { return (Holds & Outcome) != 0; };
+    auto Allows = [&](CmpInst::Predicate Outcome) {
+      return (Holds & Outcome) != 0;
+    };
     bool MayBeUnordered = Allows(CmpInst::FCMP_UNO) || ignoresNaN(Test);
     OperandFacts Other = of(Test.getOperand(1 - Side), {});
     Facts.MayBeNaN &= MayBeUnordered;
@@ -151,8 +157,8 @@ void FactFinder::narrow(OperandFacts &Facts, Value *V, FCmpInst &Test,
       Allowed.Hi = IsStrict ? formatOf(V).previous(Limit.Hi) : Limit.Hi;
     if (!Allows(CmpInst::FCMP_OLT))
       Allowed.Lo = IsStrict ? formatOf(V).next(Limit.Lo) : Limit.Lo;
-    Interval Narrowed =
-        intersect(Facts.Range, IsMagnitude ? Interval::around(Allowed.Hi) : Allowed);
+    Interval Narrowed = intersect(
+        Facts.Range, IsMagnitude ? Interval::around(Allowed.Hi) : Allowed);
     // No number gets here if it is empty, and then any range is right.
     if (!Narrowed.isEmpty())
       Facts.Range = Narrowed;
@@ -220,7 +226,8 @@ OperandFacts FactFinder::computed(Instruction &I, const KnownTests &Known) {
     return ofTag(cast<CallInst>(I), *Use, Known);
   // Only an intrinsic is sure to be the function that it is named after.
   auto *Call = dyn_cast<IntrinsicInst>(&I);
-  std::optional<MathCall> Math = Call ? findMathCallOrLanes(*Call) : std::nullopt;
+  std::optional<MathCall> Math =
+      Call ? findMathCallOrLanes(*Call) : std::nullopt;
   if (!Math || Math->Shape != MathCall::Form::Plain)
     return {};
   return arithmetic(I, Math->Kind, Known);
@@ -320,7 +327,8 @@ OperandFacts FactFinder::ofInteger(Value *N, bool IsSigned) const {
   // The conversion to double is exact below 2^53, and else off by under an ulp.
   auto Enclose = [](auto Integer) {
     auto X = static_cast<double>(Integer);
-    return std::abs(X) < 0x1p53 ? Interval(X) : Interval(nextDown(X), nextUp(X));
+    return std::abs(X) < 0x1p53 ? Interval(X)
+                                : Interval(nextDown(X), nextUp(X));
   };
   if (IsSigned)
     return {hull(Enclose(SE.getSignedRangeMin(Formula).getSExtValue()),
@@ -351,7 +359,8 @@ OperandFacts FactFinder::ofTag(CallInst &Tag, const LibmUse &Use,
 } // namespace
 
 OperandFacts proveFacts(Value &Operand, Instruction &Tag, const Machine &M,
-                        const ModuleCalls &Calls, FunctionAnalysisManager &FAM) {
+                        const ModuleCalls &Calls,
+                        FunctionAnalysisManager &FAM) {
   FactFinder Finder(*Tag.getFunction(), M, Calls, FAM);
   return Finder.of(&Operand, Finder.testsAt(Tag.getParent()));
 }

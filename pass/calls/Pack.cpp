@@ -37,7 +37,8 @@ public:
 private:
   const KernelStub *packable(const Instruction &I) const;
   bool canMoveUp(Instruction &I, Instruction &Place) const;
-  bool gather(CallInst &Call, ArrayRef<CallInst *> Pack, Instruction &Place) const;
+  bool gather(CallInst &Call, ArrayRef<CallInst *> Pack,
+              Instruction &Place) const;
   Value *operand(IRBuilder<> &B, ArrayRef<CallInst *> Pack, unsigned Index,
                  unsigned Lanes) const;
   void emit(ArrayRef<CallInst *> Pack, unsigned Filled, Instruction &Place);
@@ -104,14 +105,15 @@ bool Packer::gather(CallInst &Call, ArrayRef<CallInst *> Pack,
 
 /// Returns one operand of all the calls. Spare lanes repeat the first, so they
 /// fail no guard and meet no subnormal number of their own.
-Value *Packer::operand(IRBuilder<> &B, ArrayRef<CallInst *> Pack, unsigned Index,
-                       unsigned Lanes) const {
+Value *Packer::operand(IRBuilder<> &B, ArrayRef<CallInst *> Pack,
+                       unsigned Index, unsigned Lanes) const {
   SmallVector<Value *> Scalars;
   for (CallInst *Call : Pack) {
     Value *Given = Call->getArgOperand(Index);
     unsigned Count = laneCount(Given->getType());
     for (unsigned Lane = 0; Lane < Count; ++Lane)
-      Scalars.push_back(Count == 1 ? Given : B.CreateExtractElement(Given, Lane));
+      Scalars.push_back(Count == 1 ? Given
+                                   : B.CreateExtractElement(Given, Lane));
   }
   Value *Vector = B.CreateVectorSplat(Lanes, Scalars[0]);
   for (auto [Lane, Scalar] : enumerate(Scalars))
@@ -126,7 +128,8 @@ Value *Packer::operand(IRBuilder<> &B, ArrayRef<CallInst *> Pack, unsigned Index
   return Vector;
 }
 
-void Packer::emit(ArrayRef<CallInst *> Pack, unsigned Filled, Instruction &Place) {
+void Packer::emit(ArrayRef<CallInst *> Pack, unsigned Filled,
+                  Instruction &Place) {
   const CallKernel &Kernel = *stubOf(Pack[0], Calls)->Kernel;
   unsigned Least = 128 / FloatFormat::of(Kernel.Fallback.Type).Width;
   unsigned Lanes = std::max<unsigned>(PowerOf2Ceil(Filled), Least);
@@ -144,9 +147,10 @@ void Packer::emit(ArrayRef<CallInst *> Pack, unsigned Filled, Instruction &Place
     unsigned Count = laneCount(Call->getType());
     SmallVector<Value *, 2> Own;
     for (Value *Result : Results)
-      Own.push_back(Count == 1 ? B.CreateExtractElement(Result, First)
-                               : B.CreateShuffleVector(
-                                     Result, createSequentialMask(First, Count, 0)));
+      Own.push_back(Count == 1
+                        ? B.CreateExtractElement(Result, First)
+                        : B.CreateShuffleVector(
+                              Result, createSequentialMask(First, Count, 0)));
     Call->replaceAllUsesWith(joinMembers(B, Own));
     First += Count;
   }
@@ -181,8 +185,9 @@ void Packer::run(BasicBlock &Block) {
       Place = Next;
       Filled += Stub->Lanes;
       for (User *U : Call->users())
-        if (auto *I = cast<Instruction>(U);
-            I->getParent() == &Block && !isa<PHINode>(I) && I->comesBefore(FirstUse))
+        if (auto *I = cast<Instruction>(U); I->getParent() == &Block &&
+                                            !isa<PHINode>(I) &&
+                                            I->comesBefore(FirstUse))
           FirstUse = I;
       Pack.push_back(std::exchange(Call, nullptr));
     }
@@ -196,7 +201,8 @@ void Packer::run(BasicBlock &Block) {
 void packCalls(Function &F, ModuleCalls &Calls, FunctionAnalysisManager &FAM) {
   if (F.hasOptNone() || F.hasFnAttribute(Attribute::NoImplicitFloat))
     return;
-  Packer Work(Calls, FAM.getResult<AAManager>(F), FAM.getResult<LoopAnalysis>(F));
+  Packer Work(Calls, FAM.getResult<AAManager>(F),
+              FAM.getResult<LoopAnalysis>(F));
   const DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   for (BasicBlock &Block : F)
     if (DT.isReachableFromEntry(&Block))

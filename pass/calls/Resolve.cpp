@@ -66,8 +66,10 @@ public:
 private:
   KernelAnswer answer(const CallRequest &Wanted, const LibmUse &Use,
                       const Function &User, const Machine &M) {
-    Outcome<DropIn> Made = findDropIn(Wanted, M, Calls.Policies[Use.Policy].Chosen);
-    std::optional<Failure> Why = Made ? check(*Made, Wanted, M) : Made.failure();
+    Outcome<DropIn> Made =
+        findDropIn(Wanted, M, Calls.Policies[Use.Policy].Chosen);
+    std::optional<Failure> Why =
+        Made ? check(*Made, Wanted, M) : Made.failure();
     KernelAnswer Answer;
     CallFinding &Found = Answer.Found;
     if (Why) {
@@ -143,7 +145,8 @@ void reportKeptCalls(Function &F, ModuleCalls &Calls) {
         *Policy < Calls.Policies.size() && !Calls.Policies[*Policy].LeftOut &&
         !isEmitted(F)) {
       CallFinding &Found = addFinding(Calls, *Call, *Policy, {}, nullptr);
-      Found.Type = numberType(*Call)->isFloatTy() ? NumType::Float : NumType::Double;
+      Found.Type =
+          numberType(*Call)->isFloatTy() ? NumType::Float : NumType::Double;
       Found.Callee = nameInC(Math->Name, Found.Type);
       Found.AllowedUlps = Calls.Policies[*Policy]
                               .Chosen.Calls.ulps(Math->Function, Found.Type)
@@ -289,7 +292,8 @@ void Resolver::run() {
   FAM.invalidate(F, PreservedAnalyses::none());
   simplifyTags(F, Calls);
   placeTags(F, Calls, FAM);
-  Outcome<Machine> Described = describeMachine(F, FAM.getResult<TargetIRAnalysis>(F));
+  Outcome<Machine> Described =
+      describeMachine(F, FAM.getResult<TargetIRAnalysis>(F));
   if (F.hasFnAttribute(Attribute::StrictFP))
     Described = Failure{"it was inlined where the rounding mode or the "
                         "exception flags may matter"};
@@ -315,8 +319,8 @@ void Resolver::run() {
   for (const TagGroup &Group : Groups) {
     for (CallInst *Tag : Group.Tags) {
       LibmUse Own = findTag(Tag, Calls).value_or(Group.Use);
-      CallFinding &Found = addFinding(Calls, *Tag, Own.Policy,
-                                      Group.Answer->Found, Group.Answer->Kernel);
+      CallFinding &Found = addFinding(
+          Calls, *Tag, Own.Policy, Group.Answer->Found, Group.Answer->Kernel);
       Found.Callee = Own.Callee;
       Found.Type = Own.Type;
       Found.AllowedUlps = Own.Ulps;

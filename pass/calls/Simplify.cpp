@@ -32,7 +32,8 @@ Value *foldConstants(CallInst &Tag, const LibmUse &Use) {
   if (Use.Form != CallForm::Single)
     return nullptr;
   ScopedFloatEnvironment Environment;
-  long double Y = operateWide({.Kind = Op::Call, .Function = Use.Function}, X.front(), X.back(), 0);
+  long double Y = operateWide({.Kind = Op::Call, .Function = Use.Function},
+                              X.front(), X.back(), 0);
   if (std::isnan(Y))
     return nullptr;
   return ConstantFP::get(Tag.getType(), Use.Type == NumType::Float
@@ -71,7 +72,8 @@ Value *simplifyPow(IRBuilder<> &B, Value *X, Value *Y, const LibmUse &Use,
                                 Number(Infinity), Root);
   }
   if (match(X, m_SpecificFP(2)) &&
-      !doubtAboutName(*B.GetInsertBlock()->getModule(), nameInC("exp2", Use.Type)))
+      !doubtAboutName(*B.GetInsertBlock()->getModule(),
+                      nameInC("exp2", Use.Type)))
     return createTag(B, asFunction(Use, Fn::Exp2, Intrinsic::exp2), Y, Calls);
   return nullptr;
 }
@@ -89,8 +91,9 @@ Value *simplifyTag(CallInst &Tag, const LibmUse &Use, ModuleCalls &Calls) {
   if (Use.Form == CallForm::ComplexExp && match(X, m_AnyZeroFP())) {
     Value *Angle = Tag.getArgOperand(1);
     return joinMembers(
-        B, {createTag(B, asFunction(Use, Fn::Cos, Intrinsic::cos), Angle, Calls),
-            createTag(B, asFunction(Use, Fn::Sin, Intrinsic::sin), Angle, Calls)});
+        B,
+        {createTag(B, asFunction(Use, Fn::Cos, Intrinsic::cos), Angle, Calls),
+         createTag(B, asFunction(Use, Fn::Sin, Intrinsic::sin), Angle, Calls)});
   }
   // These two let the sine and the cosine of opposite angles be paired.
   if (Use.Function == Fn::Cos && match(X, m_FNeg(m_Value(Inner))))
@@ -113,7 +116,8 @@ bool simplifyTags(Function &F, ModuleCalls &Calls) {
   bool Changed = false;
   for (Value *Tag : Tags) {
     std::optional<LibmUse> Use = Tag ? findTag(Tag, Calls) : std::nullopt;
-    Value *Simpler = Use ? simplifyTag(*cast<CallInst>(Tag), *Use, Calls) : nullptr;
+    Value *Simpler =
+        Use ? simplifyTag(*cast<CallInst>(Tag), *Use, Calls) : nullptr;
     // In unreachable code, an instruction may be its own operand.
     if (Simpler && Simpler != Tag) {
       replaceAndRecursivelySimplify(cast<CallInst>(Tag), Simpler);

@@ -19,7 +19,8 @@ using namespace llvm;
 
 #define DEBUG_TYPE "snug"
 
-STATISTIC(NumKernelFunctions, "Number of functions emitted for drop-in kernels");
+STATISTIC(NumKernelFunctions,
+          "Number of functions emitted for drop-in kernels");
 
 namespace snug {
 namespace {
@@ -61,7 +62,8 @@ std::string stubName(const KernelStub &Stub) {
 FunctionType *stubType(LLVMContext &Context, const KernelStub &Stub) {
   const LibmUse &Use = Stub.Kernel->Fallback;
   Type *Number = Lowering::typeOf(Context, Use.Type, Stub.Lanes);
-  SmallVector<Type *> Parameters(Stub.Kernel->Proven.Code.inputs().size(), Number);
+  SmallVector<Type *> Parameters(Stub.Kernel->Proven.Code.inputs().size(),
+                                 Number);
   if (Stub.Masked)
     Parameters.push_back(Lowering::typeOf(Context, NumType::Bool, Stub.Lanes));
   bool IsPair = Use.Form != CallForm::Single && !Stub.Member;
@@ -105,9 +107,10 @@ private:
 const CallKernel &internKernel(CallKernel Made, const Function &User,
                                ModuleCalls &Calls) {
   const LibmUse &Use = Made.Fallback;
-  StringRef Stem = Use.Form == CallForm::SinCos       ? "sincos"
-                   : Use.Form == CallForm::ComplexExp ? "cexp"
-                                                      : functionName(Use.Function);
+  StringRef Stem = Use.Form == CallForm::SinCos ? "sincos"
+                   : Use.Form == CallForm::ComplexExp
+                       ? "cexp"
+                       : functionName(Use.Function);
   Made.Name = "snug." + nameInC(Stem, Use.Type) + "." + digestOf(Made, User);
   return Calls.Kernels.try_emplace(Made.Name, Made).first->second;
 }
@@ -123,8 +126,8 @@ Function *declareStub(Module &M, const KernelStub &Stub, ModuleCalls &Calls) {
 
 CallInst *callStub(IRBuilderBase &B, const KernelStub &Stub,
                    ArrayRef<Value *> Operands, ModuleCalls &Calls) {
-  return B.CreateCall(declareStub(*B.GetInsertBlock()->getModule(), Stub, Calls),
-                      Operands);
+  return B.CreateCall(
+      declareStub(*B.GetInsertBlock()->getModule(), Stub, Calls), Operands);
 }
 
 void offerVariants(CallInst &Call, const KernelStub &Stub, ModuleCalls &Calls) {
@@ -135,8 +138,8 @@ void offerVariants(CallInst &Call, const KernelStub &Stub, ModuleCalls &Calls) {
           *Call.getCalledFunction(),
           *declareStub(*Call.getModule(),
                        {Stub.Kernel, Stub.Member, Lanes, Masked}, Calls)));
-  Call.addFnAttr(
-      Attribute::get(Call.getContext(), VariantsAttribute, llvm::join(Entries, ",")));
+  Call.addFnAttr(Attribute::get(Call.getContext(), VariantsAttribute,
+                                llvm::join(Entries, ",")));
 }
 
 const KernelStub *stubOf(const Value *V, const ModuleCalls &Calls) {

@@ -195,8 +195,9 @@ bool tagCall(CallBase &Call, unsigned Policy, ModuleCalls &Calls,
   if (!Calls.Policies[Policy].Chosen.Calls.isOn() &&
       !Calls.Policies[0].Chosen.Calls.isOn())
     return false;
-  Tagger Work(Call, *Math, Number->isFloatTy() ? NumType::Float : NumType::Double,
-              Policy, Calls);
+  Tagger Work(Call, *Math,
+              Number->isFloatTy() ? NumType::Float : NumType::Double, Policy,
+              Calls);
   if (std::optional<Failure> Why = Work.obstacle(
           FAM.getResult<TargetLibraryAnalysis>(*Call.getFunction()))) {
     setPolicy(Call, Policy);
@@ -251,7 +252,8 @@ bool tagCalls(const CallOptions &PerCall, FunctionAnalysisManager &FAM) {
     }
     // Fast-math has its own rewritings, such as exp(x) exp(y) to exp(x + y).
     // Where there are no options to lose, LLVM gets to make them first.
-    if (!Calls.IsUniform || !isa<FPMathOperator>(Call) || !Call->hasApproxFunc())
+    if (!Calls.IsUniform || !isa<FPMathOperator>(Call) ||
+        !Call->hasApproxFunc())
       tagCall(*Call, Policy, Calls, FAM);
   }
   return true;
@@ -312,10 +314,10 @@ CallInst *createTag(IRBuilderBase &B, const LibmUse &Use,
   Function *Tag = declarePure(
       *B.GetInsertBlock()->getModule(),
       (TagPrefix + Twine(Index) + "." + Use.Callee).str(),
-      FunctionType::get(Use.Form == CallForm::Single
-                            ? Number
-                            : StructType::get(Number, Number),
-                        SmallVector<Type *, 2>(Operands.size(), Number), false));
+      FunctionType::get(
+          Use.Form == CallForm::Single ? Number
+                                       : StructType::get(Number, Number),
+          SmallVector<Type *, 2>(Operands.size(), Number), false));
   // The inliner counts it as one instruction, as it does an intrinsic.
   Tag->addFnAttr("call-inline-cost", "5");
   return B.CreateCall(Tag, Operands);
@@ -336,7 +338,8 @@ Value *callLibmFor(IRBuilder<> &B, const LibmUse &Use,
   auto Real = [&](Fn F, Intrinsic::ID Id) -> Value * {
     if (Id && !IsFallback && !IsStrict)
       return B.CreateIntrinsic(Operands[0]->getType(), Id, Operands);
-    return Finish(callLibm(B, {.Kind = Op::Call, .Type = Use.Type, .Function = F},
+    return Finish(callLibm(B,
+                           {.Kind = Op::Call, .Type = Use.Type, .Function = F},
                            Operands, nullptr));
   };
   if (Use.Form == CallForm::Single)
@@ -348,9 +351,10 @@ Value *callLibmFor(IRBuilder<> &B, const LibmUse &Use,
   SmallVector<Value *, 2> Args(Operands);
   if (Use.ComplexType->getNumParams() == 1)
     Args = {complexOf(B, Use.ComplexType->getParamType(0), Operands)};
-  CallInst *Call = B.CreateCall(libraryFunction(*B.GetInsertBlock()->getModule(),
-                                                Use.Callee, Use.ComplexType),
-                                Args);
+  CallInst *Call =
+      B.CreateCall(libraryFunction(*B.GetInsertBlock()->getModule(), Use.Callee,
+                                   Use.ComplexType),
+                   Args);
   Call->setDoesNotAccessMemory();
   Call->setDoesNotThrow();
   return joinMembers(B, complexParts(B, Finish(Call)));

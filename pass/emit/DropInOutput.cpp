@@ -1,7 +1,8 @@
 // Scalar code tests the guard first. Vector code computes all lanes first, so
 // that a failing lane costs one call of libm and the others keep their values.
 //
-// Trusted: the kernel's value is returned only for operands that pass its guard.
+// Trusted: the kernel's value is returned only for operands that pass its
+// guard.
 #include "pass/emit/DropInOutput.h"
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
@@ -46,8 +47,8 @@ void defineDropIn(Function &F, const DropIn &Kernel, ArrayRef<NodeId> Values,
   Value *Computed = Lanes == 1 ? nullptr : Compute();
   auto *Fast = BasicBlock::Create(B.getContext(), "value", &F);
   auto *Cold = BasicBlock::Create(B.getContext(), "cold", &F);
-  B.CreateCondBr(Lanes == 1 ? InDomain : B.CreateAndReduce(InDomain), Fast, Cold,
-                 guardWeights(B.getContext()));
+  B.CreateCondBr(Lanes == 1 ? InDomain : B.CreateAndReduce(InDomain), Fast,
+                 Cold, guardWeights(B.getContext()));
   B.SetInsertPoint(Fast);
   B.CreateRet(Computed ? Computed : Compute());
 

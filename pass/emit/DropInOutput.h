@@ -1,7 +1,8 @@
 // Builds the function of a drop-in kernel, as an output that ExpandOutputsPass
 // inlines.
 //
-// Trusted: the kernel's value is returned only for operands that pass its guard.
+// Trusted: the kernel's value is returned only for operands that pass its
+// guard.
 #ifndef SNUG_PASS_EMIT_DROPINOUTPUT_H
 #define SNUG_PASS_EMIT_DROPINOUTPUT_H
 

@@ -212,8 +212,8 @@ CallInst *OutputBuilder::emitCall(Instruction *Before, InputValues InputValue) {
   CallInst *Call = IRBuilder<>(Before).CreateCall(Scalar, Operands);
   if (!Inputs.empty() &&
       Source.Code.operandClosure(Roots).size() <= VariantSizeLimit)
-    Call->addFnAttr(Attribute::get(
-        B.getContext(), VariantsAttribute, addVariants(*Scalar)));
+    Call->addFnAttr(Attribute::get(B.getContext(), VariantsAttribute,
+                                   addVariants(*Scalar)));
 
   // This use keeps the variants alive and all signatures as they are. Adding to
   // llvm.compiler.used would too, but rebuilds that list for every output.

@@ -24,17 +24,24 @@ constexpr size_t NameLengthLimit = 64;
 /// A guard is taken to pass this many times for each time that it fails.
 constexpr uint32_t GuardPassWeight = 1U << 24;
 
-/// A batch's buffer has a column for each member of the result, and then one for
-/// each operand. Each has this much room for a lane, whatever its type.
+/// A batch's buffer has a column for each member of the result, and then one
+/// for each operand. Each has this much room for a lane, whatever its type.
 constexpr uint64_t LaneBytes = 8;
 constexpr unsigned MaskWordBits = 64;
 
 /// The attributes that a new function takes from the one that it serves.
-constexpr StringLiteral ProcessorAttributes[] = {
-    "target-cpu", "target-features", "tune-cpu", "prefer-vector-width",
-    "use-soft-float", "denormal-fp-math", "denormal-fp-math-f32",
-    "frame-pointer", "probe-stack", "branch-target-enforcement",
-    "sign-return-address", "sign-return-address-key"};
+constexpr StringLiteral ProcessorAttributes[] = {"target-cpu",
+                                                 "target-features",
+                                                 "tune-cpu",
+                                                 "prefer-vector-width",
+                                                 "use-soft-float",
+                                                 "denormal-fp-math",
+                                                 "denormal-fp-math-f32",
+                                                 "frame-pointer",
+                                                 "probe-stack",
+                                                 "branch-target-enforcement",
+                                                 "sign-return-address",
+                                                 "sign-return-address-key"};
 
 /// Returns the type in which a value goes into the buffer. Vectors of integers
 /// are bit-packed in memory, so each lane is widened to whole bytes.
@@ -191,7 +198,8 @@ Function *LaneBatch::createHelper(Function &Scalar) {
   Type *Pointer = B.getPtrTy(Scalar.getDataLayout().getAllocaAddrSpace());
   Type *Word = B.getIntNTy(MaskWordBits);
   Function *F = createFunction(
-      Scalar, FunctionType::get(B.getVoidTy(), {Pointer, Word, Word, Word}, false),
+      Scalar,
+      FunctionType::get(B.getVoidTy(), {Pointer, Word, Word, Word}, false),
       Scalar.getName() + ".lanes", Role::Cold);
   markPure(*F);
   F->setMemoryEffects(MemoryEffects::argMemOnly());

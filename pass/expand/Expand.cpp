@@ -149,7 +149,8 @@ void eraseUnused(Module &M, SmallVector<Function *> Emitted,
     });
   }
   for (GlobalVariable &Table : make_early_inc_range(M.globals())) {
-    if (!Table.getName().starts_with("snug.table.") || !Table.isDiscardableIfUnused())
+    if (!Table.getName().starts_with("snug.table.") ||
+        !Table.isDiscardableIfUnused())
       continue;
     Table.removeDeadConstantUsers();
     if (Table.use_empty())

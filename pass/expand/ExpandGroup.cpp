@@ -192,7 +192,8 @@ void GroupExpander::copyBlock(BasicBlock &Block,
       for (Use &Operand : Clone->operands())
         Operand = C(Operand);
       B.SetCurrentDebugLocation(C.Call->getDebugLoc());
-      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy() || isDropIn(*Block.getParent()));
+      C.Values[&I] = place(Clone, C.Call->getType()->isVectorTy() ||
+                                      isDropIn(*Block.getParent()));
     }
   }
 }

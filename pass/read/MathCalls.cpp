@@ -108,7 +108,8 @@ bool mayBeMathFunction(const Function &F) {
     Name = Name.split('.').first;
   auto IsKnown = [](StringRef Stem) {
     return findFunction(Stem) ||
-           any_of(ComplexCalls, [&](auto &Math) { return Math.Name == Stem; }) ||
+           any_of(ComplexCalls,
+                  [&](auto &Math) { return Math.Name == Stem; }) ||
            Stem == "sincos" || Stem == "sqrt";
   };
   return IsKnown(Name) || (Name.consume_back("f") && IsKnown(Name));
@@ -139,7 +140,7 @@ std::optional<MathCall> findMathCallOrLanes(const CallBase &Call) {
     if (Name == Math.Name && !IsIntrinsic && isComplexCall(Call, Math))
       return Math;
   if (T != Call.getArgOperand(0)->getType() &&
- !(IsIntrinsic && Call.getArgOperand(0)->getType()->isVectorTy()))
+      !(IsIntrinsic && Call.getArgOperand(0)->getType()->isVectorTy()))
     return std::nullopt;
   if (std::optional<Fn> Known = findFunction(Name)) {
     if (!hasSignature(Call, functionArity(*Known) == 1 ? "ff" : "fff"))
