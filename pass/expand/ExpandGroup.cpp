@@ -107,6 +107,8 @@ struct InlinedCall {
     for (Argument &Arg : Callee->args()) {
       Value *Fenced = &Arg;
       while (Fenced->hasOneUse() &&
+             cast<Instruction>(Fenced->user_back())->getParent() ==
+                 &Callee->getEntryBlock() &&
              (isa<FreezeInst>(Fenced->user_back()) ||
               isIntrinsic(Fenced->user_back(), Intrinsic::arithmetic_fence)))
         Fenced = Fenced->user_back();
