@@ -110,7 +110,8 @@ Diagnosis FailureDiagnoser::fault(Fault Why, const Box &B) const {
                                             : "fmod") +
            Place + (E.result().ExactFault ? "" : ", by rounding") +
            "; narrow the ranges, or clamp the operand";
-  return {Text, S.origin(Why.Node)};
+  return {Text, S.origin(Why.Node),
+          Why.Kind == Fault::Pole || Why.Kind == Fault::Domain};
 }
 
 Diagnosis FailureDiagnoser::unbounded(const Box &B) const {
@@ -226,9 +227,12 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
     for (uint32_t Index : S.sumsOf(Goal.Value))
       if (const Input &In = G.inputs()[Index];
           In.Accumulates && !In.Range.isFinite()) {
-        for (NodeId Part : {In.Accumulates->Term, In.Accumulates->Initial})
-          if (Target Inner{.Value = Part, .Absolute = 1};
-              boundError(G, Inner, Rules, {.Work = SumPartWork}).Upper ==
+        const Sum &Loop = *In.Accumulates;
+        for (const Target &Inner :
+             {Target{
+                  .Value = Loop.Term, .Absolute = 1, .Assumed = Loop.Assumed},
+              Target{.Value = Loop.Initial, .Absolute = 1}})
+          if (boundError(G, Inner, Rules, {.Work = SumPartWork}).Upper ==
               Infinity)
             return FailureDiagnoser(S, Inner, Rules, nullptr).run(Depth + 1);
         return {"the sum '" + In.Name +

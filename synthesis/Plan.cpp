@@ -13,10 +13,12 @@
 #include "analysis/support/FloatEnvironment.h"
 #include "synthesis/Diagnose.h"
 #include "synthesis/PlanWith.h"
+#include "synthesis/SuggestAssumptions.h"
 #include "synthesis/Summarize.h"
 #include "synthesis/Verdict.h"
 #include "synthesis/machine/Trace.h"
 #include "synthesis/metalibm/core/Generator.h"
+#include "synthesis/program/Assumptions.h"
 #include "synthesis/select/SelectRegions.h"
 
 namespace snug {
@@ -35,6 +37,8 @@ constexpr size_t SuggestionFitLimit = 900;
 /// Each try is a whole search, which only a program with fewer nodes than this,
 /// and with no more targets, can afford.
 constexpr size_t SuggestionNodeLimit = 200, SuggestionTargetLimit = 4;
+/// Conditions are suggested for no more targets of one function than this.
+constexpr unsigned AdviceLimit = 4;
 
 /// Returns the element type of the vectors in a loop around the program.
 NumType loopType(const WorkingProgram &S) {
@@ -53,7 +57,7 @@ class Planner {
 public:
   Planner(const CodeSearch &Search, const Program &P, const Settings &Options,
           const Machine &M)
-      : Search(Search), Options(Options), M(M), Decision(P, Options, M),
+      : Search(Search), P(P), Options(Options), M(M), Decision(P, Options, M),
         Rules(Decision.rules()), Written(Decision.written()), B(backend()) {}
   Plan run();
 
@@ -91,6 +95,7 @@ private:
   void reportDefect(const Failure &Defect);
 
   const CodeSearch &Search;
+  const Program &P;
   const Settings &Options;
   const Machine &M;
   Verdict Decision;
@@ -100,6 +105,7 @@ private:
   /// The targets that the new code covers.
   std::vector<size_t> Covered;
   bool Refused = false;
+  unsigned Advised = 0;
   Plan Result;
 };
 
@@ -224,6 +230,8 @@ void Planner::refuse(size_t Index) {
   Diagnosis Why = diagnose(Written, Goal, Rules, CanProve);
   R.Reason = std::move(Why.Reason);
   R.Culprit = Why.Culprit;
+  if (Why.IsSingular && Advised++ < AdviceLimit)
+    suggestAssumptions(R, P.Formulas, P.Targets[Index], Rules);
   listCalls(R, Written, Goal, "the target is not proven");
 }
 
@@ -286,7 +294,11 @@ Plan Planner::run() {
 Plan synthesis::planWith(const CodeSearch &Search, const Program &P,
                          const Settings &Options, const Machine &M) {
   ScopedFloatEnvironment Environment;
-  return Planner(Search, P, Options, M).run();
+  CodeSearch UnderAssumptions = [&](KernelGenerator &B, const WorkingProgram &S,
+                                    const ArithmeticModel &Rules) {
+    return Search(B, forNewCode(S, Options.Guarded), Rules);
+  };
+  return Planner(UnderAssumptions, P, Options, M).run();
 }
 
 Plan plan(const Program &P, const Settings &Options, const Machine &M) {

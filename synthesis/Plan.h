@@ -18,10 +18,32 @@ inline constexpr NodeId GraphSizeLimit = 100000;
 /// The formulas of one function as written. They use no Real node, and no
 /// operation from Op::Approx on. The value of a target is not an operand of any
 /// Target::When, however indirectly, and neither is a sum.
+///
+/// To prove a target under a condition that is tested at run time, add the
+/// condition to Formulas as a Bool, and call assume(). It may read any nodes,
+/// also results of calls and values of targets. For a node X in [Lo, Hi]:
+///
+///   Term X{&P.Formulas, Node};
+///   assume(P.Formulas, Goal.Assumed, (Lo <= X).op(Op::And, X <= Hi).Id);
+///
+/// Sum::Assumed does the same for each term of a sum. A condition may read only
+/// those sums that its value uses.
+///
+/// The new code computes the condition from its own values, as a part of
+/// Output::InDomain. The bound holds wherever that guard is true, and elsewhere
+/// the original code is to run. A bound on the code as written holds where the
+/// condition is true, both as computed and exactly. Without Settings::Guarded
+/// there is no test, and that goes for the new code too.
 struct Program {
   Graph Formulas;
   std::vector<Target> Targets;
 };
+
+/// Adds a condition to an assumption. It is computed only where the earlier
+/// ones hold, so it may rely on them.
+inline void assume(Graph &Formulas, Assumption &Assumed, NodeId Holds) {
+  Assumed.Holds = Assumed ? Formulas.op(Op::And, Assumed.Holds, Holds) : Holds;
+}
 
 /// A Gappa script.
 struct Certificate {
@@ -59,6 +81,14 @@ struct KeptCall {
   std::string Reason;
 };
 
+/// A condition to assume. Its text is Before, an expression for the node
+/// Subject of Program::Formulas, and After.
+struct Advice {
+  std::string Before;
+  NodeId Subject = NoNode;
+  std::string After;
+};
+
 enum class Status : uint8_t { Approximated, Unchanged, Unproven };
 
 struct TargetResult {
@@ -80,6 +110,10 @@ struct TargetResult {
   bool FailedCheck = false;
   /// The node of Program::Formulas that Reason is about, if there is one.
   NodeId Culprit = NoNode;
+  /// Conditions that leave out the poles and the domain errors of an unproven
+  /// target, and whether the target is proven under them.
+  std::vector<Advice> Remedies;
+  bool RemediesSuffice = false;
   /// The estimated fraction of the target that goes to all but approximations.
   double RoundoffShare = 0;
   /// Estimates for the code emitted and for the code as written.
@@ -97,9 +131,12 @@ struct Output {
   /// The node of Plan::Code that replaces it.
   NodeId Value = NoNode;
   /// The guard, a Bool in Plan::Code. It is true for all inputs in their
-  /// ranges. Where it is false, Value means nothing. It is NoNode if nothing
-  /// needs a check.
+  /// ranges that pass the test of the assumption. Where it is false, Value
+  /// means nothing. It is NoNode if nothing needs a check.
   NodeId InDomain = NoNode;
+  /// The Assumption::Holds, in Program::Formulas, of the uses that this output
+  /// is for. One value has an output for each.
+  NodeId Assumed = NoNode;
 };
 
 struct Plan {

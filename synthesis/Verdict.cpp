@@ -3,6 +3,7 @@
 // Trusted: every bound in a plan, and the pairing of new values with the values
 // that they replace, is set here.
 #include "synthesis/Verdict.h"
+#include "synthesis/program/Assumptions.h"
 #include "synthesis/program/DomainGuards.h"
 
 #include <cassert>
@@ -71,7 +72,7 @@ Verdict::Verdict(const Program &P, const Settings &Options, const Machine &M)
 void Verdict::boundAsWritten(Plan &Result) {
   assert(ErrorRatio.empty() && Result.Results.empty() &&
          "ratios and results are indexed by target");
-  resolveSums(Written.G, Rules, proofWork(Written.G) / 4);
+  chooseExactConditions(Written, Rules, proofWork(Written.G) / 4);
   size_t Work = proofWork(Written.G);
   Effort Limits{.Tolerance = UnreportedTolerance, .Work = Work / 16};
   if (Options.AnalyzeOnly)
@@ -138,19 +139,45 @@ bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
     return false;
 
   Guards Checks(S, L, Rules);
-  auto Add = [&](NodeId Original, NodeId Root, NodeId When) {
-    auto Old = std::ranges::find(Result.Outputs, Original, &Output::Original);
-
-    NodeId Guard = Options.Guarded ? Checks.guard(Root, When) : NoNode;
+  std::vector<Output> Outputs;
+  auto Add = [&](NodeId Original, const Assumption &Assumed,
+                 const Target &Part) {
+    std::optional<NodeId> Guard = Options.Guarded ? Checks.guard(Part) : NoNode;
+    // The proof must have taken the assumption as this code will treat it.
+    if (!Guard || (Part.Assumed && !Assumed) ||
+        (Part.Assumed &&
+         Part.Assumed.How !=
+             (Options.Guarded ? Assumption::Tested : Assumption::Promised)))
+      return false;
+    auto Old = std::ranges::find_if(Outputs, [&](const Output &Out) {
+      return Out.Original == Original && Out.Assumed == Assumed.Holds;
+    });
     // A value with several uses gets the conjunction of their guards. NoNode is
     // the largest NodeId, so the minimum is the guard that exists.
-    if (Old == Result.Outputs.end())
-      Result.Outputs.push_back({Original, L.Map.at(Root), Guard});
-    else if (Old->InDomain != Guard)
-      Old->InDomain = Old->InDomain == NoNode || Guard == NoNode
-                          ? std::min(Old->InDomain, Guard)
-                          : L.Code.op(Op::And, Old->InDomain, Guard);
+    if (Old == Outputs.end())
+      Outputs.push_back(
+          {Original, L.Map.at(Part.Value), *Guard, Assumed.Holds});
+    else if (Old->InDomain != *Guard)
+      Old->InDomain = Old->InDomain == NoNode || *Guard == NoNode
+                          ? std::min(Old->InDomain, *Guard)
+                          : L.Code.op(Op::And, Old->InDomain, *Guard);
+    return true;
   };
+  for (size_t J = 0; J < Covered.size(); ++J) {
+    bool Added = Add(Targets[J].Value, Targets[J].Assumed, S.Targets[J]);
+    // No rewriting drops an input, so these are the sums of the user's target.
+    for (uint32_t Index : S.sumsOf(S.Targets[J].Value)) {
+      const std::optional<Sum> &Old = P.Formulas.inputs()[Index].Accumulates;
+      if (const std::optional<Sum> &New = S.G.inputs()[Index].Accumulates;
+          Old && New)
+        Added = Added && Add(Old->Initial, {}, {.Value = New->Initial}) &&
+                Add(Old->Term, Old->Assumed,
+                    {.Value = New->Term, .Assumed = New->Assumed});
+    }
+    if (!Added)
+      return false;
+  }
+  Result.Outputs = std::move(Outputs);
   for (size_t J = 0; J < Covered.size(); ++J) {
     const Target &Goal = S.Targets[J];
     assert(!(Goal.Absolute > Targets[J].Absolute) &&
@@ -158,16 +185,6 @@ bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
            !(Goal.Ulps > Targets[J].Ulps) &&
            S.G.type(Goal.Value) == P.Formulas.type(Targets[J].Value) &&
            "the target that was proven must be no looser than the user's");
-    Add(Targets[J].Value, Goal.Value, Goal.When);
-    // No rewriting drops an input, so these are the sums of the user's target.
-    for (uint32_t Index : S.sumsOf(Goal.Value)) {
-      const std::optional<Sum> &Old = P.Formulas.inputs()[Index].Accumulates;
-      if (const std::optional<Sum> &New = S.G.inputs()[Index].Accumulates;
-          Old && New) {
-        Add(Old->Initial, New->Initial, NoNode);
-        Add(Old->Term, New->Term, NoNode);
-      }
-    }
     TargetResult &R = Result.Results[Covered[J]];
     R.State = Status::Approximated;
     Effort Limits{.Tolerance = NewCodeTolerance, .Work = proofWork(S.G) / 8};

@@ -82,10 +82,9 @@ double excess(const Enclosure &V, const Target &Goal, NumType Type) {
 
 ErrorAnalysis evaluatorFor(const Graph &G, const Target &Goal,
                            const ArithmeticModel &Rules) {
-  Condition When{.Node = Goal.When, .Foreign = true};
   ArithmeticModel Own = Rules;
   Own.AvoidsUnderflowTerm = isRelativeOnly(Goal);
-  return {G, Goal.Value, {&When, Goal.When == NoNode ? 0U : 1U}, Own};
+  return {G, Goal.Value, conditionsFor(G, Goal.When, Goal.Assumed), Own};
 }
 
 Maximum boundError(const Graph &G, const Target &Goal,
@@ -121,9 +120,10 @@ Interval boundRange(const Graph &G, NodeId Root,
 }
 
 Contract boundContract(const Graph &G, NodeId Root, ArithmeticModel Rules,
-                       const Wanted &Want) {
+                       const Wanted &Want,
+                       std::span<const Condition> Conditions) {
   Rules.AvoidsUnderflowTerm = Want.Relative && Want.Underflow == 0;
-  ErrorAnalysis E(G, Root, {}, Rules);
+  ErrorAnalysis E(G, Root, Conditions, Rules);
   // Each of the three candidates holds on the box, and only the choice among
   // them is a heuristic. The last is |x' - x| <= 0 |x| + A.
   auto Relative = [&](const Enclosure &V) {

@@ -45,9 +45,11 @@ struct Wanted {
   double Tolerance = 0.1;
 };
 
-/// Returns a contract that holds for Root on all of the inputs' ranges.
+/// Returns a contract that holds for Root on all of the inputs' ranges, where
+/// the conditions hold.
 Contract boundContract(const Graph &G, NodeId Root, ArithmeticModel Rules,
-                       const Wanted &Want);
+                       const Wanted &Want,
+                       std::span<const Condition> Conditions = {});
 
 /// Derives the range and the error of each input that is a loop's sum.
 void resolveSums(Graph &G, const ArithmeticModel &Rules, size_t Work);

@@ -23,10 +23,11 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
   assert(G.inputs()[Index].Accumulates && "the input must be a loop's sum");
   Sum S = *G.inputs()[Index].Accumulates;
   FloatFormat F = FloatFormat::of(G.inputs()[Index].Type);
-  auto Bound = [&](NodeId Id) {
+  auto Bound = [&](NodeId Id, const std::vector<Condition> &Given) {
     Wanted Want{.Work = Work, .Tolerance = TermTolerance};
-    Contract C = boundContract(G, Id, Rules, Want);
-    C.Computed = intersect(C.Computed, boundRange(G, Id, {}, Rules, Work / 8));
+    Contract C = boundContract(G, Id, Rules, Want, Given);
+    C.Computed =
+        intersect(C.Computed, boundRange(G, Id, Given, Rules, Work / 8));
     C.Exact =
         intersect(C.Exact, C.Computed + Interval::around(C.Error.Absolute));
     if (C.Exact.Lo >= 0 || C.Exact.Hi <= 0) {
@@ -34,12 +35,13 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
               .Underflow = UnderflowAllowance * F.minNormal(),
               .Work = Work / 2,
               .Tolerance = TermTolerance};
-      ErrorBound E = boundContract(G, Id, Rules, Want).Error;
+      ErrorBound E = boundContract(G, Id, Rules, Want, Given).Error;
       C.Error = {C.Error.Absolute, E.Relative, E.Underflow};
     }
     return C;
   };
-  Contract Start = Bound(S.Initial), Term = Bound(S.Term);
+  Contract Start = Bound(S.Initial, {}),
+           Term = Bound(S.Term, conditionsFor(G, NoNode, S.Assumed));
   Interval Count(S.MinCount, S.MaxCount);
   double N = S.MaxCount;
 
@@ -112,12 +114,13 @@ void resolveSums(Graph &G, const ArithmeticModel &Rules, size_t Work) {
     }
   auto IsReady = [&](uint32_t I) {
     const Sum &S = *G.inputs()[I].Accumulates;
-    return std::ranges::none_of(G.operandClosure(std::array{S.Initial, S.Term}),
-                                [&](NodeId Id) {
-                                  return G[Id].Kind == Op::Input &&
-                                         G.inputs()[G[Id].Index].Accumulates &&
-                                         !G.inputs()[G[Id].Index].Derived;
-                                });
+    return std::ranges::none_of(
+        G.operandClosure(std::array{S.Initial, S.Term, S.Assumed.Holds}),
+        [&](NodeId Id) {
+          return G[Id].Kind == Op::Input &&
+                 G.inputs()[G[Id].Index].Accumulates &&
+                 !G.inputs()[G[Id].Index].Derived;
+        });
   };
   for (size_t Before = 0; Before != Pending.size();) {
     Before = Pending.size();

@@ -6,6 +6,7 @@
 
 #include <cassert>
 #include <queue>
+#include <unordered_set>
 
 namespace snug {
 namespace {
@@ -136,6 +137,22 @@ NodeId Graph::copy(const Graph &From, NodeId Id, std::array<NodeId, 3> Args) {
   if (N.Kind == Op::Approx)
     N.Index = intern(Kernels, From.kernel(N.Index));
   return add(N);
+}
+
+std::vector<NodeId> conjunctsOf(const Graph &G, NodeId Root) {
+  std::vector<NodeId> Found;
+  std::unordered_set<NodeId> Seen{NoNode};
+  for (std::vector<NodeId> Pending{Root}; !Pending.empty();) {
+    NodeId Id = Pending.back();
+    Pending.pop_back();
+    if (!Seen.insert(Id).second)
+      continue;
+    if (G[Id].Kind == Op::And)
+      Pending.insert(Pending.end(), {G[Id].Args[1], G[Id].Args[0]});
+    else
+      Found.push_back(Id);
+  }
+  return Found;
 }
 
 } // namespace snug

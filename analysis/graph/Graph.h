@@ -97,6 +97,29 @@ struct Node {
   bool operator==(const Node &Other) const;
 };
 
+/// A condition that confines a bound to the inputs that meet it.
+struct Assumption {
+  /// This says which code computes the condition.
+  enum Kind : uint8_t {
+    /// The condition shares its values with the code as written.
+    AsWritten,
+    /// It is part of the new code, which gives way to the original if it fails.
+    Tested,
+    /// Nothing tests it, so all that is known is that the code as written would
+    /// find it true.
+    Promised,
+  };
+  /// If given, this is a Bool whose computed value is true.
+  NodeId Holds = NoNode;
+  /// If given, this is a part of Holds whose exact value is true as well.
+  NodeId HoldsExactly = NoNode;
+  Kind How = AsWritten;
+
+  explicit operator bool() const { return Holds != NoNode; }
+  /// Returns the Bool that new code must compute, or NoNode.
+  NodeId test() const { return How == Tested ? Holds : NoNode; }
+};
+
 /// An accumulator that starts at Initial and then, between MinCount and
 /// MaxCount times, becomes the rounded sum of itself and Term. The inputs of
 /// Term may have other values each time, and the additions any order.
@@ -105,6 +128,8 @@ struct Sum {
   NodeId Term = NoNode;
   double MinCount = 0;
   double MaxCount = 0;
+  /// This holds for each term.
+  Assumption Assumed{};
 };
 
 struct Input {
@@ -203,7 +228,12 @@ struct Target {
   NodeId When = NoNode;
   /// The target allows this many ulps of the exact value in addition.
   double Ulps = 0;
+  Assumption Assumed{};
 };
+
+/// Lists the operands of a tree of Op::And from left to right, each once. A
+/// root that is NoNode has none.
+std::vector<NodeId> conjunctsOf(const Graph &G, NodeId Root);
 
 } // namespace snug
 

@@ -35,8 +35,9 @@ Interval truth(Op Kind, Interval A, Interval B) {
 }
 
 bool computedTruth(Case C) {
-  return C == Case::True || C == Case::OnlyComputed;
+  return C == Case::True || C == Case::OnlyComputed || C == Case::ComputedTrue;
 }
+bool hasExactTruth(Case C) { return C < Case::ComputedTrue; }
 bool exactTruth(Case C) { return C == Case::True || C == Case::OnlyExact; }
 
 ErrorBound flips(bool May) {
@@ -64,7 +65,8 @@ void ErrorAnalysis::compare(TapeEntry &S, Case Assumed) {
   };
   MayFlip &= !KeepsSign(A, B) && !KeepsSign(B, A);
   if (Assumed != Case::Open && !V.fault()) {
-    V.Exact = intersect(V.Exact, exactTruth(Assumed));
+    if (hasExactTruth(Assumed))
+      V.Exact = intersect(V.Exact, exactTruth(Assumed));
     V.Computed = intersect(V.Computed, computedTruth(Assumed));
   }
   V.Error = flips(MayFlip);
@@ -224,7 +226,8 @@ void ErrorAnalysis::limitDifferences(const Node &Comparison, Case Assumed) {
     auto [First, End] =
         Differences.equal_range({Comparison.Args[I], Comparison.Args[1 - I]});
     for (; First != End; ++First) {
-      limit(First->second, &TapeEntry::ExactLimit, Sign(exactTruth(Assumed)));
+      if (hasExactTruth(Assumed))
+        limit(First->second, &TapeEntry::ExactLimit, Sign(exactTruth(Assumed)));
       // The subtraction may read a product that the comparison has rounded.
       if (!Left.Fusable && !Right.Fusable)
         limit(First->second, &TapeEntry::ComputedLimit,
@@ -254,8 +257,12 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
     FloatFormat F = FloatFormat::of(Tape[N.Args[0]].N.Type);
     if (!AfterPass)
       limitDifferences(N, Assumed);
-    More |= Tape[N.Args[0]].N.Kind != Op::Const &&
-            Tape[N.Args[1]].N.Kind != Op::Const;
+    if (AfterPass && hasExactTruth(Assumed))
+      limitQuotients(N, exactTruth(Assumed), /*Computed=*/false);
+    if (AfterPass)
+      limitQuotients(N, computedTruth(Assumed), /*Computed=*/true);
+    More |= !Constraints.empty() || (Tape[N.Args[0]].N.Kind != Op::Const &&
+                                     Tape[N.Args[1]].N.Kind != Op::Const);
     for (unsigned I = 0; I < 2; ++I) {
       const TapeEntry &Other = Tape[N.Args[1 - I]];
       bool Constant = Other.N.Kind == Op::Const;
@@ -263,6 +270,8 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
                    : !AfterPass || Other.Value.fault())
         continue;
       for (bool Computed : {false, true}) {
+        if (!Computed && !hasExactTruth(Assumed))
+          continue;
         bool Truth = Computed ? computedTruth(Assumed) : exactTruth(Assumed);
         Interval Y = Constant   ? Interval(Other.N.Value)
                      : Computed ? F.outward(Other.Value.Computed)
@@ -289,6 +298,8 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
       }
     }
   }
+  if (AfterPass)
+    limitOperands();
   return More;
 }
 

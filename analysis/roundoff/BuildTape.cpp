@@ -15,7 +15,9 @@ ErrorAnalysis::ErrorAnalysis(const Graph &G, NodeId Top,
                              const ArithmeticModel &Rules)
     : G(G), Rules(Rules) {
   std::unordered_map<NodeId, NodeId> Local;
+  NodeId ForeignCount = 0;
   for (bool Foreign : {true, false}) {
+    ForeignCount = Tape.size();
     std::vector<NodeId> Roots{Foreign ? NoNode : Top};
     for (Condition C : Given)
       if (C.Foreign == Foreign)
@@ -23,9 +25,12 @@ ErrorAnalysis::ErrorAnalysis(const Graph &G, NodeId Top,
     appendClosure(Roots, Local);
     for (Condition C : Given)
       if (C.Foreign == Foreign)
-        Conditions.push_back({Local[C.Node], C.Truth});
+        Conditions.push_back({Local[C.Node], C.Truth, Foreign, C.OnExact});
   }
   Root = Local[Top];
+  linkExactValues(ForeignCount);
+  findConstraints();
+  findFirstCases();
   findSplitVariables();
 }
 

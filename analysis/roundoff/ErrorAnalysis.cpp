@@ -34,7 +34,7 @@ bool ErrorAnalysis::isExact(unsigned I) const {
 }
 
 Box ErrorAnalysis::wholeBox() const {
-  Box B{.Ranges = {}, .Cases = std::vector<Case>(Comparisons.size())};
+  Box B{.Ranges = {}, .Cases = FirstCases};
   for (unsigned I = 0; I < InputIndices.size(); ++I) {
     const Input &In = input(I);
     Interval X =
@@ -66,7 +66,8 @@ bool ErrorAnalysis::run(const Box &B) {
       return false;
   }
   for (Condition C : Conditions)
-    if (Tape[C.Node].Value.Computed == Interval(C.Truth ? 0 : 1))
+    if (const Enclosure &V = Tape[C.Node].Value;
+        (C.OnExact ? V.Exact : V.Computed) == Interval(C.Truth ? 0 : 1))
       return false;
   markLive();
   // A subnormal operand may be flushed at one use and not at the next, so its

@@ -71,13 +71,28 @@ struct Condition {
   bool Truth = true;
   /// If set, other code computes it, and may round the same nodes differently.
   bool Foreign = false;
+  /// If set, it is the exact value that is Truth, whatever is computed.
+  bool OnExact = false;
   auto operator<=>(const Condition &) const = default;
 };
 
+/// Returns the conditions that hold where a value is used under When, which may
+/// be NoNode, and under an assumption.
+std::vector<Condition> conditionsFor(const Graph &G, NodeId When,
+                                     const Assumption &Assumed);
+
 /// A case is what a box assumes of a comparison. In True and False, the
-/// computed and the exact truth agree. In the last two, only the one named is
-/// true.
-enum class Case : uint8_t { Open, True, False, OnlyComputed, OnlyExact };
+/// computed and the exact truth agree. In the next two, only the one named is
+/// true. The last two say nothing of the exact truth.
+enum class Case : uint8_t {
+  Open,
+  True,
+  False,
+  OnlyComputed,
+  OnlyExact,
+  ComputedTrue,
+  ComputedFalse,
+};
 
 struct Box {
   /// Each holds the exact value of one of ErrorAnalysis::inputs().
@@ -201,6 +216,13 @@ private:
   NodeId append(Node N, NodeId Origin);
   void simplifySelect(Node &N) const;
 
+  // ConditionRules.cpp
+  void linkExactValues(NodeId ForeignCount);
+  void findConstraints();
+  void findFirstCases();
+  void limitOperands();
+  void limitQuotients(const Node &Comparison, bool Truth, bool Computed);
+
   // ErrorAnalysis.cpp
   bool forward(const Box &B);
   void apply(TapeEntry &S, const Box &B);
@@ -291,6 +313,11 @@ private:
   std::vector<uint32_t> InputIndices;
   std::vector<NodeId> Comparisons;
   std::vector<NodeId> SplitVariables;
+  /// The arithmetic that the conditions compare, in descending order.
+  std::vector<NodeId> Constraints;
+  std::vector<NodeId> Quotients;
+  /// The case of each comparison that the conditions imply, or Case::Open.
+  std::vector<Case> FirstCases;
   /// This maps a pair of operands to their subtractions.
   std::multimap<std::pair<NodeId, NodeId>, NodeId> Differences;
   unsigned SelectCount = 0;

@@ -90,7 +90,7 @@ public:
         Prototype{.Code = Code, .Out = {}, .M = M, .Mode = Mode, .Goal = Goal},
         Cloner(T, Marks), Inputs(Copy, T, Marks) {
     for (const Output &Out : Chosen.Outputs)
-      Outputs[Out.Original] = Out;
+      Outputs[{Out.Original, Out.Assumed}] = Out;
   }
 
   /// Why some output has not been emitted.
@@ -98,7 +98,7 @@ public:
 
   void rewriteSite(const TargetSite &S) {
     assert(!S.Blocked && "only a proven site is rewritten");
-    if (Value *New = output(S.Goal.Value, S.Marker, S.Marker)) {
+    if (Value *New = output(S.Goal.Value, S.Goal.Assumed, S.Marker, S.Marker)) {
       ++NumSitesRewritten;
       LLVM_DEBUG(dbgs() << "snug: a target site now reads " << *New << '\n');
       S.Marker->setArgOperand(0, New);
@@ -110,14 +110,14 @@ public:
     for (const auto &[Loop, Parts] : Sums) {
       auto *Entry = cast<PHINode>(Loop->InitialUse->getUser());
       if (Value *Initial = output(
-              Parts.Initial, Loop->Initial,
+              Parts.Initial, {}, Loop->Initial,
               Entry->getIncomingBlock(*Loop->InitialUse)->getTerminator()))
         Initials.emplace_back(Loop->InitialUse, Initial);
       Instruction *Point = pointAfter(Loop->Next);
       // Inputs that are phis of the same block have been frozen there.
       while (isa<FreezeInst>(Point))
         Point = Point->getNextNode();
-      Value *Term = output(Parts.Term, Loop->Term, Point);
+      Value *Term = output(Parts.Term, Parts.Assumed, Loop->Term, Point);
       if (!Term)
         continue;
       IRBuilder<> B(Point);
@@ -146,7 +146,8 @@ private:
   /// Emits the output for Original, which is the formula of Written. The result
   /// is null if the formula is a constant, which needs no new code, or after a
   /// failure.
-  Value *output(NodeId Original, Value *Written, Instruction *Before) {
+  Value *output(NodeId Original, const Assumption &Assumed, Value *Written,
+                Instruction *Before) {
     const Node &N = T.Formulas[Original];
     if (Failed || N.Kind == Op::Const)
       return nullptr;
@@ -161,7 +162,7 @@ private:
                  ? IRBuilder<>(Before).CreateSIToFP(V, Written->getType())
                  : V;
     }
-    auto Planned = Outputs.find(Original);
+    auto Planned = Outputs.find({Original, Assumed.Holds});
     if (Planned == Outputs.end()) {
       Failed = internalFault("the new code lacks a value that a target needs");
       return nullptr;
@@ -206,7 +207,8 @@ private:
   OutputSource Prototype;
   FallbackCloner Cloner;
   InputFinder Inputs;
-  std::map<NodeId, Output> Outputs;
+  /// The key is a value and its assumption.
+  std::map<std::pair<NodeId, NodeId>, Output> Outputs;
   SmallVector<std::pair<Use *, Value *>> Initials;
   SmallVector<std::pair<Value *, Value *>> Replaced;
   std::optional<Failure> Failed;
@@ -249,11 +251,16 @@ SetVector<Instruction *> instructionsOf(const Translation &T,
 Plan planAsWritten(const Translation &T, ArrayRef<const TargetSite *> Sites) {
   Plan Same;
   Same.Code = T.Formulas;
+  auto Add = [&](NodeId Id, const Assumption &Assumed) {
+    Same.Outputs.push_back(
+        {.Original = Id, .Value = Id, .Assumed = Assumed.Holds});
+  };
   for (const TargetSite *S : Sites)
-    Same.Outputs.push_back({.Original = S->Goal.Value, .Value = S->Goal.Value});
-  for (const auto &[Loop, Parts] : sumsOf(T, Sites))
-    for (NodeId Part : {Parts.Initial, Parts.Term})
-      Same.Outputs.push_back({.Original = Part, .Value = Part});
+    Add(S->Goal.Value, S->Goal.Assumed);
+  for (const auto &[Loop, Parts] : sumsOf(T, Sites)) {
+    Add(Parts.Initial, {});
+    Add(Parts.Term, Parts.Assumed);
+  }
   return Same;
 }
 

@@ -8,6 +8,7 @@
 // checks.
 #include "synthesis/budget/Sensitivities.h"
 #include "analysis/functions/FunctionTable.h"
+#include "synthesis/program/FeasiblePoints.h"
 
 #include <utility>
 
@@ -24,6 +25,11 @@ constexpr unsigned SumDepthLimit = 4;
 constexpr double AdditionError = 0.7;
 /// The largest factor by which cancellation between paths is discounted.
 constexpr Wide CancellationLimit = 1e4L;
+/// The sides of a test may err by this fraction of the room that its condition
+/// leaves them, or else by this many times their roundoff. That is estimated at
+/// no more than so many points.
+constexpr Wide TestAccuracy = 0x1p-12L, TestRoundoffs = 64;
+constexpr size_t TestPointLimit = 64;
 
 /// Leeway is how far the result may move. Where a slope is infinite, as that of
 /// a root is at zero, the chord over that distance stands in for it.
@@ -106,12 +112,32 @@ public:
     Result.ByHole.resize(D.Holes.size());
     for (size_t I = 0; I < D.Holes.size(); ++I)
       HoleOf[D.Holes[I].Node] = static_cast<int>(I);
+    for (const Target &Goal : D.S.Targets) {
+      Parts.push_back(D.S.partsOf(Goal));
+      std::vector<NodeId> Tests;
+      for (const Target &Part : Parts.back())
+        Tests.push_back(Part.Assumed.test());
+      std::vector<Comparison> &Own = Tested.emplace_back();
+      for (NodeId Id : G.operandClosure(
+               Tests, [&](NodeId At) { return isComparison(G[At].Kind); }))
+        if (isComparison(G[Id].Kind) && G.type(G[Id].Args[0]) != NumType::Bool)
+          Own.push_back({.Node = Id});
+    }
   }
   void add(const Point &At);
+  /// Adds rows that keep the tests of assumptions accurate enough to pass.
+  void addTests();
 
   Sensitivities Result;
 
 private:
+  /// A comparison in the test of an assumption, with the largest distance
+  /// between its sides.
+  struct Comparison {
+    NodeId Node = NoNode;
+    Wide Slack = 0;
+  };
+  void noteSlack(uint32_t Index);
   Wide localError(NodeId Id) const;
   void backward(NodeId Root, Wide Seed, unsigned Depth);
   void throughSum(NodeId Id, const Sum &S, Wide Weight, unsigned Depth);
@@ -120,6 +146,11 @@ private:
   const Graph &G;
   ArithmeticModel Rules;
   std::vector<int> HoleOf;
+  /// These are for each target.
+  std::vector<std::vector<Target>> Parts;
+  std::vector<std::vector<Comparison>> Tested;
+  /// The values at some of the points at which a target has a test to pass.
+  std::vector<std::pair<uint32_t, std::vector<Wide>>> TestPoints;
   std::unordered_map<NodeId, std::vector<NodeId>> Closures;
   /// Gross is the adjoint with no cancellation between paths.
   std::vector<Wide> Values, Adjoints, Gross;
@@ -237,13 +268,51 @@ void AdjointSweep::backward(NodeId Root, Wide Seed, unsigned Depth) {
       throughSum(Id, *S, Weight, Depth);
 }
 
+void AdjointSweep::noteSlack(uint32_t Index) {
+  for (auto &[Id, Slack] : Tested[Index])
+    if (Wide Gap = std::abs(Values[G[Id].Args[0]] - Values[G[Id].Args[1]]);
+        std::isfinite(Gap))
+      Slack = std::max(Slack, Gap);
+  if (!Tested[Index].empty() && TestPoints.size() < TestPointLimit)
+    TestPoints.emplace_back(Index, Values);
+}
+
+void AdjointSweep::addTests() {
+  for (auto &[Index, At] : TestPoints) {
+    Values = std::move(At);
+    for (auto [Id, Slack] : Tested[Index])
+      for (NodeId Side : G[Id].operands()) {
+        Wide Allowed =
+            std::max(Slack * TestAccuracy,
+                     TestRoundoffs * FloatFormat::of(G.type(Side)).unit() *
+                         std::abs(Values[Side]));
+        if (G[Side].operands().empty() || !(Allowed > 0))
+          continue;
+        // A side is held to what rounding leaves possible.
+        Roundoff = 0;
+        auto Row = static_cast<uint32_t>(Result.Roundoff.size());
+        backward(Side, 1 / Allowed, 0);
+        Wide Scale = 1 / std::max<Wide>(1, TestRoundoffs * Roundoff);
+        for (std::vector<Sensitivities::Entry> &Entries : Result.ByHole)
+          if (!Entries.empty() && Entries.back().Row == Row)
+            Entries.back().Weight *= Scale;
+        Result.Roundoff.push_back(0);
+        Result.Targets.push_back(Index);
+      }
+  }
+}
+
 void AdjointSweep::add(const Point &At) {
   Values = valuesAt(G, At);
   for (uint32_t I = 0; I < D.S.Targets.size(); ++I) {
     const Target &Goal = D.S.Targets[I];
     Wide Y = Values[Goal.Value];
-    if (!std::isfinite(Y) || (Goal.When != NoNode && Values[Goal.When] == 0))
+    auto Holds = [&](const Target &Part) {
+      return isFeasible(G, Part, Values);
+    };
+    if (!std::isfinite(Y) || !std::ranges::all_of(Parts[I], Holds))
       continue;
+    noteSlack(I);
     Roundoff = 0;
     FloatFormat F = FloatFormat::of(G.type(Goal.Value));
     Wide Ulp = F.ulp(static_cast<double>(std::min<Wide>(std::abs(Y), F.max())));
@@ -272,6 +341,7 @@ Sensitivities estimateSensitivities(const Sketch &D,
   AdjointSweep S(D, Rules);
   for (const Point &At : Points)
     S.add(At);
+  S.addTests();
   return std::move(S.Result);
 }
 

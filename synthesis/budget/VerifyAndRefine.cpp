@@ -20,6 +20,9 @@ namespace {
 /// The most allocations, and the most failed proofs, for one sketch.
 constexpr unsigned RoundLimit = 14, FailureLimit = 5;
 
+/// The node evaluations to spend on finding a fault under an assumption.
+constexpr size_t PartWork = 20000;
+
 /// A kernel's proven error may be this many times its estimate.
 constexpr double KernelErrorSlack = 1.02;
 /// After the first few rounds, each round in which a kernel is worse than that
@@ -103,10 +106,26 @@ Fault faultOf(const WorkingProgram &Code, const Target &Goal, ErrorAnalysis &E,
               const ArithmeticModel &Rules) {
   Fault Why = E.run(Failed) ? E.result().fault() : Fault();
   // A fault in a sum's term shows only as a sum without a bound.
-  for (NodeId Root : Code.rootsOf(Goal))
-    if (ErrorAnalysis Part(Code.G, Root, {}, Rules);
-        !Why && IsUnbounded && Root != Goal.Value && Part.run(Part.wholeBox()))
-      Why = Part.result().fault();
+  for (const Target &Each : Code.partsOf(Goal)) {
+    // A fault in a test shows only as a condition that excludes nothing.
+    for (NodeId Root : {Each.Assumed.test(), Each.Value}) {
+      if (Why.Kind == Fault::OutsideKernel || !IsUnbounded || Root == NoNode ||
+          Root == Goal.Value)
+        continue;
+      Target Part{.Value = Root, .Absolute = 1, .When = Each.When};
+      Part.Assumed = Root == Each.Value ? Each.Assumed : Assumption();
+      ErrorAnalysis Own = evaluatorFor(Code.G, Part, Rules);
+      Maximum Found;
+      if (Each.Assumed)
+        Found = boundError(
+            Code.G, Part, Rules,
+            {.Goal = std::numeric_limits<double>::max(), .Work = PartWork});
+      if ((!Each.Assumed || Found.Upper == Infinity) &&
+          Own.run(Each.Assumed ? Found.Worst : Own.wholeBox()) &&
+          (!Why || Own.result().fault().Kind == Fault::OutsideKernel))
+        Why = Own.result().fault();
+    }
+  }
   if (Why)
     trace("fault", int{Why.Kind}, "at", printFormula(Code.G, Why.Node));
   return Why;

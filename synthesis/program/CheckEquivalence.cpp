@@ -7,7 +7,7 @@
 #include "analysis/functions/Interpreter.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Print.h"
-#include "synthesis/program/SamplePoints.h"
+#include "synthesis/program/FeasiblePoints.h"
 
 #include <cassert>
 
@@ -24,8 +24,8 @@ constexpr int CallAccuracyBits = 100;
 /// The points of a check. A proof says nothing of a value outside an input's
 /// range, or one that is no number of its type, so that becomes a NaN, at which
 /// no comparison fails.
-std::vector<Point> pointsFor(std::span<const Input> Inputs, size_t Count) {
-  std::vector<Point> Points = spreadPoints(Inputs, Count);
+std::vector<Point> pointsFor(std::span<const Input> Inputs,
+                             std::vector<Point> Points) {
   for (Point &At : Points)
     for (size_t I = 0; I < At.size(); ++I)
       if (!Inputs[I].Range.contains(At[I]) ||
@@ -35,9 +35,12 @@ std::vector<Point> pointsFor(std::span<const Input> Inputs, size_t Count) {
 }
 
 /// A larger program gets fewer points, which keeps the time about even.
-std::vector<Point> pointsFor(const Graph &G) {
-  return pointsFor(G.inputs(), std::clamp<size_t>(CheckWork / (G.size() + 1),
-                                                  FewestPoints, MostPoints));
+std::vector<Point> pointsFor(const WorkingProgram &S) {
+  std::vector<Point> Points = spreadPoints(
+      S.G.inputs(), std::clamp<size_t>(CheckWork / (S.G.size() + 1),
+                                       FewestPoints, MostPoints));
+  meetConditions(S, Points);
+  return pointsFor(S.G.inputs(), std::move(Points));
 }
 
 std::string where(const Graph &G, NodeId Root, const Point &At) {
@@ -78,14 +81,18 @@ run(const Graph &G, std::span<const NodeId> Roots, const Point &At) {
   return Values;
 }
 
-/// Whether the target's condition holds, both exactly and as computed.
+/// Whether the target's condition and its assumption hold, both exactly and as
+/// computed. No equation is assumed of exact values.
 bool isUsed(const Graph &G, const Target &Goal, const Point &At) {
-  if (Goal.When == NoNode)
-    return true;
-  if (!arb_is_one(exactValue(G, Goal.When, At).Value))
-    return false;
-  std::optional<std::vector<double>> Computed = run(G, {&Goal.When, 1}, At);
-  return Computed && (*Computed)[Goal.When] != 0;
+  auto Holds = [&](NodeId Id) {
+    if ((Id == Goal.When || G[Id].Kind != Op::Equal) &&
+        !arb_is_one(exactValue(G, Id, At).Value))
+      return false;
+    std::optional<std::vector<double>> Computed = run(G, {&Id, 1}, At);
+    return Computed && (*Computed)[Id] != 0;
+  };
+  return (Goal.When == NoNode || Holds(Goal.When)) &&
+         std::ranges::all_of(conjunctsOf(G, Goal.Assumed.Holds), Holds);
 }
 
 } // namespace
@@ -93,7 +100,8 @@ bool isUsed(const Graph &G, const Target &Goal, const Point &At) {
 std::optional<Failure> checkIdentity(const Graph &G, NodeId Root,
                                      std::span<const Input> Inputs,
                                      const Identity &OtherSide) {
-  for (const Point &At : pointsFor(Inputs, IdentityPoints))
+  for (const Point &At :
+       pointsFor(Inputs, spreadPoints(Inputs, IdentityPoints)))
     if (differ(exactValue(G, Root, At), OtherSide(At)))
       return Failure{"an identity for '" + printFormula(G, Root, 60) +
                      "' is false" + where(G, Root, At)};
@@ -107,24 +115,32 @@ std::optional<Failure> checkRewriting(const Graph &Formulas,
          New.G.inputs().size() == Formulas.inputs().size() &&
          "a rewriting keeps the inputs and the targets");
   std::vector<NodeId> Before, After;
-  for (size_t I = 0; I < Targets.size(); ++I) {
-    Before.push_back(Targets[I].Value);
-    After.push_back(New.Targets[I].Value);
-  }
+  std::vector<Target> Uses;
+  auto Compare = [&](const Target &Old, NodeId Now, const Assumption &Assumed) {
+    Uses.push_back(Old);
+    After.push_back(Now);
+    if (Old.Assumed && Assumed) {
+      Uses.push_back({.Value = Old.Assumed.Holds, .When = Old.When});
+      After.push_back(Assumed.Holds);
+    }
+  };
+  for (size_t I = 0; I < Targets.size(); ++I)
+    Compare(Targets[I], New.Targets[I].Value, New.Targets[I].Assumed);
   // A sum is an input with one value on both sides, and its parts are compared.
   for (size_t I = 0; I < Formulas.inputs().size(); ++I)
     if (const std::optional<Sum> &Old = Formulas.inputs()[I].Accumulates,
         &Now = New.G.inputs()[I].Accumulates;
         Old && Now) {
-      Before.insert(Before.end(), {Old->Initial, Old->Term});
-      After.insert(After.end(), {Now->Initial, Now->Term});
+      Compare({.Value = Old->Initial}, Now->Initial, {});
+      Compare({.Value = Old->Term, .Assumed = Old->Assumed}, Now->Term,
+              Now->Assumed);
     }
-  for (const Point &At : pointsFor(New.G)) {
+  std::ranges::transform(Uses, std::back_inserter(Before), &Target::Value);
+  for (const Point &At : pointsFor(New)) {
     std::vector<ExactValue> Left = exactValues(Formulas, Before, At),
                             Right = exactValues(New.G, After, At);
     for (size_t I = 0; I < Before.size(); ++I)
-      if (differ(Left[I], Right[I]) &&
-          (I >= Targets.size() || isUsed(Formulas, Targets[I], At)))
+      if (differ(Left[I], Right[I]) && isUsed(Formulas, Uses[I], At))
         return Failure{"a rewriting of '" +
                        printFormula(Formulas, Before[I], 60) +
                        "' changes its value" + where(Formulas, Before[I], At)};
@@ -145,7 +161,7 @@ std::optional<Failure> checkCode(const Graph &Formulas,
   std::vector<NodeId> Values;
   for (const Target &Goal : Targets)
     Values.push_back(Goal.Value);
-  for (const Point &At : pointsFor(Proven.G)) {
+  for (const Point &At : pointsFor(Proven)) {
     std::optional<std::vector<double>> Computed = run(L.Code, L.Roots, At);
     if (!Computed)
       continue;
@@ -154,6 +170,9 @@ std::optional<Failure> checkCode(const Graph &Formulas,
       const Target &Goal = Targets[I];
       const Ball &Wanted = Exact[I].Value;
       double Got = (*Computed)[L.Map.at(Proven.Targets[I].Value)];
+      if (NodeId Test = Proven.Targets[I].Assumed.test();
+          Test != NoNode && (*Computed)[L.Map.at(Test)] == 0)
+        continue;
       double Size = Wanted.range().mag();
       double Ulp = FloatFormat::of(Formulas.type(Goal.Value)).ulp(Size);
       double Allowed = addUp(addUp(Goal.Absolute, mulUp(Goal.Relative, Size)),

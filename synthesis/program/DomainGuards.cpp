@@ -5,6 +5,7 @@
 #include "synthesis/program/DomainGuards.h"
 #include "analysis/bounds/BranchAndBound.h"
 #include "analysis/graph/GraphBuilder.h"
+#include "synthesis/program/Assumptions.h"
 
 namespace snug::synthesis {
 
@@ -41,7 +42,7 @@ Guards::onOperands(std::span<const NodeId> Kernels) const {
 /// matter to that.
 std::pair<std::vector<Guards::Check>, bool>
 Guards::onInputs(std::span<const NodeId> Executed,
-                 std::span<const NodeId> Kernels, NodeId When) const {
+                 std::span<const NodeId> Kernels, const Target &Part) const {
   std::vector<NodeId> Deciding(Kernels.begin(), Kernels.end());
   for (NodeId Id : Executed) {
     const Node &N = S.G[Id];
@@ -51,7 +52,7 @@ Guards::onInputs(std::span<const NodeId> Executed,
     else if (S.Clamped && N.Kind == Op::Select)
       Deciding.push_back(Id);
   }
-  Deciding.push_back(When);
+  Deciding.insert(Deciding.end(), {Part.When, Part.Assumed.Holds});
   bool Complete = true;
   std::vector<Check> Checks;
   for (NodeId Id : S.G.operandClosure(Deciding)) {
@@ -84,6 +85,12 @@ bool Guards::alwaysHolds(const Check &C) const {
              .Upper <= 0;
 }
 
+/// The emitter ignores the guard where the target's own condition fails, and
+/// the guard is false where the assumption fails.
+bool Guards::needsTest(Condition C) const {
+  return !C.Foreign && std::ranges::count(Tested, C) == 0;
+}
+
 /// Writes the check as code: some condition fails, or Lo <= Value <= Hi.
 NodeId Guards::write(const Check &C) {
   Term X{&L.Code, L.Map.at(C.Value)};
@@ -99,8 +106,7 @@ NodeId Guards::write(const Check &C) {
   // The outermost condition goes first, as it decides whether the others run.
   for (size_t I = C.Given.size(); I-- > 0;) {
     Condition Given = C.Given[I];
-    // The emitter ignores the guard where the target's own condition fails.
-    if (Given.Foreign)
+    if (!needsTest(Given))
       continue;
     Term Test{&L.Code, L.Map.at(Given.Node)};
     Holds = (Given.Truth ? Test.op(Op::Not) : Test).op(Op::Or, Holds);
@@ -108,23 +114,39 @@ NodeId Guards::write(const Check &C) {
   return Holds.Id;
 }
 
-NodeId Guards::guard(NodeId Root, NodeId When) {
-  std::vector<NodeId> Executed = codeCone(S.G, {&Root, 1}), Kernels;
+std::optional<NodeId> Guards::guard(const Target &Part) {
+  std::optional<NodeId> Test = writeTest(S, Part, L, Rules);
+  if (!Test)
+    return std::nullopt;
+  Tested = conditionsFor(S.G, NoNode, Part.Assumed);
+  NodeId InDomain = onDomains(Part);
+  // NoNode is the largest NodeId, so the minimum is the one that exists.
+  return InDomain == NoNode || *Test == NoNode
+             ? std::min(InDomain, *Test)
+             : L.Code.op(Op::And, InDomain, *Test);
+}
+
+NodeId Guards::onDomains(const Target &Part) {
+  std::vector<NodeId> Executed = codeCone(
+                          S.G, std::array{Part.Value, Part.Assumed.test()}),
+                      Kernels;
   std::ranges::copy_if(Executed, std::back_inserter(Kernels),
                        [&](NodeId Id) { return S.G[Id].Kind == Op::Approx; });
   if (Kernels.empty() && !S.Clamped)
     return NoNode;
   std::vector<Check> Checks = onOperands(Kernels);
   // A check costs about one operation for each comparison and each connective.
-  auto Cost = [](const std::vector<Check> &Each) {
+  auto Cost = [&](const std::vector<Check> &Each) {
     size_t Total = 0;
     for (const Check &C : Each)
       Total += 2 + (C.Range.Lo != -C.Range.Hi) +
-               3 * std::ranges::count(C.Given, false, &Condition::Foreign);
+               3 * std::ranges::count_if(C.Given, [&](Condition Given) {
+                 return needsTest(Given);
+               });
     return Total;
   };
   auto AlwaysHolds = [&](const Check &C) { return alwaysHolds(C); };
-  auto [Inputs, Complete] = onInputs(Executed, Kernels, When);
+  auto [Inputs, Complete] = onInputs(Executed, Kernels, Part);
   if (Complete && (S.Clamped || Cost(Inputs) <= Cost(Checks) ||
                    !std::ranges::all_of(Checks, AlwaysHolds))) {
     Checks = std::move(Inputs);

@@ -17,6 +17,9 @@
 // guard combines what it can of both, and an input that the code does not read
 // may then defeat the second duty.
 //
+// Under an assumption, all of this is about the inputs that pass its test. The
+// guard ends with that test, and covers the kernels in it too.
+//
 // Trusted: a guard that is false for inputs in their ranges runs code that the
 // bound is not about.
 #ifndef SNUG_SYNTHESIS_PROGRAM_DOMAINGUARDS_H
@@ -33,9 +36,10 @@ public:
   Guards(const WorkingProgram &Proven, Lowered &L, const ArithmeticModel &Rules)
       : S(Proven), L(L), Rules(Rules), Conditions(conditionsOf(Proven)) {}
 
-  /// Adds the guard for Root to the lowered code and returns it, or NoNode if
-  /// there is nothing to check. When is the condition under which Root is used.
-  NodeId guard(NodeId Root, NodeId When);
+  /// Adds the guard for a target or a part of a sum to the lowered code, and
+  /// returns it, or NoNode if there is nothing to check. It fails if the
+  /// assumption cannot be tested.
+  std::optional<NodeId> guard(const Target &Part);
 
 private:
   /// A check is the claim that Value lies in Range wherever Given holds.
@@ -44,18 +48,22 @@ private:
     Interval Range;
     std::vector<Condition> Given;
   };
+  NodeId onDomains(const Target &Part);
   std::vector<Check> onOperands(std::span<const NodeId> Kernels) const;
   /// Also tells whether the code reads all the inputs that need a check.
   std::pair<std::vector<Check>, bool> onInputs(std::span<const NodeId> Cone,
                                                std::span<const NodeId> Kernels,
-                                               NodeId When) const;
+                                               const Target &Part) const;
   bool alwaysHolds(const Check &C) const;
+  bool needsTest(Condition C) const;
   NodeId write(const Check &C);
 
   const WorkingProgram &S;
   Lowered &L;
   ArithmeticModel Rules;
   std::vector<std::vector<Condition>> Conditions;
+  /// The conditions that the guard which is being built tests anyway.
+  std::vector<Condition> Tested;
 };
 
 } // namespace snug::synthesis

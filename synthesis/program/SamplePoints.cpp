@@ -5,6 +5,7 @@
 // Not trusted: the points guide estimates and checks, and no proof reads them.
 #include "synthesis/program/SamplePoints.h"
 #include "analysis/functions/Interpreter.h"
+#include "synthesis/program/FeasiblePoints.h"
 
 #include <random>
 
@@ -19,21 +20,6 @@ constexpr size_t SampleWork = 200000, FewestSamples = 48, MostSamples = 500,
 constexpr size_t ZeroLimit = 6, BisectionSteps = 64;
 /// Zeros are sought while the nodes times the relative targets stay below this.
 constexpr size_t ZeroSearchLimit = 2000;
-
-/// Returns the value nearest to X that the input can take.
-double numberFor(const Input &In, double X) {
-  FloatFormat F = FloatFormat::of(In.Type);
-  Interval Range = intersect(In.Range, Interval::around(F.max()));
-  if (In.Type == NumType::Bool)
-    Range = intersect(Range, {0, 1});
-  X = std::clamp(X, Range.Lo, std::max(Range.Lo, Range.Hi));
-  if (In.Integer || In.Type == NumType::Bool)
-    return std::max(std::min(std::round(X), std::floor(Range.Hi)),
-                    std::ceil(Range.Lo));
-  Interval Numbers = F.inward(Range);
-  return Numbers.isEmpty() ? X
-                           : std::clamp(F.nearest(X), Numbers.Lo, Numbers.Hi);
-}
 
 /// Kind picks a part of the mixture, and Part a number in it. Both are in [0,
 /// 1). EndShare is the probability of an end or zero.
@@ -93,6 +79,20 @@ void addZeros(const WorkingProgram &S, NodeId Value,
 
 } // namespace
 
+double numberFor(const Input &In, double X) {
+  FloatFormat F = FloatFormat::of(In.Type);
+  Interval Range = intersect(In.Range, Interval::around(F.max()));
+  if (In.Type == NumType::Bool)
+    Range = intersect(Range, {0, 1});
+  X = std::clamp(X, Range.Lo, std::max(Range.Lo, Range.Hi));
+  if (In.Integer || In.Type == NumType::Bool)
+    return std::max(std::min(std::round(X), std::floor(Range.Hi)),
+                    std::ceil(Range.Lo));
+  Interval Numbers = F.inward(Range);
+  return Numbers.isEmpty() ? X
+                           : std::clamp(F.nearest(X), Numbers.Lo, Numbers.Hi);
+}
+
 std::vector<long double> valuesAt(const Graph &G, const Point &At) {
   std::vector<long double> Values(G.size() + 1);
   for (NodeId Id = 0; Id < G.size(); ++Id) {
@@ -133,6 +133,7 @@ std::vector<Point> samplePoints(const WorkingProgram &S) {
   Count = std::min(
       Count, std::max<size_t>(FewestSamples, SampleWork / (S.G.size() + 1)));
   std::vector<Point> Points = spreadPoints(S.G.inputs(), Count);
+  meetConditions(S, Points);
   size_t Searched = 0;
   for (const Target &Goal : S.Targets) {
     if (Goal.Relative == 0 && Goal.Ulps == 0)

@@ -19,7 +19,11 @@ std::vector<long double> valuesAt(const Graph &G, const Point &At);
 /// the same on every run.
 std::vector<Point> spreadPoints(std::span<const Input> Inputs, size_t Count);
 
-/// Returns spread points, and more at the zeros of targets that are relative.
+/// Returns the value nearest to X that the input can take.
+double numberFor(const Input &In, double X);
+
+/// Returns spread points, moved to where the targets' conditions hold, and more
+/// at the zeros of targets that are relative.
 std::vector<Point> samplePoints(const WorkingProgram &S);
 
 } // namespace snug::synthesis

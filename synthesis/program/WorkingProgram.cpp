@@ -26,6 +26,10 @@ NodeId copyWith(Graph &Into, const Graph &From, NodeId Id,
   return Into.copy(From, Id, Args);
 }
 
+void rename(NodeId &Id, std::span<const NodeId> Map) {
+  Id = Id == NoNode ? NoNode : Map[Id];
+}
+
 Interval widened(const Input &In) {
   if (In.Type == NumType::Bool)
     return In.Range;
@@ -52,11 +56,22 @@ std::vector<uint32_t> WorkingProgram::sumsOf(NodeId Root) const {
   return {Seen.begin(), Seen.end()};
 }
 
-std::vector<NodeId> WorkingProgram::rootsOf(const Target &Goal) const {
-  std::vector<NodeId> Roots{Goal.Value};
+std::vector<Target> WorkingProgram::partsOf(const Target &Goal) const {
+  std::vector<Target> Parts{Goal};
   for (uint32_t Index : sumsOf(Goal.Value))
     if (const std::optional<Sum> &S = G.inputs()[Index].Accumulates)
-      Roots.insert(Roots.end(), {S->Initial, S->Term});
+      Parts.insert(Parts.end(), {{.Value = S->Initial},
+                                 {.Value = S->Term, .Assumed = S->Assumed}});
+  return Parts;
+}
+
+std::vector<NodeId> WorkingProgram::rootsOf(const Target &Goal) const {
+  std::vector<Target> Parts = partsOf(Goal);
+  std::vector<NodeId> Roots;
+  std::ranges::transform(Parts, std::back_inserter(Roots), &Target::Value);
+  for (const Target &Part : Parts)
+    if (Part.Assumed.test() != NoNode)
+      Roots.push_back(Part.Assumed.test());
   return Roots;
 }
 
@@ -73,6 +88,11 @@ std::vector<bool> WorkingProgram::fixedNodes() const {
     if (Fixed[I])
       for (NodeId Id : G.operandClosure(rootsOf(Targets[I])))
         Flags[Id] = true;
+  for (NodeId Root : roots())
+    for (NodeId Part : conjunctsOf(G, Root))
+      if (G[Part].Kind == Op::Equal)
+        for (NodeId Id : G.operandClosure(Part))
+          Flags[Id] = true;
   return Flags;
 }
 
@@ -102,10 +122,12 @@ WorkingProgram workingProgramOf(const Graph &Formulas,
     if (In.Accumulates) {
       In.Accumulates->Initial = Map[In.Accumulates->Initial];
       In.Accumulates->Term = Map[In.Accumulates->Term];
+      rename(In.Accumulates->Assumed.Holds, Map);
     }
   for (Target &Goal : S.Targets) {
     Goal.Value = Map[Goal.Value];
-    Goal.When = Goal.When == NoNode ? NoNode : Map[Goal.When];
+    rename(Goal.When, Map);
+    rename(Goal.Assumed.Holds, Map);
   }
   return S;
 }
@@ -122,27 +144,33 @@ std::vector<std::vector<Condition>> conditionsOf(const WorkingProgram &S) {
     std::erase_if(
         Of[Id], [&](Condition C) { return std::ranges::count(Given, C) == 0; });
   };
-  for (const Target &Goal : S.Targets) {
-    std::vector<Condition> When;
-    if (Goal.When != NoNode)
-      When.push_back({.Node = Goal.When, .Foreign = true});
-    // The parts of a sum are computed whether or not the target's value is
-    // used.
-    for (NodeId Root : S.rootsOf(Goal))
-      Use(Root, std::exchange(When, {}));
-  }
+  size_t Limit = ConditionLimit;
+  // The parts of a sum are computed whether or not the target's value is used,
+  // and a test whether or not it passes.
+  for (const Target &Goal : S.Targets)
+    for (const Target &Part : S.partsOf(Goal)) {
+      Use(Part.Value, conditionsFor(S.G, Part.When, Part.Assumed));
+      if (Part.Assumed.test() != NoNode)
+        Use(Part.Assumed.test(), conditionsFor(S.G, Part.When, {}));
+      Limit =
+          std::max(Limit, ConditionLimit +
+                              conditionsFor(S.G, NoNode, Part.Assumed).size());
+    }
   // Users have higher numbers than their operands, so in descending order the
   // conditions of a node are final before they pass to its operands.
   for (NodeId Id = S.G.size(); Id-- > 0;) {
     const Node &N = S.G[Id];
     for (unsigned I = 0; Used[Id] && I < N.operands().size(); ++I) {
       std::vector<Condition> Given = Of[Id];
-      if (N.Kind == Op::Select && I > 0 && Given.size() < ConditionLimit)
+      if (N.Kind == Op::Select && I > 0 && Given.size() < Limit)
         Given.push_back({N.Args[0], I == 1});
       // The first operand may decide alone, as in x > 0 && log(x) < 1.
-      if ((N.Kind == Op::And || N.Kind == Op::Or) && I == 1 &&
-          Given.size() < ConditionLimit)
-        Given.push_back({N.Args[0], N.Kind == Op::And});
+      if (N.Kind == Op::Or && I == 1 && Given.size() < Limit)
+        Given.push_back({N.Args[0], false});
+      if (N.Kind == Op::And && I == 1)
+        for (NodeId Earlier : conjunctsOf(S.G, N.Args[0]))
+          if (Given.size() < Limit)
+            Given.push_back({Earlier, true});
       Use(N.Args[I], Given);
     }
   }
@@ -168,18 +196,26 @@ void Rewriter::copy(NodeId Id) { set(Id, copyWith(To.G, From.G, Id, Map)); }
 WorkingProgram Rewriter::finish() {
   std::vector<bool> Used(From.G.inputs().size());
   std::vector<NodeId> Whens;
-  for (const Target &Goal : From.Targets) {
+  std::vector<Assumption *> Assumptions;
+  for (Target &Goal : To.Targets) {
     Whens.push_back(Goal.When);
+    Assumptions.push_back(&Goal.Assumed);
     for (uint32_t Index : From.sumsOf(Goal.Value))
       Used[Index] = true;
   }
   for (size_t I = 0; I < Used.size(); ++I) {
     std::optional<Sum> &S = To.G.inputs()[I].Accumulates;
-    if (S && Used[I])
-      S = Sum{Map[S->Initial], Map[S->Term], S->MinCount, S->MaxCount};
-    else
+    if (S && Used[I]) {
+      rename(S->Initial, Map);
+      rename(S->Term, Map);
+      Assumptions.push_back(&S->Assumed);
+    } else {
       S.reset();
+    }
   }
+  for (const Assumption *Each : Assumptions)
+    if (Each->How != Assumption::Tested)
+      Whens.push_back(Each->Holds);
   std::vector<NodeId> Same(From.G.size());
   for (NodeId Id : From.G.operandClosure(Whens)) {
     Same[Id] = copyWith(To.G, From.G, Id, Same);
@@ -187,7 +223,17 @@ WorkingProgram Rewriter::finish() {
   }
   for (Target &Goal : To.Targets) {
     Goal.Value = Map[Goal.Value];
-    Goal.When = Goal.When == NoNode ? NoNode : Same[Goal.When];
+    rename(Goal.When, Same);
+  }
+  for (Assumption *Each : Assumptions) {
+    std::span<const NodeId> Now = Each->How == Assumption::Tested ? Map : Same;
+    rename(Each->Holds, Now);
+    for (NodeId Part :
+         conjunctsOf(From.G, std::exchange(Each->HoldsExactly, NoNode))) {
+      NodeId &All = Each->HoldsExactly;
+      All = All == NoNode ? Now[Part] : To.G.op(Op::And, All, Now[Part]);
+    }
+    To.Origins.resize(To.G.size(), NoNode);
   }
   return std::move(To);
 }

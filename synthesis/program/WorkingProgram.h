@@ -27,11 +27,15 @@ struct WorkingProgram {
   /// The indices of the inputs that are sums and that Root uses, however
   /// deeply.
   std::vector<uint32_t> sumsOf(NodeId Root) const;
-  /// A target's value, and then the start and the term of each of those sums.
+  /// A target, and then the start and the term of each of those sums, each with
+  /// its assumption and with no error allowed.
+  std::vector<Target> partsOf(const Target &Goal) const;
+  /// The values of those parts, and then the tests of their assumptions.
   std::vector<NodeId> rootsOf(const Target &Goal) const;
   /// The same for all targets.
   std::vector<NodeId> roots() const;
-  /// For each node, whether a fixed target uses it.
+  /// For each node, whether it must stay as it is: a fixed target uses it, or a
+  /// test for equality that an approximation would always fail.
   std::vector<bool> fixedNodes() const;
 };
 
@@ -54,7 +58,8 @@ public:
   /// Makes the node the same operation, on what its operands have become.
   void copy(NodeId Id);
   /// Returns the new program. The conditions of targets are computed by code
-  /// that is not replaced, so they are copied unchanged.
+  /// that is not replaced, so they are copied unchanged, and so are the
+  /// assumptions that the new code does not test.
   WorkingProgram finish();
 
   const WorkingProgram &From;

@@ -49,8 +49,11 @@ std::optional<WorkingProgram> clampOperands(const WorkingProgram &S,
     if (Fixed[Id] || Domain == Interval() || S.G[N.Args[0]].Kind == Op::Input)
       continue;
     // The exact operand must be in the domain whatever the conditions are,
-    // since a clamp also hides what happens where they fail.
-    ErrorAnalysis E(S.G, N.Args[0], {}, Rules);
+    // since a clamp also hides what happens where they fail. Only an assumption
+    // on exact values counts: it holds however the new code rounds.
+    std::vector<Condition> Exact = Conditions[Id];
+    std::erase_if(Exact, [](Condition C) { return !C.OnExact; });
+    ErrorAnalysis E(S.G, N.Args[0], Exact, Rules);
     auto Leaves = [&](const ErrorAnalysis &At) {
       return Domain.contains(At.result().Exact) ? 0 : Infinity;
     };

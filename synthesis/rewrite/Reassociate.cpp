@@ -251,8 +251,17 @@ std::optional<WorkingProgram> Regrouper::run() {
                       SinesAndCosines, Protected;
   std::vector<bool> Fixed = S.fixedNodes(), Calls(G.size()), Whole(G.size());
   std::vector<unsigned> Uses(G.size());
+  std::vector<NodeId> Foreign;
   for (const Target &Goal : S.Targets)
-    Protected.push_back(Goal.When);
+    for (const Target &Part : S.partsOf(Goal)) {
+      Foreign.push_back(Part.When);
+      (Part.Assumed.test() == NoNode ? Foreign : Protected)
+          .push_back(Part.Assumed.Holds);
+    }
+  // The analysis finds the values of a condition that other code computes only
+  // by their form.
+  for (NodeId Id : G.operandClosure(Foreign))
+    Fixed[Id] = Fixed[Id] || G[Id].Kind != Op::Const;
   for (NodeId Id : Live) {
     if (G[Id].Kind == Op::CopySign)
       Protected.push_back(G[Id].Args[1]);
@@ -283,7 +292,7 @@ std::optional<WorkingProgram> Regrouper::run() {
   }
   for (NodeId Root : Roots) {
     Whole[Root] = true;
-    if (How.Narrows && G.type(Root) != NumType::Float)
+    if (How.Narrows && G.type(Root) == NumType::Double)
       return std::nullopt;
   }
   if (How.MultipleAngles)

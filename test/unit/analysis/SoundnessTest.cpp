@@ -15,6 +15,8 @@ class Generator {
 public:
   explicit Generator(uint64_t Seed);
   std::string describe() const;
+  /// Returns some conditions on the nodes so far, of which a few hold exactly.
+  Assumption assumption();
 
   Dice D;
   Graph G;
@@ -197,6 +199,22 @@ Generator::Generator(uint64_t Seed) : D(Seed) {
   Root = Pool.back().Id;
 }
 
+Assumption Generator::assumption() {
+  Assumption Assumed;
+  for (unsigned Count = 1 + D.below(5); Count > 0; --Count) {
+    NodeId Part = condition(G.type(Root), D.below(2)).Id;
+    // The conditions are made to hold together at one point at least.
+    std::vector<Sample> At = sample(G, G.size() - 1, Rules, Dice(0), 100);
+    if (!At.empty() && At[Part].Computed == 0)
+      Part = G.op(Op::Not, Part);
+    for (NodeId *All : {&Assumed.Holds, &Assumed.HoldsExactly})
+      if (All == &Assumed.Holds || D.oneIn(4))
+        *All = *All == NoNode ? Part : G.op(Op::And, *All, Part);
+  }
+  Assumed.How = D.pick({Assumption::Tested, Assumption::Promised});
+  return Assumed;
+}
+
 std::string Generator::describe() const {
   std::string Text = printGraph(G, std::array{Root, When});
   for (const Input &In : G.inputs())
@@ -309,6 +327,46 @@ TEST(Soundness, TargetsAndRangesAfterSubdivision) {
     EXPECT_TRUE(holds(Case, 30, Wrong)) << "seed " << Seed;
   }
   EXPECT_GT(Bounded, Count / 3);
+}
+
+TEST(Soundness, TargetsUnderAssumptions) {
+  unsigned Met = 0, Count = scaled(500);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Case(Seed + (uint64_t{4} << 32));
+    Target Goal{
+        .Value = Case.Root, .Absolute = 1, .Assumed = Case.assumption()};
+    const Assumption &Assumed = Goal.Assumed;
+    double Error = boundError(Case.G, Goal, Case.Rules, {.Work = 3000}).Upper;
+    Interval Range =
+        boundRange(Case.G, Case.Root, conditionsFor(Case.G, NoNode, Assumed),
+                   Case.Rules, 500);
+    auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
+      // A condition on what is indeterminate has no exact truth.
+      auto IsExactlyTrue = [&](NodeId Id) {
+        return At[Id].Exact == 1.0 &&
+               std::ranges::none_of(Case.G.operandClosure(Id), [&](NodeId Arg) {
+                 return At[Arg].Indeterminate;
+               });
+      };
+      if (At[Assumed.Holds].Computed == 0 ||
+          !std::ranges::all_of(conjunctsOf(Case.G, Assumed.HoldsExactly),
+                               IsExactlyTrue))
+        return "";
+      Enclosure Claim{{}, Range, {}, {Fault::Domain}, {}};
+      if (Range == Interval())
+        Claim.ComputedFault = Claim.ExactFault;
+      if (Error < Infinity) {
+        ++Met;
+        Claim = {{}, Range, {.Absolute = Error}, {}, {}};
+      }
+      return violation(At[Case.Root], Claim,
+                       FloatFormat::of(Case.G.type(Case.Root)));
+    };
+    EXPECT_TRUE(holds(Case, 20, Wrong))
+        << "seed " << Seed << "\n"
+        << printGraph(Case.G, std::array{Assumed.Holds, Assumed.HoldsExactly});
+  }
+  EXPECT_GT(Met, Count);
 }
 
 TEST(Soundness, Contracts) {

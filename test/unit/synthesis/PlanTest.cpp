@@ -130,6 +130,48 @@ TEST_F(Planning, GuardHoldsWhereNoArmUsesTheCall) {
   });
 }
 
+TEST_F(Planning, TestsAnAssumptionOnTheResultOfACall) {
+  Term X = input({-3, 3}), Y = input({0, 2});
+  Term Room = 1 - Y * X.call(Fn::Sin);
+  Target &Goal = P.Targets.emplace_back(Target{Room.call(Fn::Log).Id, 1e-8});
+  assume(P.Formulas, Goal.Assumed, (0.01 < Room).Id);
+  Made = plan(P, Options, Fused);
+  const TargetResult &R = Made.Results[0];
+  ASSERT_EQ(R.State, Status::Approximated) << R.Reason;
+  EXPECT_TRUE(R.KeptCalls.empty());
+  Real::setPrecision(200);
+  Dice D(3);
+  for (unsigned Try = 0; Try < 400; ++Try) {
+    // Half of the points are next to the edge of the condition.
+    double A = 0.6 + 2 * D.unit(), Gap = D.sign() * std::pow(1e-14, D.unit());
+    std::vector At{A,
+                   Try % 2 ? 2 * D.unit() : (0.99 + Gap / 100) / std::sin(A)};
+    Real Exact = 1 - At[1] * sin(Real(A));
+    if (std::abs(Exact.nearest() - 0.01) > 1e-8)
+      EXPECT_EQ(passesGuard(At), Exact > 0.01);
+    if (passesGuard(At))
+      EXPECT_TRUE(
+          (Sample{log(Exact), valueAt(At)}.obeys({R.Bound, Infinity, 0})));
+  }
+}
+
+TEST_F(Planning, TestsTheEdgeOfADomainWithAMargin) {
+  Term X = input({0, 2}), Y = input({0, 1});
+  Term Square = X * X - Y;
+  Target &Goal =
+      P.Targets.emplace_back(Target{sqrt(Square).call(Fn::Exp).Id, 1e-5});
+  assume(P.Formulas, Goal.Assumed, (0 <= Square).Id);
+  Made = plan(P, Options, Fused);
+  ASSERT_EQ(Made.Results[0].State, Status::Approximated)
+      << Made.Results[0].Reason;
+  Real::setPrecision(200);
+  for (unsigned Step = 1; Step < 100; ++Step) {
+    double A = Step / 101.0;
+    EXPECT_TRUE(!passesGuard({A, A * A}) || !(Real(A) * A < A * A)) << A;
+    EXPECT_TRUE(passesGuard({A, A * A - 1e-12})) << A;
+  }
+}
+
 TEST_F(Planning, KeepsARootInsideItsDomain) {
   Term X = input({-3, 3}), Sine = input({0, 1}) * X.call(Fn::Sin);
   run(sqrt(1 - Sine * Sine), 1e-5);
