@@ -6,6 +6,7 @@
 #include "analysis/support/FloatEnvironment.h"
 #include "pass/calls/Pack.h"
 #include "pass/calls/Passes.h"
+#include "pass/calls/Recurrences.h"
 #include "pass/calls/Stubs.h"
 #include "pass/calls/Tags.h"
 #include "pass/emit/Outlined.h"
@@ -32,7 +33,7 @@ constexpr size_t StraightCallLimit = 32, LoopCallLimit = 256,
                  FunctionSizeLimit = 5000;
 
 /// What became of the calls of one kernel in one function.
-enum class KernelFate : uint8_t { Inlined, Shared, Restored };
+enum class KernelFate : uint8_t { Inlined, Shared };
 using KernelFates =
     std::map<std::pair<std::string, const CallKernel *>, KernelFate>;
 
@@ -62,27 +63,6 @@ void joinMemberCalls(Function &F, ModuleCalls &Calls, const DominatorTree &DT) {
       Found = &Earlier.emplace_back(
           B.CreateCall(Both, SmallVector<Value *>(Call->args())));
     replaceCall(*Call, B.CreateExtractValue(*Found, *Member));
-  }
-}
-
-/// Gives back to libm the calls whose kernels pay only as vector code, and got
-/// none. Scalar calls beside vector ones keep the kernel, and so their bits.
-void restoreScalarCalls(Function &F, ModuleCalls &Calls, KernelFates &Fates) {
-  SmallPtrSet<const CallKernel *, 8> Vectorized;
-  SmallVector<CallInst *> All = stubCalls(F, Calls);
-  for (CallInst *Call : All)
-    if (laneCount(Call->getType()) > 1 || Call->hasFnAttr(VariantsAttribute))
-      Vectorized.insert(stubOf(Call, Calls)->Kernel);
-  for (CallInst *Call : All) {
-    const KernelStub &Stub = *stubOf(Call, Calls);
-    if (Stub.Kernel->PaysAlone || Stub.Member ||
-        Vectorized.contains(Stub.Kernel))
-      continue;
-    Fates[{F.getName().str(), Stub.Kernel}] = KernelFate::Restored;
-    IRBuilder<> B(Call);
-    replaceCall(*Call,
-                callLibmFor(B, Stub.Kernel->Fallback,
-                            SmallVector<Value *, 2>(Call->args()), false));
   }
 }
 
@@ -126,11 +106,8 @@ void reportFates(Module &M, ModuleCalls &Calls, const KernelFates &Fates) {
       // The call was dead.
       if (Fate == Fates.end())
         continue;
-      Found.Replaced = Fate->second != KernelFate::Restored;
+      Found.Replaced = true;
       Found.Shared = Fate->second == KernelFate::Shared;
-      if (!Found.Replaced)
-        Found.Reason = "at this accuracy only vector code is faster than libm, "
-                       "and this call is scalar; allow more ulps";
     }
     // Without line tables, only the outcome tells two calls apart.
     if (Seen.emplace(Found.Symbol, Found.Where.text(), Found.Where.Column,
@@ -152,6 +129,7 @@ PreservedAnalyses DefineKernelsPass::run(Module &M,
     return PreservedAnalyses::all();
   ScopedFloatEnvironment Environment;
   auto &FAM = MAM.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+  attachRecurrences(*Calls, FAM);
   KernelFates Fates;
   SmallVector<Function *> Changed;
   MapVector<Function *, Function *> Wanted;
@@ -164,12 +142,11 @@ PreservedAnalyses DefineKernelsPass::run(Module &M,
         Call->removeFnAttr(VariantsAttribute);
     joinMemberCalls(F, *Calls, FAM.getResult<DominatorTreeAnalysis>(F));
     packCalls(F, *Calls, FAM);
-    restoreScalarCalls(F, *Calls, Fates);
     shareExcessCalls(F, *Calls, FAM.getResult<LoopAnalysis>(F), Fates);
     Found = stubCalls(F, *Calls);
     for (CallInst *Call : Found) {
       Wanted.insert({Call->getCalledFunction(), &F});
-      for (Function *Variant : make_first_range(variantsOf(*Call)))
+      for (auto [Variant, Entry] : variantsOf(*Call))
         if (laneCount(Variant->getReturnType()) <=
             nativeLanes(*stubOf(Call, *Calls)->Kernel))
           Wanted.insert({Variant, &F});

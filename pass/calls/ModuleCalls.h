@@ -54,8 +54,6 @@ struct CallKernel {
   Tune Goal = Tune::Throughput;
   /// This is what runs where the guard fails.
   LibmUse Fallback;
-  /// Whether scalar code is faster than libm. If not, vector code is.
-  bool PaysAlone = false;
 };
 
 /// A declaration that stands for a kernel until the vectorizers have run.
@@ -68,6 +66,20 @@ struct KernelStub {
   bool Masked = false;
   /// Whether it will stay out of line.
   bool Shared = false;
+};
+
+/// A recurrence that has been taken out of its loop until the vectorizers have
+/// run. Its state is the values of its phis.
+struct DetachedRecurrence {
+  /// This takes the state and then the inputs of one iteration. It returns the
+  /// next state and then the output, if there is one.
+  llvm::Function *Body = nullptr;
+  /// This is a declaration that takes the first state.
+  llvm::Function *Start = nullptr;
+  /// These declarations take the inputs, on scalars and on each width.
+  llvm::SmallVector<llvm::Function *> Steps;
+  /// Each of these declarations returns one member of the state.
+  llvm::SmallVector<llvm::Function *> Reads;
 };
 
 struct ModuleCalls {
@@ -90,6 +102,7 @@ struct ModuleCalls {
   /// These two are by name.
   std::map<std::string, CallKernel> Kernels;
   llvm::StringMap<KernelStub> Stubs;
+  std::vector<DetachedRecurrence> Recurrences;
   /// The kernel is null for a call that stays.
   std::vector<std::pair<CallFinding, const CallKernel *>> Findings;
 };

@@ -9,6 +9,7 @@
 #include "pass/calls/Pack.h"
 #include "pass/calls/Passes.h"
 #include "pass/calls/Placement.h"
+#include "pass/calls/Recurrences.h"
 #include "pass/calls/Simplify.h"
 #include "pass/calls/Stubs.h"
 #include "pass/calls/Tags.h"
@@ -47,6 +48,18 @@ struct KernelAnswer {
   CallFinding Found{};
 };
 
+/// Scalar and vector code must agree to the bit, so a kernel serves both or
+/// neither. Scalar code may lose this much, if vector code gains.
+constexpr double ScalarSlowdown = 10;
+
+bool pays(const DropIn &Kernel, Tune Goal) {
+  double Slowdown = Goal == Tune::Latency
+                        ? Kernel.Cost.Latency / Kernel.LibmCost.Latency
+                        : Kernel.Cost.Call / Kernel.LibmCost.Call;
+  return Slowdown <
+         (Kernel.Cost.Loop < Kernel.LibmCost.Loop ? ScalarSlowdown : 1);
+}
+
 /// Asks for each kernel once in a module.
 class KernelFinder {
 public:
@@ -82,12 +95,9 @@ private:
     Found.Domain = Made->InDomain == NoNode ? "" : Made->Domain;
     Found.Cost = Made->Cost;
     Found.LibmCost = Made->LibmCost;
-    bool PaysAlone = Wanted.Goal == Tune::Latency
-                         ? Made->Cost.Latency < Made->LibmCost.Latency
-                         : Made->Cost.Call < Made->LibmCost.Call;
-    if (PaysAlone || Made->Cost.Loop < Made->LibmCost.Loop)
-      Answer.Kernel = &internKernel(
-          {"", std::move(*Made), M, Wanted.Goal, Use, PaysAlone}, User, Calls);
+    if (pays(*Made, Wanted.Goal))
+      Answer.Kernel = &internKernel({"", std::move(*Made), M, Wanted.Goal, Use},
+                                    User, Calls);
     else
       Found.Reason = "libm is as fast at this accuracy; allow more ulps";
     return Answer;
@@ -271,7 +281,13 @@ void Resolver::replace(const TagGroup &Group, bool OffersVariants) {
       std::optional<LibmUse> Own = findTag(Tag, Calls);
       replaceCall(*Tag, Results[Own && Own->Function == Fn::Cos]);
     } else {
-      replaceCall(*Tag, joinMembers(B, Results));
+      // The vectorizer cannot widen a pair, even one that is taken apart again.
+      for (User *Reader : make_early_inc_range(Tag->users()))
+        if (auto *Part = dyn_cast<ExtractValueInst>(Reader)) {
+          Part->replaceAllUsesWith(Results[Part->getIndices()[0]]);
+          Part->eraseFromParent();
+        }
+      replaceCall(*Tag, Tag->use_empty() ? nullptr : joinMembers(B, Results));
     }
   }
 }
@@ -331,6 +347,7 @@ void Resolver::run() {
       restore(Group);
   }
   packCalls(F, Calls, FAM);
+  detachRecurrences(F, Calls, FAM);
 }
 
 } // namespace

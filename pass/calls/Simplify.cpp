@@ -3,6 +3,7 @@
 // Trusted: each result must be within half an ulp, or a hair more, of the true
 // value, or be another tag with the same true value.
 #include "pass/calls/Simplify.h"
+#include "analysis/functions/ConstantCalls.h"
 #include "analysis/functions/Interpreter.h"
 #include "analysis/support/FloatEnvironment.h"
 #include "pass/calls/Passes.h"
@@ -11,6 +12,7 @@
 #include "pass/read/MathCalls.h"
 
 #include "llvm/Analysis/InstructionSimplify.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/PatternMatch.h"
 
@@ -103,6 +105,58 @@ Value *simplifyTag(CallInst &Tag, const LibmUse &Use, ModuleCalls &Calls) {
   return nullptr;
 }
 
+/// Returns the value of a call in long double on a constant, or null. LLVM
+/// folds no such call, and libstdc++ makes two for each random number.
+Constant *foldLongDouble(const CallInst &Call, const MathCall &Math) {
+  const auto *Operand = dyn_cast<ConstantFP>(Call.getArgOperand(0));
+  if (!Operand)
+    return nullptr;
+  constexpr RoundingMode Nearest = RoundingMode::NearestTiesToEven;
+  bool Inexact = false;
+  APFloat X = Operand->getValueAPF();
+  X.convert(APFloat::IEEEdouble(), Nearest, &Inexact);
+  std::optional<std::array<double, 3>> Parts =
+      Inexact || !X.isNormal()
+          ? std::nullopt
+          : valueInThreeParts(Math.Function, X.convertToDouble());
+  if (!Parts)
+    return nullptr;
+  // The least part is added first, so only the last sum has a rounding of any
+  // size.
+  APFloat Sum = APFloat::getZero(Operand->getValueAPF().getSemantics());
+  for (double Part : reverse(*Parts)) {
+    APFloat Wide(Part);
+    Wide.convert(Sum.getSemantics(), Nearest, &Inexact);
+    Sum.add(Wide, Nearest);
+  }
+  return ConstantFP::get(Call.getType(), Sum);
+}
+
+bool foldLongDoubleCalls(Function &F, const ModuleCalls &Calls,
+                         FunctionAnalysisManager &FAM) {
+  if (!Calls.IsUniform || !Calls.Policies[0].replaces() ||
+      F.hasFnAttribute(Attribute::StrictFP))
+    return false;
+  bool Changed = false;
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
+    auto *Call = dyn_cast<CallInst>(&I);
+    if (!Call || !(I.getType()->isX86_FP80Ty() || I.getType()->isFP128Ty()) ||
+        Call->arg_size() != 1 || Call->isMustTailCall())
+      continue;
+    std::optional<MathCall> Math = findMathCall(Call);
+    if (!Math || Math->Kind != Op::Call ||
+        Math->Shape != MathCall::Form::Plain ||
+        !Calls.Policies[0].Chosen.Calls.ulps(Math->Function, NumType::Double) ||
+        doubtAbout(*Call, *Math, FAM.getResult<TargetLibraryAnalysis>(F)))
+      continue;
+    if (Constant *Folded = foldLongDouble(*Call, *Math)) {
+      replaceCall(*Call, Folded);
+      Changed = true;
+    }
+  }
+  return Changed;
+}
+
 } // namespace
 
 bool simplifyTags(Function &F, ModuleCalls &Calls) {
@@ -131,9 +185,10 @@ PreservedAnalyses SimplifyCallsPass::run(Function &F,
                                          FunctionAnalysisManager &FAM) {
   if (Calls->Policies.empty())
     return PreservedAnalyses::all();
-  bool Tagged = tagLateCalls(F, *Calls, FAM, /*IsLast=*/false);
-  return simplifyTags(F, *Calls) || Tagged ? PreservedAnalyses::none()
-                                           : PreservedAnalyses::all();
+  bool Changed = tagLateCalls(F, *Calls, FAM, /*IsLast=*/false);
+  Changed |= foldLongDoubleCalls(F, *Calls, FAM);
+  return simplifyTags(F, *Calls) || Changed ? PreservedAnalyses::none()
+                                            : PreservedAnalyses::all();
 }
 
 } // namespace snug

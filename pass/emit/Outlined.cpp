@@ -170,8 +170,9 @@ std::string variantShape(unsigned Lanes, bool Masked) {
 }
 
 std::string variantEntry(const Function &Scalar, const Function &Variant) {
-  return ("_ZGV_LLVM_" +
-          variantShape(laneCount(Variant.getReturnType()), isMasked(Variant)) +
+  Type *Wide = Variant.arg_empty() ? Variant.getReturnType()
+                                   : Variant.getArg(0)->getType();
+  return ("_ZGV_LLVM_" + variantShape(laneCount(Wide), isMasked(Variant)) +
           std::string(Scalar.arg_size(), 'v') + "_" + Scalar.getName() + "(" +
           Variant.getName() + ")")
       .str();

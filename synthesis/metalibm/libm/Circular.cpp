@@ -75,21 +75,36 @@ std::optional<ReducedAngle> reduceAngle(Draft &D, unsigned Operand,
   return std::nullopt;
 }
 
-bool draftByHalfTurns(Draft &D, bool LeadingTerm) {
+/// Returns a sine that peaks below 1, and so needs no clamp.
+Term sineBelowOne(Draft &D, const Reduction &R) {
+  SeriesFit &Fit = D.fit(
+      {.F = formulaFor(Fn::Sin),
+       .Domain = R.Range,
+       .Order = 1,
+       .Squared = true,
+       .Through = {{PiRange.Lo / 2, -D.tolerance() * D.Choice.Share / 2}}});
+  return D.oddSeries(Fit, R.Reduced, R.Reduced * R.Reduced);
+}
+
+bool draftByHalfTurns(Draft &D, bool LeadingTerm, bool Clamps) {
   bool IsCos = D.Wanted.Function == Fn::Cos;
   std::optional<ReducedAngle> Angle = reduceAngle(
       D, 0, {.Step = IsCos ? -ballPi() : ballPi(), .Halfway = IsCos});
   if (!Angle)
     return false;
   const Reduction &R = Angle->R;
-  Term Sine = reachingOne(D, Fn::Sin, R.Reduced, R.Range,
-                          D.Format.nearest(PiRange.Lo / 2), LeadingTerm);
+  Term Sine = Clamps
+                  ? reachingOne(D, Fn::Sin, R.Reduced, R.Range,
+                                D.Format.nearest(PiRange.Lo / 2), LeadingTerm)
+                  : sineBelowOne(D, R);
   // Clamping moves the result toward the true value.
-  Term Clamped = greater(lesser(Sine, D.number(1)), D.number(-1));
+  Term Clamped =
+      Clamps ? greater(lesser(Sine, D.number(1)), D.number(-1)) : Sine;
   D.Values = {Clamped.bitwise(Op::FlipSign, R.Key, 0)};
   D.Method = "periodic reduction, odd polynomial";
-  D.Prove = [Angle = *Angle, Sine](CaseProver &P) {
-    return Angle.prove(P, Sine, formulaFor(Fn::Sin));
+  D.Prove = [Angle = *Angle, Sine, Clamps](CaseProver &P) {
+    return Angle.prove(P, Sine, formulaFor(Fn::Sin),
+                       Clamps ? Interval() : Interval(-1, 1));
   };
   return true;
 }
@@ -208,8 +223,12 @@ std::optional<SineAndCosine> sineAndCosine(Draft &D, unsigned Operand,
 bool draftSinOrCos(Draft &D) {
   bool Both = D.Wanted.Form == CallForm::SinCos;
   unsigned Variant = D.Choice.Variant;
+  // Only a sine may peak below 1, since the cosine of zero must be exact. The
+  // gap must be wider than the roundoff.
+  bool MayPeakBelow = D.Wanted.Function == Fn::Sin && D.Goal.Error > 16;
   if (Variant >= 2)
-    return !Both && Variant <= 3 && draftByHalfTurns(D, Variant == 2);
+    return !Both && Variant <= (MayPeakBelow ? 4 : 3) &&
+           draftByHalfTurns(D, Variant == 2, Variant < 4);
   std::optional<SineAndCosine> Pair =
       Variant == 0 ? sineAndCosine(D, 0) : inTwoParts(D);
   if (!Pair)
@@ -284,8 +303,9 @@ bool draftComplexExp(Draft &D) {
   std::optional<SineAndCosine> Pair = sineAndCosine(D, 1, 1 - ExpShare);
   if (!R || !Pair)
     return false;
-  ExponentialCore Core = exponentialCore(
-      D, 1, R->Key, R->Reduced, R->Range.mag(), Entries, true, ExpShare);
+  ExponentialCore Core =
+      exponentialCore(D, 1, R->Key, R->Reduced, R->Range.mag(),
+                      {Entries, true, true}, ExpShare);
   // The power of two goes with the sine or the cosine, where it is exact.
   for (Term Factor : {Core.scaled(Pair->Cosine), Core.scaled(Pair->Sine)})
     D.Values.push_back(Entries > 1 ? D.fma(Core.High, Factor, Core.Low * Factor)

@@ -25,8 +25,9 @@ std::optional<Reduction> reduceFor(Draft &D, Term X, Interval Domain,
 }
 
 ExponentialCore exponentialCore(Draft &D, double Base, Term Key, Term R,
-                                double Radius, unsigned Entries, bool Linear,
+                                double Radius, ExponentialForm Form,
                                 double Scale) {
+  auto [Entries, Linear, TwoParts] = Form;
   SeriesFit &Fit =
       D.fit({.F = makeFormula([Base](Term V) {
                return (Base == 1 ? V : V * V.constant(Base).call(Fn::Log))
@@ -44,16 +45,22 @@ ExponentialCore exponentialCore(Draft &D, double Base, Term Key, Term R,
     Core.Value = D.approximates(Linear ? One + Tail : D.fma(R, P, One), Fit, R);
     return Core;
   }
+  const std::vector<Ball> &Powers =
+      D.Fits.table("exp2", Entries, [&](unsigned J) {
+        return powerOfTwo(double(J) / Form.Entries);
+      });
+  Term Entry = D.lookup(Key, Powers);
+  if (!TwoParts) {
+    Core.Value = D.approximates(D.fma(Entry * R, P, Entry), Fit, R);
+    D.Failed |= Linear;
+    return Core;
+  }
   // An entry is T = High + Rest, and T (1 + q) = High + (T q + Rest). Only the
   // last sum has a rounding of any size, so exact results come out exactly.
-  const std::vector<Ball> &Powers =
-      D.Fits.table("exp2", Entries,
-                   [&](unsigned J) { return powerOfTwo(double(J) / Entries); });
   std::vector<Ball> Rests;
   Rests.reserve(Entries);
   for (const Ball &T : Powers)
     Rests.push_back(T - Ball(T.nearest(D.Type)));
-  Term Entry = D.lookup(Key, Powers);
   Core.High = {&D.G, D.G[Entry.Id].Args[0]};
   Core.Low = D.fma(Entry, D.approximates(Tail, Fit, R, exactSum(One, Tail)),
                    D.lookup(Key, Rests));
@@ -77,11 +84,24 @@ bool draftExponential(Draft &D) {
   if (IsPow &&
       (!First.isConstant() || !(Base > 0) || Base == 1 || Base == Infinity))
     return false;
-  constexpr unsigned Sizes[] = {1, 8, 32, 128};
-  bool Linear = D.Choice.Variant % 2;
-  if (D.Choice.Variant / 2 >= std::size(Sizes) || (Linear && Base != 1))
+  constexpr ExponentialForm Forms[] = {{1},
+                                       {1, true},
+                                       {8},
+                                       {16},
+                                       {32},
+                                       {128},
+                                       {8, false, true},
+                                       {8, true, true},
+                                       {32, false, true},
+                                       {32, true, true},
+                                       {128, false, true},
+                                       {128, true, true}};
+  if (D.Choice.Variant >= std::size(Forms))
     return false;
-  unsigned Entries = Sizes[D.Choice.Variant / 2];
+  ExponentialForm Form = Forms[D.Choice.Variant];
+  if (Form.Linear && Base != 1)
+    return false;
+  unsigned Entries = Form.Entries;
   // Where the ratio of two logarithms is exact, Arb would not see that it is.
   Ball Log2 = Base == 1            ? Ball(1.0) / ballLog(Ball(2.0))
               : isPowerOfTwo(Base) ? Ball(double(std::ilogb(Base)))
@@ -94,8 +114,8 @@ bool draftExponential(Draft &D) {
       D.tolerance() * D.Choice.Share / (4 * Rate));
   if (!R || !D.allowsTable(Entries))
     return false;
-  ExponentialCore Core = exponentialCore(D, Base, R->Key, R->Reduced,
-                                         R->Range.mag(), Entries, Linear);
+  ExponentialCore Core =
+      exponentialCore(D, Base, R->Key, R->Reduced, R->Range.mag(), Form);
   D.Values = {Core.scaled(Core.Value)};
   D.Method = Entries > 1 ? "exponential reduction, table of " +
                                std::to_string(Entries) + ", polynomial"

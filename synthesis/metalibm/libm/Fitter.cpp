@@ -70,8 +70,7 @@ Fitter::Family Fitter::sample(const SeriesSpec &Spec, NumType Type) {
     Data.Grid.push_back({.T = (Z - Data.Centre) / Data.Radius,
                          .Value = ((Goal - Head) / Divisor).wide(),
                          .Weight = std::abs(Weight) * Emphasis});
-    Data.HeadErrors.push_back((Rounding / Value).wide() *
-                              (Weight < 0 ? -1 : 1));
+    Data.Errors.push_back({Weight, (Rounding / Value).wide() + Excess});
   };
   std::optional<std::array<double, 2>> Through = Spec.Through;
   for (unsigned I = 0; I < GridSize; ++I) {
@@ -104,9 +103,9 @@ SeriesFit Fitter::solve(const SeriesSpec &Spec, NumType Type,
     const GridPoint &At = Data.Grid[I];
     Wide Z = Data.Centre + Data.Radius * At.T;
     auto Tail = horner<Wide>(Fit.P, Z, 0);
-    Most = std::max(
-        Most, std::abs(At.Weight * (Tail - At.Value) + Data.HeadErrors[I]));
-    Noise = std::max(Noise, std::abs(At.Weight * At.Value) * 0x1p-62L);
+    auto [Weight, Rest] = Data.Errors[I];
+    Most = std::max(Most, std::abs(Weight * (Tail - At.Value) + Rest));
+    Noise = std::max(Noise, std::abs(Weight * At.Value) * 0x1p-62L);
   }
   Fit.Error = static_cast<double>((Most + Noise) * GridMargin / (1 - Most));
   if (!(Fit.Error > 0 && Fit.Error < 0.25))

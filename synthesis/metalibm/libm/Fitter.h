@@ -54,8 +54,9 @@ public:
 private:
   struct Family {
     std::vector<GridPoint> Grid;
-    /// Rounding the head gives this weighted error at each point of the grid.
-    std::vector<Wide> HeadErrors;
+    /// At each point of the grid, the relative error is the tail's error times
+    /// the first of these, plus the second.
+    std::vector<std::array<Wide, 2>> Errors;
     Wide Centre = 0, Radius = 1;
     std::vector<std::unique_ptr<SeriesFit>> ByDegree;
   };

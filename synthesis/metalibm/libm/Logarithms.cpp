@@ -3,8 +3,7 @@
 //   log x = e log 2 + log m,  and  log m = 2 atanh((m - 1) / (m + 1)).
 //
 // The series of atanh is odd, and so needs less than half as many terms as that
-// of log(1 + v). For errors far below an ulp, a table gives a number c near
-// 1 / m, and log m = log(1 + r) - log c for r = m c - 1 (Tang, 1990).
+// of log(1 + v).
 //
 // Trusted: the identities and the lists of cases are proven by hand.
 #include "analysis/functions/FunctionTable.h"
@@ -13,17 +12,10 @@
 #include <numbers>
 
 namespace snug::synthesis {
-namespace {
 
-Ball naturalLog(double Base) {
-  return Base == 1 ? Ball(1.0) : ballLog(Ball(Base));
-}
-
-/// Returns the cases of e and of a variable, at whose value Zero the result is
-/// zero for e = 0. Each operand is a number of the format, so none lies between
-/// Zero and its neighbours Below and Above.
-void addCases(std::vector<Case> &Cases, Term Root, const Decomposition &X,
-              std::vector<Cut> Cuts, Interval Neighbours, double Zero) {
+void addLogarithmCases(std::vector<Case> &Cases, Term Root,
+                       const Decomposition &X, std::vector<Cut> Cuts,
+                       Interval Neighbours, double Zero) {
   auto Add = [&](Interval Exponents, Interval Part) {
     Part = intersect(Part, Cuts[0].Range);
     if (Part.isEmpty())
@@ -38,39 +30,6 @@ void addCases(std::vector<Case> &Cases, Term Root, const Decomposition &X,
   Add({1, X.Exponents.Hi}, {});
   Add({X.Exponents.Lo, -1}, {});
 }
-
-Interval positiveNormals(const Draft &D) {
-  return {D.Outer.minNormal(), D.Outer.max()};
-}
-
-/// The table's index is the leading bits of the stored mantissa.
-constexpr unsigned LogTableBits = 7;
-/// Mantissas start here, which is where an entry starts.
-constexpr double LogTableStart = 0.70703125;
-
-/// Returns the mantissas that have an index.
-Interval mantissasAt(unsigned Index) {
-  double Step = std::ldexp(1.0, -int{LogTableBits});
-  Interval Span(1 + Index * Step, nextDown(1 + (Index + 1) * Step));
-  return Span.Lo < 2 * LogTableStart ? Span : Span * Interval(0.5);
-}
-
-/// Returns c for an index. It is 1 next to m = 1, so that nothing cancels
-/// there. Elsewhere it is short: m c is a multiple of 2^-60.
-double reciprocalAt(unsigned Index) {
-  Interval Span = mantissasAt(Index);
-  if (Span.Lo == 1 || Span.Hi == nextDown(1))
-    return 1;
-  double Grid = Span.Lo > 1 ? 0x1p8 : 0x1p7;
-  return std::rint(Grid / Span.mid()) / Grid;
-}
-
-/// Rounds to a multiple of 2^-42. Sums of such numbers below 2^11 are exact.
-double leadingPart(const Ball &X) {
-  return std::rint(X.nearest() * 0x1p42) * 0x1p-42;
-}
-
-} // namespace
 
 Decomposition decompose(Draft &D, double Least, bool Abs) {
   Least = D.Outer.nearest(Least);
@@ -169,78 +128,13 @@ std::optional<LogarithmPart> logarithm(Draft &D, double Base, unsigned Form,
   return LogarithmPart{
       .High = *Value, .Low = {}, .Cases = [X, F = D.Outer](Term Root) {
         std::vector<Case> Cases;
-        addCases(Cases, Root, X, {given(X.Mantissa, X.Mantissas)},
-                 {F.previous(1), F.next(1)}, 1);
+        addLogarithmCases(Cases, Root, X, {given(X.Mantissa, X.Mantissas)},
+                          {F.previous(1), F.next(1)}, 1);
         return Cases;
       }};
 }
 
-std::optional<LogarithmPart> logarithmByTable(Draft &D, double Scale) {
-  constexpr unsigned Entries = 1 << LogTableBits, Shift = 52 - LogTableBits;
-  if (!D.M.HasFma || D.Wanted.Type != NumType::Double ||
-      !D.allowsTable(Entries))
-    return std::nullopt;
-  D.serve(0, positiveNormals(D));
-  Decomposition X = decompose(D, LogTableStart);
-  const std::vector<Ball> &Logs = D.Fits.table("log", Entries, [](unsigned J) {
-    return -ballLog(Ball(reciprocalAt(J)));
-  });
-  std::vector<double> Reciprocals, Highs;
-  std::vector<Ball> Lows;
-  std::vector<Interval> Spans;
-  Interval Domain = Interval::empty();
-  for (unsigned J = 0; J < Entries; ++J) {
-    Reciprocals.push_back(reciprocalAt(J));
-    Highs.push_back(leadingPart(Logs[J]));
-    Lows.push_back(Logs[J] - Ball(Highs.back()));
-    Spans.push_back(mantissasAt(J) * Interval(reciprocalAt(J)) - Interval(1));
-    Domain = hull(Domain, Spans.back());
-  }
-  // A multiple of 2^-60 up to 2^-7 is a double, so r is exact.
-  if (Domain.mag() > 0x1p-7)
-    return std::nullopt;
-  // The operand has the stored bits of its mantissa, and is ready sooner.
-  Term Key = D.input(0), E = X.Exponent;
-  auto Column = [&](std::vector<double> Table) {
-    return Term{&D.G, D.G.lookup(Key.Id, std::move(Table), Shift)};
-  };
-  Term R = D.fma(X.Mantissa, Column(Reciprocals), D.number(-1));
-  SeriesFit &Fit = D.fit({.F = formulaFor(Fn::Log1p),
-                          .Domain = Domain,
-                          .Head = {Ball(0.0), Ball(1.0), Ball(-0.5)},
-                          .Order = 3},
-                         Scale);
-
-  // Each sum of the leading terms is followed by the code that recovers its
-  // rounding error (Dekker, 1971). The exact values of those corrections are
-  // zero, and the analyser finds that the errors cancel.
-  Ball Log2 = ballLog(Ball(2.0));
-  Term Start = D.fma(E, leadingPart(Log2), Column(Highs));
-  Term Linear = Start + R, Half = R * -0.5;
-  Term High = D.fma(Half, R, Linear);
-  Term Low = D.fma(E, D.constant(Log2 - Ball(leadingPart(Log2))),
-                   D.lookup(Key, Lows, Shift));
-  Low = (Low + ((Start - Linear) + R)) + D.fma(Half, R, Linear - High);
-  Term Cube = R * R * R, P = D.polynomial(R, Fit.P);
-  Term Whole = exactSum(R, Half.to(NumType::Real) * R.to(NumType::Real)) +
-               Cube.to(NumType::Real) * P.to(NumType::Real);
-  Low = D.approximates(D.fma(Cube, P, Low), Fit, R, Whole);
-  D.Method = "logarithmic reduction, table of 128, high and low parts";
-  return LogarithmPart{
-      .High = High, .Low = Low, .Cases = [=](Term Root) {
-        std::vector<Case> Cases;
-        for (unsigned J = 0; J < Entries; ++J) {
-          // No r is smaller than 2^-60, but for zero.
-          addCases(
-              Cases, Root, X,
-              {given(R, Spans[J]), given(Key, mantissasAt(J).Lo)},
-              Reciprocals[J] == 1 ? Interval::around(0x1p-60) : Interval(0), 0);
-        }
-        return Cases;
-      }};
-}
-
-static bool finishLogarithm(Draft &D, const LogarithmPart &Log, Term Value) {
+bool finishLogarithm(Draft &D, const LogarithmPart &Log, Term Value) {
   D.Values = {Value};
   D.Prove = [Log, Value](CaseProver &P) {
     return std::ranges::all_of(Log.Cases(Value),
@@ -253,20 +147,6 @@ bool draftLogarithm(Draft &D) {
   std::optional<LogarithmPart> Log =
       logarithm(D, catalogue(D.Wanted.Function).Base, D.Choice.Variant);
   return Log && finishLogarithm(D, *Log, Log->High);
-}
-
-bool draftLogarithmByTable(Draft &D) {
-  std::optional<LogarithmPart> Log =
-      D.Choice.Variant == 0 ? logarithmByTable(D, 1) : std::nullopt;
-  if (!Log)
-    return false;
-  double Base = catalogue(D.Wanted.Function).Base;
-  if (Base == 1)
-    return finishLogarithm(D, *Log, Log->High + *Log->Low);
-  Ball Slope = Ball(1.0) / naturalLog(Base);
-  Term Small = D.fma(Log->High, D.constant(Slope - Ball(Slope.nearest())),
-                     *Log->Low * D.constant(Slope));
-  return finishLogarithm(D, *Log, D.fma(Log->High, Slope.nearest(), Small));
 }
 
 } // namespace snug::synthesis

@@ -54,8 +54,17 @@ bool proveLogarithm(CaseProver &P, const LogarithmPart &Log, Term Root) {
 } // namespace
 
 bool draftPow(Draft &D) {
-  // The logarithm takes this share of the error, in each half of the variants.
-  double LogShare = D.Choice.Variant < LogarithmForms ? 0.5 : 0.2;
+  // These are the entries of the logarithm's table and of the exponential's.
+  constexpr std::array<unsigned, 2> Tables[] = {{16, 1},  {32, 1},  {128, 1},
+                                                {16, 16}, {32, 32}, {128, 32}};
+  unsigned Form = D.Choice.Variant / 2;
+  if (Form >= LogarithmForms + std::size(Tables))
+    return false;
+  auto [LogEntries, Entries] = Form < LogarithmForms
+                                   ? std::array{1U, 1U}
+                                   : Tables[Form - LogarithmForms];
+  // The logarithm takes this share of the error.
+  double LogShare = D.Choice.Variant % 2 ? 0.2 : 0.6;
   // From here down, a float result is zero, so the exponent may be clamped.
   constexpr double Vanishes = -160;
   double Limit = exponentLimit(D), U = D.Format.unit();
@@ -63,18 +72,20 @@ bool draftPow(Draft &D) {
   Interval Known = knownExponents(D, Fn::Log2);
   Reach = std::clamp(Known.mag(), 1.0, Reach);
   double Scale = LogShare / (Reach * Ln2Range.Hi);
-  if (D.Choice.Variant >= 2 * LogarithmForms || D.Goal.Error * Scale < 2)
+  if (D.Goal.Error * Scale < 2 || !D.allowsTable(Entries))
     return false;
   std::optional<LogarithmPart> Log =
-      logarithm(D, 2, D.Choice.Variant % LogarithmForms, Scale);
+      LogEntries == 1 ? logarithm(D, 2, Form, Scale)
+                      : logarithmByTable(D, 2, LogEntries, Scale);
   if (!Log)
     return false;
   Term E = exponentOf(D) * Log->High;
   D.require(E, {D.Choice.Promoted ? -Infinity : -Limit, Limit}, Known);
   if (D.Choice.Promoted && Known.Lo < Vanishes)
     E = greater(E, D.number(Vanishes));
+  // The sum rounds to a multiple of 1 / Entries, and its low bits count those.
   // Both differences are exact.
-  double Shift = roundingConstant(D.Format);
+  double Shift = roundingConstant(D.Format) / Entries;
   Term Key = E + Shift, R = E - (Key - Shift);
 
   // The exponent has the logarithm's relative error and one rounding. Its exact
@@ -86,9 +97,9 @@ bool draftPow(Draft &D) {
                                 .Relative);
   if (!(Error < 1.0 / 32))
     return false;
-  double Radius = 0.5 + 2 * std::max(Error, 0x1p-12);
+  double Radius = 0.5 / Entries + 2 * std::max(Error, 0x1p-12 / Entries);
   ExponentialCore Core =
-      exponentialCore(D, 2, Key, R, Radius, 1, false, 1 - LogShare);
+      exponentialCore(D, 2, Key, R, Radius, {Entries}, 1 - LogShare);
   D.Method += ", then exponential reduction, polynomial";
   D.Prove = [=, Log = *Log](CaseProver &P) {
     CaseProver Inner = P.forPart(LogError);
@@ -102,14 +113,16 @@ bool draftPow(Draft &D) {
 }
 
 bool draftPowByTable(Draft &D) {
-  constexpr unsigned Sizes[] = {1, 128};
-  if (D.Choice.Variant >= std::size(Sizes))
+  constexpr unsigned Sizes[] = {1, 16, 128};
+  if (D.Choice.Variant >= 2 * std::size(Sizes))
     return false;
-  unsigned Entries = Sizes[D.Choice.Variant];
+  unsigned Entries = Sizes[D.Choice.Variant / 2];
+  int LogBits = D.Choice.Variant % 2 ? 5 : 7;
   // The logarithm takes this share of the error, and its polynomial half of it.
   double LogShare = 0.4, U = D.Format.unit();
   double Limit = std::floor(exponentLimit(D) * Ln2Range.Lo);
-  std::optional<LogarithmPart> Log = logarithmByTable(D, LogShare / Limit / 2);
+  std::optional<LogarithmPart> Log =
+      logarithmInTwoParts(D, LogBits, LogShare / Limit / 2);
   if (!Log)
     return false;
   Term Y = exponentOf(D), E = Y * (Log->High + *Log->Low);
@@ -128,7 +141,7 @@ bool draftPowByTable(Draft &D) {
   // With |Low| <= LowRatio |log x|, the second term is at most Small, and the
   // first at most Radius + Small. Each is rounded, and so are k Rest and Rest
   // itself, which is below 2^-32 h.
-  constexpr double LowRatio = 0x1p-14;
+  double LowRatio = std::ldexp(1.0, -2 * LogBits);
   double LogError = D.Goal.Error * LogShare / Limit * (1 + D.Choice.Share) / 2;
   double Reach = Limit + 1, Small = Reach * (LowRatio + 0x1p-30);
   double Radius = Step.range().Hi * (0.5 + 0x1p-12);
@@ -137,8 +150,8 @@ bool draftPowByTable(Draft &D) {
     Error = addUp(Error, D.Format.roundoff(Size));
   if (!(Error < Radius * 0x1p-14))
     return false;
-  ExponentialCore Core =
-      exponentialCore(D, 1, Key, R, Radius, Entries, true, 1 - LogShare);
+  ExponentialCore Core = exponentialCore(D, 1, Key, R, Radius,
+                                         {Entries, true, true}, 1 - LogShare);
   D.Method += ", then exponential reduction, polynomial";
   D.Prove = [=, Log = *Log](CaseProver &P) {
     CaseProver Inner = P.forPart(LogError);

@@ -20,20 +20,12 @@ Interval wellScaled(FloatFormat F) {
 
 Term cubeRootOf(Term X) { return X.call(Fn::Cbrt); }
 
-/// Returns 2^(j / 3), by the parabola through its three values.
-Term thirdOfPower(Draft &D, Term J) {
-  Ball Up = ballExp(ballLog(Ball(2.0)) / Ball(3.0)), Down = Ball(1.0) / Up;
-  Term Slope = D.constant((Up - Down) * Ball(0.5));
-  Term Curve = D.constant((Up + Down) * Ball(0.5) - Ball(1.0));
-  return D.fma(D.fma(J, Curve, Slope), J, D.number(1));
-}
-
 } // namespace
 
 bool draftCbrt(Draft &D) {
   // The relative errors of the first guess, which variant 0 does not improve.
   constexpr double Guesses[] = {0, 0x1p-8, 0x1p-11, 0x1p-14, 0x1p-17};
-  if (D.Choice.Variant >= std::size(Guesses))
+  if (D.Choice.Variant >= std::size(Guesses) || !D.allowsTable(4))
     return false;
   double Guess = Guesses[D.Choice.Variant];
   Term X = D.operand(), A = abs(X);
@@ -42,10 +34,15 @@ bool draftCbrt(Draft &D) {
   if (D.Guard)
     D.Domain = "x finite and not tiny";
   Decomposition Parts = decompose(D, 0.75, true);
-  // The fraction of e / 3 is never near 1/2, so the key has the nearest q.
+  // The number 4 e / 3 + 1 is within 1/3 of 4 q + j + 1, so it rounds to that.
+  // The key's two low bits are then j + 1, and those above them are q.
   double Shift = roundingConstant(D.Format);
-  Term Key = D.fma(Parts.Exponent, D.Format.nearest(1.0 / 3), Shift);
-  Term J = D.fma(Key - Shift, -3, Parts.Exponent), V = Parts.Mantissa - 1;
+  Term Key = D.fma(Parts.Exponent, D.Format.nearest(4.0 / 3), Shift + 1);
+  const std::vector<Ball> &Thirds = D.Fits.table("cbrt", 4, [](unsigned I) {
+    return I == 1 ? Ball(1.0)
+                  : ballExp(ballLog(Ball(2.0)) * Ball(I - 1.0) / Ball(3.0));
+  });
+  Term V = Parts.Mantissa - 1;
 
   double Used = D.UsedShare;
   SeriesFit &First =
@@ -56,15 +53,15 @@ bool draftCbrt(Draft &D) {
             Guess == 0 ? 1 : Guess / (D.tolerance() * D.Choice.Share));
   Term Root = D.approximates(D.fma(V, D.polynomial(V, First.P), D.number(1)),
                              First, V) *
-              thirdOfPower(D, J);
+              D.lookup(Key, Thirds);
   auto ProveRoot = [=](CaseProver &P) {
-    return std::ranges::all_of(std::array{1, -1, 0}, [&](int At) {
-      return P.meets(
-          {.Root = Root,
-           .Cuts = {given(Parts.Mantissa, Parts.Mantissas), given(J, At)}});
+    return std::ranges::all_of(std::array{2, 0, 1}, [&](int At) {
+      return P.meets({.Root = Root,
+                      .Cuts = {given(Parts.Mantissa, Parts.Mantissas),
+                               given(Key, Shift + At)}});
     });
   };
-  Term Y = Root.bitwise(Op::Scale, Key, 0);
+  Term Y = Root.bitwise(Op::Scale, Key, 2);
   D.Method = "reduction of the exponent, polynomial";
   if (Guess == 0) {
     D.Values = {copysign(Y, X)};

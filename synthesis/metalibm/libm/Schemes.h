@@ -12,7 +12,7 @@ namespace snug::synthesis {
 /// A scheme fills in a draft, or returns false if it has no such variant.
 using DraftScheme = bool (*)(Draft &);
 /// No scheme has more variants.
-inline constexpr unsigned VariantLimit = 12;
+inline constexpr unsigned VariantLimit = 24;
 
 bool draftExponential(Draft &D);
 bool draftExpm1(Draft &D);
@@ -54,7 +54,8 @@ std::optional<Reduction> reduceFor(Draft &D, Term X, Interval Domain,
 /// This is b^(k h + r) without its power of two, where b^h = 2^(1 / Entries).
 struct ExponentialCore {
   Term Value;
-  /// With a table, Value is the rounded sum of these, and |Low| < |High| / 8.
+  /// With a table in two parts, Value is the rounded sum of these, and
+  /// |Low| < |High| / 8.
   Term High, Low;
   Term Key;
   unsigned Entries = 1;
@@ -68,10 +69,17 @@ struct ExponentialCore {
   bool prove(CaseProver &P, Term Root, const Cut &Reduced) const;
 };
 
-/// The low bits of Key are k, and |r| <= Radius. A base of 1 stands for e. With
-/// Linear, the base must be e, and the term r is added on its own.
+struct ExponentialForm {
+  unsigned Entries = 1;
+  /// Whether the term r is added on its own. The base must then be e.
+  bool Linear = false;
+  /// Whether each entry has a second part, for its rounding error.
+  bool TwoParts = false;
+};
+
+/// The low bits of Key are k, and |r| <= Radius. A base of 1 stands for e.
 ExponentialCore exponentialCore(Draft &D, double Base, Term Key, Term R,
-                                double Radius, unsigned Entries, bool Linear,
+                                double Radius, ExponentialForm Form,
                                 double Scale = 1);
 
 // Logarithms.cpp
@@ -95,8 +103,19 @@ inline constexpr unsigned LogarithmForms = 5;
 /// Returns the logarithm of the first operand. A base of 1 stands for e.
 std::optional<LogarithmPart> logarithm(Draft &D, double Base, unsigned Form,
                                        double Scale = 1);
-/// Returns the natural logarithm in two parts. It needs FMA and double.
-std::optional<LogarithmPart> logarithmByTable(Draft &D, double Scale);
+inline Ball naturalLog(double Base) {
+  return Base == 1 ? Ball(1.0) : ballLog(Ball(Base));
+}
+inline Interval positiveNormals(const Draft &D) {
+  return {D.Outer.minNormal(), D.Outer.max()};
+}
+/// Adds the cases of e and of the first cut, at whose value Zero the result is
+/// zero for e = 0. That cut takes no other value between its Neighbours.
+void addLogarithmCases(std::vector<Case> &Cases, Term Root,
+                       const Decomposition &X, std::vector<Cut> Cuts,
+                       Interval Neighbours, double Zero);
+/// Makes Value, which is Log or is computed from it, the draft's result.
+bool finishLogarithm(Draft &D, const LogarithmPart &Log, Term Value);
 
 /// The variable v of a logarithm's series is m - 1 for the mantissa m, or else
 /// Width (m - 1) / (m + 1).
@@ -118,6 +137,18 @@ struct LogarithmSeries {
 /// Returns log(2^e m), or nothing if the form does not suit the base.
 std::optional<Term> logarithmOf(Draft &D, Term E, Term V,
                                 const LogarithmSeries &By);
+
+// LogarithmTables.cpp
+
+/// These are the sizes that logarithmByTable() takes.
+inline constexpr unsigned LogarithmTableSizes[] = {16, 32, 128};
+/// Returns the logarithm of the first operand. A base of 1 stands for e.
+std::optional<LogarithmPart>
+logarithmByTable(Draft &D, double Base, unsigned Entries, double Scale = 1);
+/// Returns the natural logarithm in two parts, by a table of 2^Bits entries,
+/// for Bits <= 7. It needs FMA and double.
+std::optional<LogarithmPart> logarithmInTwoParts(Draft &D, unsigned Bits,
+                                                 double Scale);
 
 // Circular.cpp
 

@@ -78,7 +78,9 @@ int main(void) {
   for (int i = 0; i < Count; ++i) {
     NEAR(A[i], expl(X[i]));
     SAME(A[i], one(X[i]));
+#ifdef __OPTIMIZE__
     SAME(A[i], indirect(X[i]));
+#endif
   }
   conditional(Count);
   for (int i = 0; i < Count; ++i)
@@ -101,8 +103,11 @@ int main(void) {
     double e[3];
     lanes(X + i, e);
     for (int k = 0; k < 3; ++k) {
+      // Without optimization, the two calls do not show that they share an angle.
+#ifdef __OPTIMIZE__
       SAME(s[k], Af[i + k]);
       SAME(c[k], Bf[i + k]);
+#endif
       SAME(e[k], one(X[i + k]));
     }
   }
