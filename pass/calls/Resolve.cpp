@@ -49,15 +49,15 @@ struct KernelAnswer {
 };
 
 /// Scalar and vector code must agree to the bit, so a kernel serves both or
-/// neither. Scalar code may lose this much, if vector code gains.
-constexpr double ScalarSlowdown = 10;
+/// neither. Scalar code may lose the first factor, if loops gain the second.
+constexpr double ScalarSlowdown = 1.2, LoopSpeedup = 2.5;
 
 bool pays(const DropIn &Kernel, Tune Goal) {
   double Slowdown = Goal == Tune::Latency
                         ? Kernel.Cost.Latency / Kernel.LibmCost.Latency
                         : Kernel.Cost.Call / Kernel.LibmCost.Call;
-  return Slowdown <
-         (Kernel.Cost.Loop < Kernel.LibmCost.Loop ? ScalarSlowdown : 1);
+  return Slowdown < 1 || (Slowdown < ScalarSlowdown &&
+                          Kernel.Cost.Loop * LoopSpeedup < Kernel.LibmCost.Loop);
 }
 
 /// Asks for each kernel once in a module.
@@ -99,7 +99,8 @@ private:
       Answer.Kernel = &internKernel({"", std::move(*Made), M, Wanted.Goal, Use},
                                     User, Calls);
     else
-      Found.Reason = "libm is as fast at this accuracy; allow more ulps";
+      Found.Reason = std::string("libm is as fast at this accuracy; allow more ulps") +
+          (M.HasFma ? "" : ", or enable FMA with -march");
     return Answer;
   }
 

@@ -45,7 +45,8 @@ class Call:
     name: str
     # The function of x and y whose true value it has, as Contract.cpp names it.
     function: str
-    # C that sets r, and perhaps a second result o. A $ stands for the suffix f.
+    # C that sets r, and perhaps a second result o. A $ stands for the suffix f. SUBJECT is 1 in
+    # the code under test, and 0 in the copy that gives libm's result.
     code: str
     ordinary_x: tuple
     ordinary_y: tuple = (0, 0)
@@ -148,7 +149,7 @@ class Build:
         (folder / "calls.c").write_text(subject_source(calls))
         (folder / "support.c").write_text(support_source(calls, marks))
         clang, flags = compiler(llvm), [*flags, f"-I{HERE}", *["-fPIC"] * marks]
-        log = run([*clang, "-O2", *flags, "-Rpass=loop-vectorize", "-c", "calls.c"],
+        log = run([*clang, "-O2", *flags, "-Rpass=loop-vectorize", "-DSUBJECT=1", "-c", "calls.c"],
                   f"{options};report=report.json", cwd=folder).stderr
         self.vectorized = {calls[int(line) - HEAD.count("\n") - 1].name for line in
                            re.findall(r"calls\.c:(\d+):\d+: remark: vectorized loop", log)}
@@ -157,7 +158,7 @@ class Build:
             self.entries[entry["symbol"].rpartition("_")[0]].append(entry)
 
         wraps = [f"-Wl,--wrap={stem}{suffix}" for stem in LIBM for suffix in ("", "f")]
-        run([clang[0], *flags, *link, "-fno-builtin", "support.c", "calls.o", *wraps,
+        run([clang[0], *flags, *link, "-fno-builtin", "-DSUBJECT=0", "support.c", "calls.o", *wraps,
              *(["-O2", "-shared"] if marks else [HERE / "Serve.c"]), "-lm", "-o", "built"],
             cwd=folder)
         self.handle = str(folder / "built") if marks else shlex.join(

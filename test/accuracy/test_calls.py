@@ -5,11 +5,15 @@ SNUG_TEST_SCALE multiplies the number of random inputs, and puts every call in e
 
 import os
 import shutil
+import sys
 import unittest
 from dataclasses import replace
+from pathlib import Path
 
-from every_float import FLOATS
-from subjects import CALLS, MACHINES, VERSIONS, X86, Build, examine, in_parallel
+sys.path.insert(0, str(Path(__file__).resolve().parent))
+
+from every_float import FLOATS  # noqa: E402
+from subjects import CALLS, MACHINES, VERSIONS, X86, Build, examine, in_parallel  # noqa: E402
 
 EVERYTHING = "SNUG_TEST_SCALE" in os.environ
 POINTS = round(800 * float(os.environ.get("SNUG_TEST_SCALE", 1)))
@@ -79,9 +83,10 @@ class Checker(unittest.TestCase):
 
     def check(self, mode, amount, **settings):
         exp = next(call for call in FLOATS if call.function == "exp")
-        spoilt = [replace(exp, name=f"spoilt{number}", code=exp.code + code) for number, code in
-                  enumerate(["r *= x > 2 && x < 3 ? 1 + 0x1p-20f : 1;", "r += x == 0 ? 1e-7f : 0;",
-                             "r = r == 0 ? -r : r;" if mode == "hard" else "r = x > 1 ? -r : r;"])]
+        spoilt = [replace(exp, name=f"spoilt{number}", code=f"{exp.code} if (SUBJECT) {code}")
+                  for number, code in enumerate([
+                      "r *= x > 2 && x < 3 ? 1 + 0x1p-20f : 1;", "r += x == 0 ? 1e-7f : 0;",
+                      "r = r == 0 ? -r : r;" if mode == "hard" else "r = x > 1 ? -r : r;"])]
         calls = [exp, *spoilt]
         found = examine(mode, amount, calls, [Build("ulps=4", FUSED, calls, **settings)])
         self.assertEqual([outcome.faults > 0 for outcome in found], [False, True, True, True])
