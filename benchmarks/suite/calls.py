@@ -4,7 +4,7 @@ import re
 from typing import Sequence
 
 from . import contenders, functions
-from .tables import Figure, ratio, ratios
+from .tables import Figure, mean, number, ratio, ratios, table
 from .timing import Subject, time
 from .toolchain import Toolchain
 
@@ -15,6 +15,8 @@ KERNELS = {f"{name}_{real}": functions.kernel(name, real, "usual", "tight")
            for real in TYPES for name in functions.entries(real)}
 # These repeat pow with one operand constant, so they stay out of the catalogue's means.
 SPECIALISED = ("pow_base", "pow_exponent")
+SUMMARY = ["call/glibc", "latency/glibc", "loop/libmvec", "loop/SVML", "loop/best"]
+SUMMARY_HEADINGS = [*SUMMARY, "worst call", "worst loop"]
 
 
 def is_half_precision(setting: str) -> bool:
@@ -56,6 +58,29 @@ class Calls:
             if len(gains) > 1:
                 row[f"{measure}/best"] = min(filter(None, gains.values()))
         return row
+
+    def summary(self, setting: str, real: str) -> list[str]:
+        """The cells under SUMMARY_HEADINGS, for the catalogue's functions in one type."""
+        rows = {name.removesuffix(f"_{real}"): self.row(name, setting) for name in self.names
+                if name.endswith(real) and not name.startswith(SPECIALISED)}
+
+        def worst(column: str) -> str:
+            value, name = min((row[column] or 0, name) for name, row in rows.items())
+            return f"{number(value)} `{name}`"
+
+        return [*(number(mean(row[column] for row in rows.values())) for column in SUMMARY),
+                worst("call/glibc"), worst("loop/best")]
+
+    def by_function(self) -> str:
+        def cell(name: str, setting: str) -> str:
+            row = self.row(name, setting)
+            return f"{number(row['call/glibc'])} / {number(row['loop/best'])}"
+
+        columns = [(setting, real) for setting in self.settings for real in TYPES]
+        return table(["function", *(f"{real}, `{setting}`" for setting, real in columns)],
+                     [[f"`{function}`", *(cell(f"{function}_{real}", setting)
+                                          for setting, real in columns)]
+                      for function in functions.entries(TYPES[0])])
 
     def tables(self) -> str:
         parts = []

@@ -25,6 +25,7 @@ commands:
   programs   unedited programs under ulps and bits, beside other compilers and libraries
   project    time and memory to compile many files under ulps and bits, cold and warm
   page       measure all that docs/performance.md shows, and rewrite it and its plot
+  ulps_page  the same for docs/drop-in-performance.md
 """
 
 
@@ -99,6 +100,9 @@ def main() -> None:
     tools.cache.mkdir(exist_ok=True)
     usual, quick = {"programs": (9, 3), "project": (3, 1)}.get(args.command, (60, 15))
     turns = args.turns or (quick if args.quick else usual)
+    if args.command == "ulps_page":
+        page.refresh_drop_in(tools, args.llvm, turns)
+        return
     if args.command in ("calls", "programs", "project"):
         run_drop_in(tools, args, turns)
         return

@@ -1,4 +1,4 @@
-"""Rewrites the figures of docs/performance.md and docs/paper-tables.md, and the plot."""
+"""Rewrites the figures of the manual's pages on performance, and the plot."""
 
 import math
 import platform
@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Optional
 
-from . import compilation, functions, paper, tightness
+from . import calls, compilation, functions, paper, programs, project, tightness
 from .kernels import Kernel
 from .speed import Comparison
 from .tables import number, table
@@ -17,6 +17,7 @@ from .toolchain import ROOT, Toolchain
 
 PAGE = ROOT / "docs" / "performance.md"
 PAPER_PAGE = ROOT / "docs" / "paper-tables.md"
+DROP_IN_PAGE = ROOT / "docs" / "drop-in-performance.md"
 
 
 def put(section: str, text: str, page: Path = PAGE) -> None:
@@ -114,3 +115,21 @@ def refresh(tools: Toolchain, llvm: int, suites: dict[str, list[Kernel]], turns:
         put(peer.name, table(["against", "number bounded", "geometric mean", "highest", "most s"],
                              [tightness.Tightness(tools, peer).summary()]))
     put("scaling", compilation.scaling(tools, [10, 100, 1000]))
+
+
+def refresh_drop_in(tools: Toolchain, llvm: int, turns: int) -> None:
+    marches = [tools.march, *["x86-64-v3"] * (platform.machine() == "x86_64")]
+    results = {march: calls.Calls(Toolchain(tools.build, llvm, march, tools.svml),
+                                  list(calls.KERNELS), calls.SETTINGS, "", MEASURES, turns)
+               for march in marches}
+    put("machine", machine(tools, 1 / results[tools.march].times.cycle), DROP_IN_PAGE)
+    put("means", table(["setting", "type", "`-march`", *calls.SUMMARY_HEADINGS],
+                       [[f"`{setting}`", real, march, *result.summary(setting, real)]
+                        for setting in calls.SETTINGS for real in calls.TYPES
+                        for march, result in results.items()]), DROP_IN_PAGE)
+    put("functions", results[tools.march].by_function(), DROP_IN_PAGE)
+    whole = programs.Programs(tools, list(programs.TYPES), calls.SETTINGS, "", max(turns // 8, 3))
+    if wrong := whole.wrong():
+        sys.exit(f"results differ from the plain build's: {', '.join(wrong)}")
+    put("programs", whole.speeds(), DROP_IN_PAGE)
+    put("project", project.costs(tools, project.PROJECTS, calls.SETTINGS[:1], "", 2), DROP_IN_PAGE)
