@@ -6,6 +6,8 @@
 #include "analysis/numeric/FloatFormat.h"
 #include "pass/calls/CallOptions.h"
 #include "pass/names/SourceNames.h"
+#include "pass/profile/Profiler.h"
+#include "pass/profile/TestedRanges.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/report/FindingCollector.h"
@@ -79,9 +81,9 @@ void separateUlps(Target &Goal, NumType Type) {
 class Prover {
 public:
   Prover(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
-         WorkingCopies &Copies, SourceNames &Names)
+         WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles)
       : F(F), Own(Own), Declared(Chosen), Chosen(Chosen), Copies(Copies),
-        Names(Names), Found(F, Own, Chosen, Names) {}
+        Names(Names), Profiles(Profiles), Found(F, Own, Chosen, Names) {}
 
   Proof run() {
     Outcome<Function *> Prepared = Copies.prepare(F, Own);
@@ -95,7 +97,16 @@ public:
     for (Instruction &I : instructions(Copy))
       if (const Mark *With = Copies.markers().targetOf(&I))
         tightenFor(Chosen, *With->Owner);
-    T = translate(*Copy, Copies, Chosen, Found.argumentNames());
+    T = translate(
+        *Copy, Copies, Chosen, Found.argumentNames(), [&](Translation &Made) {
+          Profiled = Profiles.onTargets(F, *Copy, Made, Chosen.Planner);
+        });
+    if (Profiles.generates()) {
+      Copies.sweep(*Copy);
+      return finish(Copy);
+    }
+    // What comes from a profile is tested, whatever out-of-range says.
+    Chosen.Planner.Guarded |= Profiled.NeedsTests;
     Outcome<Machine> Described = describeMachine(
         *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
     if (Described)
@@ -272,6 +283,8 @@ private:
           Result->UlpBound = ulpsWithStandIns(Result->UlpBound, Ulps);
         }
       }
+      if (Result->State == Status::Unproven && !Profiled.Note.empty())
+        Result->Reason += "; " + Profiled.Note;
       if (S.IsRegrouped)
         Result->LibmBound = Result->LibmUlpBound = Infinity;
       Found.add(T, S, *Result++);
@@ -312,6 +325,7 @@ private:
   }
 
   std::optional<Failure> apply(Plan Made, ArrayRef<const TargetSite *> Proven) {
+    addRangeTests(Made, T, M);
     if (Made.Outputs.empty() && !isStable(Proven))
       Made = planAsWritten(T, Proven);
     for (Instruction *I : instructionsOf(T, Proven))
@@ -335,6 +349,8 @@ private:
   Options Chosen;
   WorkingCopies &Copies;
   SourceNames &Names;
+  Profiler &Profiles;
+  ProfileEffect Profiled;
   FindingCollector Found;
   Function *Copy = nullptr;
   Translation T;
@@ -346,8 +362,8 @@ private:
 } // namespace
 
 Proof prove(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
-            WorkingCopies &Copies, SourceNames &Names) {
-  return Prover(F, Own, Chosen, Copies, Names).run();
+            WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles) {
+  return Prover(F, Own, Chosen, Copies, Names, Profiles).run();
 }
 
 } // namespace snug

@@ -10,6 +10,7 @@
 
 namespace snug {
 
+class Profiler;
 class SourceNames;
 
 struct Proof {
@@ -20,9 +21,11 @@ struct Proof {
   llvm::Function *Replacement = nullptr;
 };
 
-/// It does not change F.
+/// It does not change F. An instrumented build gets a replacement with probes,
+/// and no proof.
 Proof prove(llvm::Function &F, const FunctionAnnotations &Own,
-            const Options &Chosen, WorkingCopies &Copies, SourceNames &Names);
+            const Options &Chosen, WorkingCopies &Copies, SourceNames &Names,
+            Profiler &Profiles);
 
 } // namespace snug
 

@@ -6,6 +6,7 @@
 #include "pass/FunctionDriver.h"
 #include "pass/calls/Tags.h"
 #include "pass/names/SourceNames.h"
+#include "pass/profile/Profiler.h"
 #include "pass/read/Annotations.h"
 #include "pass/read/OpenMP.h"
 #include "pass/read/Spec.h"
@@ -39,7 +40,8 @@ cl::list<std::string> CommandLine("snug-options", cl::desc("Options for Snug"),
 class ModuleRun {
 public:
   ModuleRun(Module &M, FunctionAnalysisManager &FAM, ModuleCalls &Calls)
-      : M(M), FAM(FAM), Calls(Calls), Diags(M) {}
+      : M(M), FAM(FAM), Calls(Calls), Diags(M),
+        Profiles(M, Common, Names, FAM, Diags) {}
 
   /// Returns whether the module changed.
   bool run(StringRef Parameters) {
@@ -50,6 +52,8 @@ public:
     if (!Common.Spec.empty())
       Given = applySpec(Common.Spec, M, Diags);
     remarkOnNearMisses(M, Given, Common, Names, Diags);
+    if (!Diags.failed())
+      Changed |= Profiles.start();
     if (mayHaveAnnotations(M)) {
       for (const AnnotationProblem &Problem : checkAnnotations(M))
         Diags.error(Problem.In, orDefinition(Problem.Where, Problem.In),
@@ -63,6 +67,7 @@ public:
           std::ignore = PerFunction.add(F, "");
       Changed |= tagCalls(CallOptions(M, PerFunction, {}, Calls), FAM);
     }
+    Profiles.finish();
     if (!Diags.failed() || !Findings.empty())
       writeFiles(M, Findings, Common.Report, Given, MayBeSecondRun, Diags);
     Diags.stopIfFailed();
@@ -82,6 +87,8 @@ private:
     for (const std::string &Text : CommandLine)
       Apply(Text, "-snug-options");
     Apply(Parameters, "the parameters of the pass");
+    if (!Common.ProfileGenerate.empty())
+      Common.Calls = {};
   }
 
   SourceLocation orDefinition(const SourceLocation &Where, const Function *F) {
@@ -129,8 +136,8 @@ private:
       if (!hasErrorAnnotations(*F) && Copies.accessorCalls(*F).empty())
         continue;
       WithTargets.insert(sourceSymbol(*F));
-      Proof Done =
-          prove(*F, readAnnotations(*F), PerFunction.of(*F), Copies, Names);
+      Proof Done = prove(*F, readAnnotations(*F), PerFunction.of(*F), Copies,
+                         Names, Profiles);
       for (Finding &Found : Done.Findings)
         record(std::move(Found), F, PerFunction.of(*F));
       Reported.insert(Done.Annotations.begin(), Done.Annotations.end());
@@ -159,6 +166,9 @@ private:
   }
 
   void record(Finding Found, const Function *F, const Options &Chosen) {
+    // An instrumented build proves nothing.
+    if (Profiles.generates())
+      return;
     ++(Found.State == Status::Approximated ? NumApproximated
        : Found.State == Status::Unchanged  ? NumUnchanged
                                            : NumUnproven);
@@ -172,6 +182,7 @@ private:
   Diagnostics Diags;
   SourceNames Names;
   Options Common;
+  Profiler Profiles;
   std::vector<Finding> Findings;
 };
 

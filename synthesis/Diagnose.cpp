@@ -82,9 +82,11 @@ std::optional<Diagnosis> FailureDiagnoser::missingRange(NodeId Id) const {
     if (const Node &N = G[Each]; N.Kind == Op::Input && N.Type != NumType::Bool)
       if (const Input &In = G.inputs()[N.Index];
           !In.Declared && !In.Accumulates)
-        return Diagnosis{"'" + In.Name +
-                             "' has no range; declare one with SNUG_RANGE",
-                         S.origin(Each)};
+        return Diagnosis{
+            "'" + In.Name +
+                "' has no range; declare one with SNUG_RANGE, or take it "
+                "from a profile",
+            S.origin(Each)};
   return std::nullopt;
 }
 

@@ -16,7 +16,7 @@ LAYERS = """
     synthesis/metalibm/reduce synthesis/metalibm/proof synthesis/metalibm/libm
     synthesis
     pass/load pass/support pass/names pass/emit pass/expand pass/read pass/markers pass/prepare
-    pass/translate pass/cache pass/rewrite pass/report pass/calls pass
+    pass/translate pass/profile pass/cache pass/rewrite pass/report pass/calls pass
     utils/metalibm utils/measure utils/driver
 """.split()
 # Code outside synthesis/ sees only these parts of it.

@@ -111,7 +111,7 @@ void reportFates(Module &M, ModuleCalls &Calls, const KernelFates &Fates) {
     }
     // Without line tables, only the outcome tells two calls apart.
     if (Seen.emplace(Found.Symbol, Found.Where.text(), Found.Where.Column,
-                     Found.Callee, Found.Reason,
+                     Found.Callee + Found.Site, Found.Reason,
                      Found.Where.Column ? nullptr : Kernel)
             .second)
       Findings.push_back(Found);

@@ -27,6 +27,9 @@ struct CallPolicy {
   }
 };
 
+/// A profile expects each operand of a call in its range. Nothing proves that.
+using ExpectedRanges = std::array<Interval, 2>;
+
 /// A libm function as some calls use it.
 struct LibmUse {
   Fn Function = Fn::Sin;
@@ -41,6 +44,9 @@ struct LibmUse {
   llvm::Intrinsic::ID Intrinsic = llvm::Intrinsic::not_intrinsic;
   /// The type that the ABI gives cexp.
   llvm::FunctionType *ComplexType = nullptr;
+  /// These two come from a profile.
+  ExpectedRanges Expected{};
+  bool IsCold = false;
 
   bool operator==(const LibmUse &) const = default;
 };

@@ -4,8 +4,8 @@
 // Trusted: a kernel serves a call only if it was proven for that call's
 // function, type, accuracy, processor and facts.
 #include "analysis/support/FloatEnvironment.h"
-#include "pass/cache/KernelCache.h"
 #include "pass/calls/Facts.h"
+#include "pass/calls/HotDomain.h"
 #include "pass/calls/Pack.h"
 #include "pass/calls/Passes.h"
 #include "pass/calls/Placement.h"
@@ -15,8 +15,10 @@
 #include "pass/calls/Tags.h"
 #include "pass/emit/Emit.h"
 #include "pass/emit/Outlined.h"
+#include "pass/profile/CallSites.h"
 #include "pass/read/MathCalls.h"
 #include "pass/support/Diagnostics.h"
+#include "synthesis/DropIn.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/PostOrderIterator.h"
@@ -56,8 +58,9 @@ bool pays(const DropIn &Kernel, Tune Goal) {
   double Slowdown = Goal == Tune::Latency
                         ? Kernel.Cost.Latency / Kernel.LibmCost.Latency
                         : Kernel.Cost.Call / Kernel.LibmCost.Call;
-  return Slowdown < 1 || (Slowdown < ScalarSlowdown &&
-                          Kernel.Cost.Loop * LoopSpeedup < Kernel.LibmCost.Loop);
+  return Slowdown < 1 ||
+         (Slowdown < ScalarSlowdown &&
+          Kernel.Cost.Loop * LoopSpeedup < Kernel.LibmCost.Loop);
 }
 
 /// Asks for each kernel once in a module.
@@ -67,20 +70,23 @@ public:
 
   const KernelAnswer &find(const CallRequest &Wanted, const LibmUse &Use,
                            const Function &User, const Machine &M) {
-    std::deque<std::pair<CallRequest, KernelAnswer>> &Asked =
+    Question Key{Wanted, Use.Expected};
+    std::deque<std::pair<Question, KernelAnswer>> &Asked =
         Answers[{processorOf(User), User.hasOptNone(), M.FlushesSubnormals,
                  M.VectorBits}];
     for (auto &[Request, Answer] : Asked)
-      if (Request == Wanted)
+      if (Request == Key)
         return Answer;
-    return Asked.emplace_back(Wanted, answer(Wanted, Use, User, M)).second;
+    return Asked.emplace_back(Key, answer(Wanted, Use, User, M)).second;
   }
 
 private:
+  using Question = std::pair<CallRequest, ExpectedRanges>;
+
   KernelAnswer answer(const CallRequest &Wanted, const LibmUse &Use,
                       const Function &User, const Machine &M) {
-    Outcome<DropIn> Made =
-        findDropIn(Wanted, M, Calls.Policies[Use.Policy].Chosen);
+    Outcome<DropIn> Made = findKernelFor(Wanted, Use.Expected, M,
+                                         Calls.Policies[Use.Policy].Chosen);
     std::optional<Failure> Why =
         Made ? check(*Made, Wanted, M) : Made.failure();
     KernelAnswer Answer;
@@ -99,7 +105,8 @@ private:
       Answer.Kernel = &internKernel({"", std::move(*Made), M, Wanted.Goal, Use},
                                     User, Calls);
     else
-      Found.Reason = std::string("libm is as fast at this accuracy; allow more ulps") +
+      Found.Reason =
+          std::string("libm is as fast at this accuracy; allow more ulps") +
           (M.HasFma ? "" : ", or enable FMA with -march");
     return Answer;
   }
@@ -120,7 +127,7 @@ private:
   ModuleCalls &Calls;
   /// The key holds all that decides a function's Machine and a kernel's name.
   std::map<std::tuple<std::string, bool, bool, unsigned>,
-           std::deque<std::pair<CallRequest, KernelAnswer>>>
+           std::deque<std::pair<Question, KernelAnswer>>>
       Answers;
 };
 
@@ -140,6 +147,7 @@ CallFinding &addFinding(ModuleCalls &Calls, const CallBase &Call,
     Home = {pathOf(*Info), Info->getLine()};
   Found.Symbol = F.getName();
   Found.Where = locationOf(&Call, Home);
+  Found.Site = siteOf(&Call);
   Found.Report = Calls.Policies[Policy].Chosen.Report;
   return Calls.Findings.emplace_back(std::move(Found), Kernel).first;
 }
@@ -191,6 +199,7 @@ private:
   Machine M;
   /// This is set if no call of the function can be replaced.
   std::optional<KernelAnswer> Refusal;
+  KernelAnswer Cold;
   DenseMap<const Loop *, bool> Vectorizable;
 };
 
@@ -215,6 +224,8 @@ std::vector<TagGroup> Resolver::groupTags() const {
           LibmUse &Joint = Groups[*Found].Use;
           Groups[*Found].Tags.push_back(Tag);
           Joint.Ulps = std::min(Joint.Ulps, Use->Ulps);
+          if (!Use->IsCold)
+            Joint.Expected[0] = hull(Joint.Expected[0], Use->Expected[0]);
           if (Joint.Function != Use->Function) {
             Joint.Function = Fn::Sin;
             Joint.Form = CallForm::SinCos;
@@ -231,6 +242,13 @@ std::vector<TagGroup> Resolver::groupTags() const {
 void Resolver::ask(TagGroup &Group) {
   if (Refusal) {
     Group.Answer = &*Refusal;
+    return;
+  }
+  if (all_of(Group.Tags, [&](const CallInst *Tag) {
+        return staysCold(*Tag, FAM.getResult<LoopAnalysis>(F), Calls);
+      })) {
+    Cold.Found.Reason = "the profile shows that it seldom runs";
+    Group.Answer = &Cold;
     return;
   }
   const LibmUse &Use = Group.Use;

@@ -9,6 +9,7 @@
 #include "pass/calls/Passes.h"
 #include "pass/calls/Tags.h"
 #include "pass/emit/Outlined.h"
+#include "pass/profile/CallSites.h"
 #include "pass/read/MathCalls.h"
 
 #include "llvm/Analysis/InstructionSimplify.h"
@@ -49,6 +50,7 @@ LibmUse asFunction(LibmUse Use, Fn F, Intrinsic::ID Id) {
   Use.Form = CallForm::Single;
   Use.Intrinsic = Id;
   Use.ComplexType = nullptr;
+  Use.Expected = {};
   return Use;
 }
 
@@ -87,6 +89,8 @@ Value *simplifyTag(CallInst &Tag, const LibmUse &Use, ModuleCalls &Calls) {
   IRBuilder<> B(&Tag);
   if (isa<FPMathOperator>(Tag))
     B.setFastMathFlags(Tag.getFastMathFlags());
+  if (hintOn(&Tag))
+    B.CollectMetadataToCopy(&Tag, {Tag.getContext().getMDKindID(SiteKind)});
   Value *X = Tag.getArgOperand(0), *Inner = nullptr;
   if (Use.Function == Fn::Pow)
     return simplifyPow(B, X, Tag.getArgOperand(1), Use, Calls);

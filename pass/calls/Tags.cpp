@@ -9,9 +9,11 @@
 // Trusted: a tag must mean what its call did, and a call that may not be libm's
 // must get none.
 #include "pass/calls/Tags.h"
+#include "pass/calls/HotDomain.h"
 #include "pass/emit/Emit.h"
 #include "pass/emit/Library.h"
 #include "pass/emit/Outlined.h"
+#include "pass/profile/CallSites.h"
 #include "pass/read/MathCalls.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -126,7 +128,10 @@ Value *Tagger::tag(Fn F, ArrayRef<Value *> Operands) {
     for (Fn Part : functionsOf(Math))
       Use.Ulps = std::min(Use.Ulps, Accuracy.ulps(Part, Type).value_or(0));
   }
-  return createTag(B, Use, Operands, Calls);
+  takeHint(Use, *Call);
+  CallInst *Tag = createTag(B, Use, Operands, Calls);
+  copyHint(*Call, *Tag);
+  return Tag;
 }
 
 Value *Tagger::real(Fn F) {

@@ -210,8 +210,11 @@ bool splitSinCos(const Slice &Feeding, const TargetLibraryInfo &TLI) {
     IRBuilder<> B(I);
     Value *Angle = I->getOperand(0);
     // The back end joins the two again if both stay.
-    B.CreateStore(B.CreateUnaryIntrinsic(Intrinsic::sin, Angle),
-                  I->getOperand(1));
+    Value *Sine = B.CreateUnaryIntrinsic(Intrinsic::sin, Angle);
+    // The sine stands for the call in a profile.
+    if (auto *Call = dyn_cast<Instruction>(Sine))
+      Call->copyMetadata(*I);
+    B.CreateStore(Sine, I->getOperand(1));
     B.CreateStore(B.CreateUnaryIntrinsic(Intrinsic::cos, Angle),
                   I->getOperand(2));
     I->eraseFromParent();

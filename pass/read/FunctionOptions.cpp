@@ -30,6 +30,12 @@ std::optional<Failure> FunctionOptions::add(const Function &F,
     if (Parsed->Spec != Common.Spec)
       return Failure{"option 'spec' cannot be set for one function; set it in "
                      "the environment variable SNUG_OPTIONS"};
+    if (Parsed->ProfileGenerate != Common.ProfileGenerate ||
+        Parsed->ProfileUse != Common.ProfileUse)
+      return Failure{"a profile cannot be set for one function; set it in the "
+                     "environment variable SNUG_OPTIONS"};
+    if (!Common.ProfileGenerate.empty())
+      Parsed->Calls = {};
     Found = &ByText.try_emplace(Own, *Parsed).first->second;
   }
   auto Names = [&](StringRef Wanted) { return isNamed(F, Wanted); };

@@ -140,6 +140,16 @@ constexpr Key Keys[] = {
      [](Text S, Options &O) { return readPath(S, O.Certificate); }},
     {"spec", "the path of a file",
      [](Text S, Options &O) { return readPath(S, O.Spec); }},
+    {"profile-generate", "the path of a folder",
+     [](Text S, Options &O) {
+       O.ProfileUse.clear();
+       return readPath(S, O.ProfileGenerate);
+     }},
+    {"profile-use", "the path of a folder",
+     [](Text S, Options &O) {
+       O.ProfileGenerate.clear();
+       return readPath(S, O.ProfileUse);
+     }},
     {"only", "all, or a comma list of functions", readNames},
     {"target", "declared or a positive number",
      [](Text S, Options &O) {

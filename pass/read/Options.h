@@ -31,6 +31,13 @@ struct Options {
   /// The option "cache". The folder is empty for the default one.
   bool UsesCache = true;
   std::string CacheFolder{};
+  /// At most one of these two folders is set.
+  std::string ProfileGenerate{};
+  std::string ProfileUse{};
+
+  bool hasProfile() const {
+    return !ProfileGenerate.empty() || !ProfileUse.empty();
+  }
 };
 
 /// Base, with each key that Items sets replaced.

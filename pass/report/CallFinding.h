@@ -14,6 +14,8 @@ struct CallFinding {
   /// The function that holds the call, after inlining.
   std::string Symbol;
   SourceLocation Where;
+  /// The name of the call in a profile, if there is one.
+  std::string Site;
   /// The name in C, such as "sinf" or "cabs".
   std::string Callee;
   NumType Type = NumType::Double;

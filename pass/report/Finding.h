@@ -8,6 +8,8 @@
 #include "pass/support/SourceLocation.h"
 #include "synthesis/Plan.h"
 
+#include <map>
+
 namespace snug {
 
 /// An input of a formula, or a parameter.
@@ -16,6 +18,7 @@ struct Variable {
   std::string Type;
   std::optional<Interval> Range{};
   double InputError = 0;
+  bool IsFromProfile = false;
 
   bool operator==(const Variable &) const = default;
 };
@@ -61,6 +64,9 @@ struct Finding {
   std::vector<std::pair<SourceLocation, Approximation>> Approximations;
   std::vector<std::pair<SourceLocation, KeptCall>> KeptCalls;
   std::vector<std::string> Assumptions;
+  /// The sites in a profile of the formula's calls, each with the reason for
+  /// which it stays. That is empty for a call that is gone.
+  std::map<std::string, std::string> Sites;
 
   /// What limits the meaning of the bound enough to be said with it.
   std::string Caveat;

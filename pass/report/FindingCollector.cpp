@@ -4,6 +4,8 @@
 // sites.
 #include "pass/report/FindingCollector.h"
 #include "pass/names/SourceNames.h"
+#include "pass/profile/CallSites.h"
+#include "pass/rewrite/Rewrite.h"
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -48,7 +50,21 @@ Variable describe(const Input &In, const InputSource &Source) {
     Said.InputError = Source.Declared->InputError;
   if (In.Declared)
     Said.Range = Source.Declared ? Source.Declared->Range : In.Range;
+  if (Source.Tested)
+    Said.Range = Source.Tested;
+  Said.IsFromProfile = Source.Tested.has_value();
   return Said;
+}
+
+void addSites(Finding &Found, const Translation &T, const TargetSite &S,
+              const TargetResult &Result) {
+  for (const Instruction *I : instructionsOf(T, {&S}))
+    if (std::string Site = siteOf(I); !Site.empty())
+      Found.Sites.try_emplace(Site);
+  for (const KeptCall &Call : Result.KeptCalls)
+    if (Call.Origin != NoNode)
+      if (std::string Site = siteOf(T.Origins[Call.Origin]); !Site.empty())
+        Found.Sites[Site] = Call.Reason;
 }
 
 template <typename T, typename Same>
@@ -201,6 +217,12 @@ void FindingCollector::add(const Translation &T, const TargetSite &S,
   for (const std::string &Sentence :
        concat<const std::string>(Result.Assumptions, S.Assumptions))
     addOnce(Found.Assumptions, Sentence, std::equal_to());
+  addSites(Found, T, S, Result);
+  if (any_of(Found.Inputs, std::mem_fn(&Variable::IsFromProfile)))
+    addOnce(Found.Assumptions,
+            std::string("the ranges from the profile are tested, and outside "
+                        "them the original code runs"),
+            std::equal_to());
   if (!S.Reassigns.empty()) {
     Found.Caveat = "the bound is for one assignment, which takes the earlier "
                    "value of '" +

@@ -111,6 +111,8 @@ private:
       raw("range", V.Range ? asJson(*V.Range) : "null");
       if (V.InputError > 0)
         number("input_error", V.InputError);
+      if (V.IsFromProfile)
+        J.attribute("from_profile", true);
     });
   }
 
@@ -173,6 +175,11 @@ private:
       text("reason", Item.second.Reason);
     });
     texts("assumptions", Found.Assumptions);
+    if (!Found.Sites.empty())
+      objects("sites", Found.Sites, [&](const auto &Item) {
+        text("site", Item.first);
+        text("reason", Item.second);
+      });
   }
 
   void print(const CallFinding &Call) {
@@ -182,6 +189,8 @@ private:
     text("symbol", Call.Symbol);
     print(Call.Where);
     J.attribute("column", Call.Where.Column);
+    if (!Call.Site.empty())
+      text("site", Call.Site);
     raw("allowed_ulps",
         Call.AllowedUlps > 0 ? jsonNumber(Call.AllowedUlps) : "null");
     text("status", Call.Replaced ? "replaced" : "kept");

@@ -42,6 +42,18 @@ std::string describeValue(const Finding &Found) {
                         : "'" + Found.Value + "' in " + Function;
 }
 
+/// Lists the first few ranges that came from a profile.
+std::string describeProfiled(const Finding &Found) {
+  constexpr size_t ListedLimit = 6;
+  SmallVector<std::string> Ranges;
+  for (const Variable &Input : Found.Inputs)
+    if (Input.IsFromProfile && Ranges.size() <= ListedLimit)
+      Ranges.push_back(Ranges.size() == ListedLimit
+                           ? "..."
+                           : Input.Name + " in " + printRange(*Input.Range));
+  return Ranges.empty() ? "" : "; the profile gives " + join(Ranges, ", ");
+}
+
 std::string describe(const Approximation &A) {
   SmallVector<std::string, 2> Domain;
   for (Interval Range : A.Domain)
@@ -114,6 +126,7 @@ void emitDiagnostics(const Finding &Found, const Function *In,
                         " at most, for the target " + describeTarget(Found);
   for (const Reason &Why : Found.Reasons)
     Summary += "; " + Why.Text;
+  Summary += describeProfiled(Found);
   if (!Found.Caveat.empty())
     Summary += "; " + Found.Caveat;
   if (Found.State == Status::Approximated)

@@ -34,7 +34,8 @@ static void separateInlineCallers(ArrayRef<Function *> Changed,
 void keepCopiesApart(ArrayRef<Function *> Rewritten, const Options &Common) {
   if (Common.Spec.empty() && !Common.NewTarget && Common.TargetScale == 1 &&
       Common.Planner.Guarded && !Common.Planner.PreserveAnchors &&
-      !Common.Planner.PreserveRange && !conflicts(Options(), Common))
+      !Common.Planner.PreserveRange && !Common.hasProfile() &&
+      !conflicts(Options(), Common))
     return;
   separateInlineCallers(Rewritten, [](Function &F) {
     F.setLinkage(GlobalValue::InternalLinkage);

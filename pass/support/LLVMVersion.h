@@ -30,6 +30,16 @@ inline llvm::Triple tripleOf(const llvm::Module &M) {
   return llvm::Triple(M.getTargetTriple());
 }
 
+/// The caller includes the header of SCEVExpander, which is large.
+template <typename Expander, typename Evolution>
+Expander makeExpander(Evolution &SE) {
+#if LLVM_VERSION_MAJOR >= 22
+  return Expander(SE, "snug");
+#else
+  return Expander(SE, SE.getDataLayout(), "snug");
+#endif
+}
+
 } // namespace snug
 
 #endif

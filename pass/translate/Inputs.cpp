@@ -263,7 +263,8 @@ NodeId Translator::sum(Instruction &At, Value *Member,
     double BackEdges = isa<SCEVCouldNotCompute>(Most)
                            ? Infinity
                            : SE.getUnsignedRangeMax(Most).roundToDouble(false);
-    if (BackEdges >= UndeclaredMagnitude)
+    // A profile may yet narrow a count that only its type bounds.
+    if (BackEdges >= (Chosen.hasProfile() ? Infinity : UndeclaredMagnitude))
       return block(
           L->getHeader()->getTerminator(),
           "the error of a sum grows with its number of terms, and this "

@@ -242,7 +242,7 @@ TargetSite Translator::site(CallInst &Marker) {
   return S;
 }
 
-Translation Translator::run() {
+Translation Translator::run(function_ref<void(Translation &)> Narrow) {
   Result.Sums = findSums(Marks, LI);
   for (const LoopSum &Sum : Result.Sums) {
     SumOf[Sum.Accumulator] = SumOf[Sum.Next] = &Sum;
@@ -276,8 +276,11 @@ Translation Translator::run() {
     if (!S.Blocked) {
       findConditions(S, TargetNodes);
       orderIntegers(S);
-      checkOverflows(S);
     }
+  Narrow(Result);
+  for (TargetSite &S : Result.Sites)
+    if (!S.Blocked)
+      checkOverflows(S);
   NumSites += Result.Sites.size();
   NumBlockedSites += count_if(
       Result.Sites, [](const TargetSite &S) { return S.Blocked.has_value(); });

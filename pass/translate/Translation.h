@@ -34,6 +34,10 @@ struct InputSource {
   /// For an integer, whether its range was narrowed by the branches around it.
   /// The range then holds only where the value is computed.
   bool IsNarrowed = false;
+  /// A range from a profile, which each output that reads the value must test.
+  std::optional<Interval> Tested{};
+  /// For a sum, the index of an input that is at least its number of terms.
+  std::optional<uint32_t> TermCount{};
 };
 
 /// A place where a value must meet a target.
@@ -83,10 +87,12 @@ struct Translation {
 };
 
 /// Translates the targets of Copy. It adds a few instructions that have no use
-/// and the metadata of integer ranges, and changes no value.
+/// and the metadata of integer ranges, and changes no value. Narrow may narrow
+/// the ranges, before anything is proven from them.
 Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
                       const Options &Chosen,
-                      llvm::ArrayRef<std::string> ArgumentNames);
+                      llvm::ArrayRef<std::string> ArgumentNames,
+                      llvm::function_ref<void(Translation &)> Narrow);
 
 /// The member of a vector or an aggregate, if the code shows it; else null.
 llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);

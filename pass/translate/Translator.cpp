@@ -373,8 +373,9 @@ NodeId Translator::mathCall(CallBase &Call, const MathCall &Math) {
 
 Translation translate(Function &Copy, WorkingCopies &Copies,
                       const Options &Chosen,
-                      ArrayRef<std::string> ArgumentNames) {
-  return Translator(Copy, Copies, Chosen, ArgumentNames).run();
+                      ArrayRef<std::string> ArgumentNames,
+                      function_ref<void(Translation &)> Narrow) {
+  return Translator(Copy, Copies, Chosen, ArgumentNames).run(Narrow);
 }
 
 } // namespace snug

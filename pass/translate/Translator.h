@@ -39,7 +39,7 @@ class Translator {
 public:
   Translator(llvm::Function &F, WorkingCopies &Copies, const Options &Chosen,
              llvm::ArrayRef<std::string> ArgumentNames);
-  Translation run();
+  Translation run(llvm::function_ref<void(Translation &)> Narrow);
 
 private:
   /// The properties that a value has if any of its operands has them.

@@ -7,13 +7,40 @@
 
 #include <chrono>
 #include <cstdio>
+#include <filesystem>
+#include <set>
 
 namespace snug {
 namespace {
 
 using namespace option_text;
 
-/// The order is the plugin's, in which a later item wins.
+std::string contentsOf(const std::string &Path) {
+  std::string Bytes;
+  if (FILE *File = std::fopen(Path.c_str(), "rb")) {
+    for (int C = 0; (C = std::fgetc(File)) != EOF;)
+      Bytes += static_cast<char>(C);
+    std::fclose(File);
+  }
+  return Bytes;
+}
+
+/// Returns a digest of the files of a profile, whatever their names are.
+std::string digestOfProfile(const std::string &Folder) {
+  std::multiset<std::string> Digests;
+  std::error_code Trouble;
+  for (std::filesystem::directory_iterator Entry(Folder, Trouble), End;
+       !Trouble && Entry != End; Entry.increment(Trouble))
+    if (Entry->path().extension() == ".snugprof" && isPlainFile(Entry->path()))
+      Digests.insert(digest(contentsOf(Entry->path())));
+  std::string All;
+  for (const std::string &Each : Digests)
+    All += Each;
+  return digest(All);
+}
+
+} // namespace
+
 std::string allOptions(const Words &Flags) {
   const char *FromEnvironment = std::getenv("SNUG_OPTIONS");
   std::string All = FromEnvironment ? FromEnvironment : "";
@@ -30,28 +57,21 @@ std::string allOptions(const Words &Flags) {
   return All;
 }
 
-std::string contentsOf(const std::string &Path) {
-  std::string Bytes;
-  if (FILE *File = std::fopen(Path.c_str(), "rb")) {
-    for (int C = 0; (C = std::fgetc(File)) != EOF;)
-      Bytes += static_cast<char>(C);
-    std::fclose(File);
-  }
-  return Bytes;
-}
-
-} // namespace
-
 Words cacheFlags(const Clang &Compiler, const Words &Flags,
                  const std::string &Stamp) {
   std::string Options = allOptions(Flags);
-  std::string Spec;
+  std::string Spec, Profile;
+  bool Instruments = false;
   bool MustRun = false;
   for (Text Items = Options; !Items.empty();) {
     Text Value = takeItem(Items, ";");
     Text Name = takeItem(Value, "=");
     if (Name == "spec")
       Spec = trim(Value);
+    if (Name == "profile-use" || Name == "profile-generate") {
+      Profile = trim(Value);
+      Instruments = Name == "profile-generate";
+    }
     // A hit would write no report.
     MustRun |= Name == "report" || Name == "certificate";
   }
@@ -68,6 +88,15 @@ Words cacheFlags(const Clang &Compiler, const Words &Flags,
   } else {
     // A pipe cannot be compared, and must be left for the plugin to read.
     MustRun |= !Spec.empty();
+  }
+  std::error_code Ignored;
+  if (Instruments) {
+    // The program holds the absolute path.
+    Inputs += std::filesystem::absolute(Profile, Ignored).string();
+  } else if (std::filesystem::is_directory(Profile, Ignored)) {
+    Inputs += digestOfProfile(Profile);
+    // Each run renames a file into the folder, which changes the folder's time.
+    Added.push_back("-Xclang=-fdepfile-entry=" + Profile);
   }
   // A key that never comes again makes the compiler run.
   if (MustRun)

@@ -62,6 +62,9 @@ static Failure compile(const std::string &Prefix, Words Flags, bool IsCxx) {
         return Flag.find("-snug-options") != std::string::npos;
       }))
     Own.push_back("-fplugin=" + Compiler->Plugin);
+  // A profile takes the places of calls from the line tables.
+  if (allOptions(All).find("profile-generate") != std::string::npos)
+    Own.emplace_back("-gline-tables-only");
   append(Own, cacheFlags(*Compiler, All, Prefix + "/share/snug/snug/stamp.h"));
 
   Words Command = {Compiler->Path};

@@ -1,12 +1,13 @@
 """Shows a CMake project's compiler cache what decides Snug's output beside the source.
 
-That is the plugin, the options, the spec file and Sollya. "snug cc" does this itself, but a
-project that fetches Snug builds no command. CMake runs this file alone, in front of the
-project's compiler launcher, so it imports nothing of Snug's:
+That is the plugin, the options, the spec file, the profile and Sollya. "snug cc" does this
+itself, but a project that fetches Snug builds no command. CMake runs this file alone, in front of
+the project's compiler launcher, so it imports nothing of Snug's:
 
     python3 cache.py LAUNCHER... COMPILER ARGUMENT...
 """
 
+import glob
 import hashlib
 import os
 import re
@@ -46,6 +47,12 @@ def cache_flags(plugin: str, flags: list[str]) -> list[str]:
     digest = hashlib.sha256(ascii([items, installed("sollya")]).encode())
     for path in files:
         digest.update(hashlib.sha256(read(path)).digest())
+    if "profile-generate" in options:
+        digest.update(os.fsencode(os.path.abspath(options["profile-generate"])))
+    if os.path.isdir(profile := options.get("profile-use", "")):
+        files.append(profile)
+        for name in sorted(glob.glob(os.path.join(glob.escape(profile), "*.snugprof"))):
+            digest.update(hashlib.sha256(read(name)).digest())
     # A hit would write no report, and a spec that is no plain file cannot be compared. A key
     # that never comes again makes the compiler run.
     if {"report", "certificate"} & options.keys() or (spec and spec not in files):
