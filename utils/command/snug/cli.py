@@ -16,6 +16,8 @@ commands:
   cc, c++    compile: Clang with Snug's plugin and header
   bench      time a file's annotated functions with and without Snug
   sweep      show what each digit of accuracy costs
+  profile    show where a program's libm time goes
+  time       compare the times of whole programs
   report     turn JSON reports into a web page, or into text
   metalibm   write C for a Metalibm problem file
 
@@ -42,8 +44,9 @@ def dispatch(command: str, arguments: list[str], version: str) -> int:
         print("plugins for LLVM", ", ".join(map(str, toolchain.plugins())))
     elif command == "metalibm":
         os.execv(toolchain.HELPERS / "snug-metalibm", ["snug metalibm", *arguments])
-    elif command in ("bench", "sweep", "report"):
-        importlib.import_module(f"{__package__}.{command}").main(arguments)
+    elif command in ("bench", "sweep", "profile", "time", "report"):
+        module = "timing" if command == "time" else command
+        importlib.import_module(f"{__package__}.{module}").main(arguments)
     else:
         print(f"snug: error: unknown command '{command}'; see 'snug --help'", file=sys.stderr)
         return 2

@@ -3,9 +3,11 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import Sequence
 
-from . import Failure, calls, markup, plot, text
+from . import Failure, calls, markup, plot, sites, text
 from .markup import Html, tag
+from .recorded import Record
 from .schema import STATUSES, Approximation, NotAReport, Report, SpecEntry, Target, read_report
 
 COLOURS = 6
@@ -71,7 +73,8 @@ def section(number: int, target: Target) -> Html:
                 for title, value in zip(("proven bound", "bound as written"), target.bounds)),
               *((f"{value.type} {value.name}",
                  (text.interval(value.range) if value.range else "no range")
-                 + f" \N{PLUS-MINUS SIGN} {text.plain(value.error)}" * bool(value.error))
+                 + f" \N{PLUS-MINUS SIGN} {text.plain(value.error)}" * bool(value.error)
+                 + ", from the profile" * value.from_profile)
                 for value in target.inputs))]
     if target.reason:
         content.append(tag(f"p.reason.{target.status}", target.reason))
@@ -114,7 +117,7 @@ def figures(target: Target) -> list[str]:
     return [text.goal(target), text.error(target, target.bounds[0])]
 
 
-def page(reports: list[Report]) -> str:
+def page(reports: list[Report], profile: Sequence[Record] = ()) -> str:
     targets, every_call = gather(reports), calls.gather(reports)
     overview = markup.table(
         ["function", "place", "status", "target", "proven bound"],
@@ -125,7 +128,8 @@ def page(reports: list[Report]) -> str:
         tag("p.muted", calls.headline(every_call)) if every_call else "",
         tag("p.muted", f"{headline(targets)} Curves show sampled errors, as a band where they "
             "oscillate too fast to draw; the dashed lines are the proven bounds.")
-        if targets else "" if every_call else tag("p.muted", NOTHING),
+        if targets else "" if every_call or profile else tag("p.muted", NOTHING),
+        *sites.as_sections(list(profile), reports),
         tag("section", overview) if len(targets) > 1 else "",
         *calls.as_sections(every_call),
         *(section(*item) for item in enumerate(targets)),
@@ -157,6 +161,13 @@ def read_folder(folder: Path) -> dict[Path, Report]:
     return reports
 
 
+def read_all(paths: list[Path]) -> dict[Path, Report]:
+    reports: dict[Path, Report] = {}
+    for path in paths:
+        reports.update(read_folder(path) if path.is_dir() else {path: read_report(path)})
+    return reports
+
+
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         "snug report", description="Turns the JSON that the option report=PATH writes into one "
@@ -168,9 +179,8 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--text", action="store_true",
                         help="write a summary as text in place of the page")
     options = parser.parse_args(arguments)
-    reports: dict[Path, Report] = {}
-    for path in options.reports:
-        reports.update(read_folder(path) if path.is_dir() else {path: read_report(path)})
+    reports = read_all(options.reports)
     if options.output:
         text.check_output(options.output, list(reports))
-    text.write((summary if options.text else page)(list(reports.values())), options.output)
+    listed = list(reports.values())
+    text.write(summary(listed) if options.text else page(listed), options.output)

@@ -19,6 +19,7 @@ class Input:
     type: str
     range: Optional[Range]
     error: float
+    from_profile: bool = False
 
 
 @dataclass
@@ -75,6 +76,7 @@ class Target:
     approximations: list[Approximation]
     kept_calls: list[KeptCall]
     assumptions: list[str]
+    sites: dict[str, str]
 
     @property
     def goal(self) -> float:
@@ -118,6 +120,7 @@ class Call:
     domain: str
     shared: bool
     speedup: Optional[float]
+    site: str
 
     @property
     def place(self) -> str:
@@ -158,7 +161,7 @@ def place(item: Json) -> str:
 def read_input(item: Json) -> Input:
     return Input(str(item["name"]), str(item["type"]),
                  pair(item["range"]) if item.get("range") else None,
-                 number(item.get("input_error")) or 0)
+                 number(item.get("input_error")) or 0, bool(item.get("from_profile")))
 
 
 def read_approximation(item: Json) -> Approximation:
@@ -208,7 +211,8 @@ def read_target(item: Json) -> Target:
         approximations=[read_approximation(a) for a in item.get("approximations", [])],
         kept_calls=[KeptCall(str(call["expression"]), place(call), str(call["reason"]))
                     for call in item.get("kept_calls", [])],
-        assumptions=[str(sentence) for sentence in item.get("assumptions", [])])
+        assumptions=[str(sentence) for sentence in item.get("assumptions", [])],
+        sites={str(site["site"]): str(site["reason"]) for site in item.get("sites", [])})
 
 
 def read_call(item: Json) -> Call:
@@ -230,7 +234,8 @@ def read_call(item: Json) -> Call:
         degree=int(item.get("degree", 0)),
         domain=str(item.get("domain", "")),
         shared=bool(item.get("shared")),
-        speedup=libm_cost / cost if cost and libm_cost else None)
+        speedup=libm_cost / cost if cost and libm_cost else None,
+        site=str(item.get("site", "")))
 
 
 def read_report(path: Path) -> Report:
