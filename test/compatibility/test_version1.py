@@ -77,6 +77,17 @@ class Version1(Case):
                          *(part[key] for part in parts for key in ("expression", "form"))]:
                 self.assertIn(text, page)
 
+    def test_a_profile(self):
+        listed = self.snug("profile", "profile").stdout
+        self.assertRegex(listed, r"expf +profiled.c:7 +decay +\[-3.96, 0\] +100 ")
+        self.assertRegex(listed, r"wave +x +\[-1, 0.98\] +100\n")
+        said = self.snug("cc", "-O2", "-c", "profiled.c",
+                         SNUG_OPTIONS="profile-use=profile;report=new.json").stderr
+        self.assertEqual(said, "")
+        [target] = json.loads((self.folder / "new.json").read_text())["targets"]
+        low, high = target["inputs"][0]["range"]
+        self.assertTrue(target["status"] == "approximated" and -2 < low <= -1 and 0.98 <= high < 2)
+
     def test_bench(self):
         self.assertKeepsFields(json.loads(self.snug("bench", "macros.c", "--json").stdout),
                                stored("bench.json"))

@@ -25,6 +25,12 @@
 #define TEST __attribute__((optnone, noinline))
 #endif
 
+// A profile supplies the ranges instead.
+#ifdef UNRANGED
+#undef SNUG_RANGE
+#define SNUG_RANGE(lo, hi)
+#endif
+
 enum { SIZE = 8 };
 
 #define NOINLINE __attribute__((noinline))

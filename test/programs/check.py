@@ -128,6 +128,7 @@ class Checker:
             (folder / f"programs{build.suffix()}").write_text(source)
             (folder / "spec.json").write_text(spec_of(source))
             try:
+                trained = self.train(build, programs, folder)
                 messages = self.compile(
                     build, folder, "snug.so", f"-fpass-plugin={self.plugin}",
                     "-fverify-intermediate-code",
@@ -136,7 +137,18 @@ class Checker:
                 return self.isolate(build, programs, str(failure))
             outcome, requests = self.read_report(build, programs, folder, messages)
             outcome.faults.update(self.compare(build, folder, requests))
+            outcome.faults.update(trained)
             return outcome
+
+    def train(self, build, programs, folder):
+        """Makes the profile, if the build uses one. Returns the instrumented programs' faults."""
+        if "profile-use" not in build.options:
+            return {}
+        self.compile(build, folder, "snug.so", f"-fpass-plugin={self.plugin}",
+                     "-fverify-intermediate-code",
+                     options=f"{build.options};spec=spec.json;profile-generate=profile")
+        # With no target proven and nothing rewritten, each value must be as written or in target.
+        return self.compare(build, folder, {name: f"{name} 0 0 0 0\n" for name in programs})
 
     def isolate(self, build, programs, failure):
         """Finds the programs that break the compiler: those that it names, or else by halving."""
@@ -170,6 +182,8 @@ class Checker:
             rewritten = any(e["status"] == "approximated" for t in targets for e in t.entries)
             # Vector code may compute both arms of a branch.
             scalar = "-O0" in build.flags or "-fno-vectorize" in build.flags
+            # An input in its declared range may be outside the profile's, where a guard may raise.
+            scalar &= "profile-use" not in build.options
             falls_back = not re.search("out-of-range=(trap|assume)", build.options)
             requests[name] = f"{name} {proven} {rewritten:d} {falls_back:d} {scalar:d}\n"
         return outcome, requests

@@ -26,6 +26,7 @@ FLAGS = ["-O0 -ffp-contract=off", f"-O2 {NATIVE}", f"-O0 -g -fexceptions {NATIVE
 DIALECTS = [Dialect(), Dialect(cpp=True), Dialect(openmp=True), Dialect(cpp=True),
             Dialect(shadowed="cos"), Dialect(cpp=True, openmp=True), Dialect(shadowed="hypot")]
 OUT_OF_RANGE = ["fallback", "trap", "fallback", "assume"]
+PROFILED = [position == 3 for position in range(9)]
 # The search for tables takes a third of the compile time, so only some functions ask for it.
 OPTIONS = "table-bits=0;out-of-range="
 
@@ -45,6 +46,8 @@ def build_of(number):
     own = own_definitions(dialect.shadowed) if dialect.shadowed else ""
     flags = FLAGS[number % len(FLAGS)] + " -fopenmp" * dialect.openmp
     options = OPTIONS + OUT_OF_RANGE[number % len(OUT_OF_RANGE)]
+    if PROFILED[number % len(PROFILED)]:
+        flags, options = flags + " -DUNRANGED", options + ";profile-use=profile"
     return dialect, Build(dialect.cpp, flags, options, own)
 
 
