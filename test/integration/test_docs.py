@@ -73,9 +73,13 @@ class Docs(Case):
 
     def test_the_tutorial(self):
         printed = self.follow("tutorial.md")
-        for name in ("bell", "meter"):
+        for name in ("solar", "meter"):
             self.assertRegex(printed, name + r"\.c:\d+:\d+: remark: vectorized loop")
-        self.assertRegex(printed, r"bell\.c:\d+.*warning")
+        self.assertNotIn("warning", printed)
+        energies = list(map(float, re.findall(r"([\d.]+) kWh", printed)[-2:]))
+        self.assertAlmostEqual(*energies, delta=0.01 * 8.76)
+        if os.environ.get("SNUG_SHOW_OUTPUT"):
+            print(printed)
 
     def test_the_command_page(self):
         self.follow("command.md")
