@@ -30,33 +30,35 @@ constexpr double UnboundedTerms = 0x1p30;
 /// The name of an operand has about so many characters of its formula.
 constexpr size_t OperandNameLength = 48;
 
-Instruction *entryOf(const LoopSum &Reduction) {
-  return Reduction.Loops.back()->getLoopPreheader()->getTerminator();
+Instruction *entryOf(const Loop &L) {
+  return L.getLoopPreheader()->getTerminator();
 }
 
-/// Emits, before the loops of a sum, a double that is at least its number of
-/// terms unless it is 2^53 or more. Returns null if that is not known there.
+/// Emits, before Point, the product of the counts of a sum's loops as a double.
+/// Returns null unless those are known there, and hold for the loop Within.
 ///
-/// A loop whose back edge is taken at most k times adds at most k + 1 terms,
-/// and the counts of nested loops multiply. Each factor is at least 1 and
-/// rounding is monotone, so a result below 2^53 is exact.
-Value *emitTermCount(const LoopSum &Reduction, ScalarEvolution &SE) {
-  Instruction *Entry = entryOf(Reduction);
+/// A loop whose back edge is taken at most k times adds at most k + 1 terms.
+/// Each factor is at least 1 and rounding is monotone, so a result below 2^53
+/// is exact. Let the product be at most N at each term, though it may differ
+/// between them. The reciprocals of those products add up to at most 1, so
+/// there are at most N terms.
+Value *emitTermCount(const LoopSum &Reduction, const Loop &Within,
+                     ScalarEvolution &SE) {
+  Instruction *Point = entryOf(Within);
   auto Expander = makeExpander<SCEVExpander>(SE);
   SmallVector<const SCEV *, 2> BackEdges;
   for (Loop *L : Reduction.Loops) {
     const SCEV *Most = SE.getSymbolicMaxBackedgeTakenCount(L);
-    if (isa<SCEVCouldNotCompute>(Most) ||
-        !SE.isLoopInvariant(Most, Reduction.Loops.back()) ||
-        !Expander.isSafeToExpandAt(Most, Entry))
+    if (isa<SCEVCouldNotCompute>(Most) || !SE.isLoopInvariant(Most, &Within) ||
+        !Expander.isSafeToExpandAt(Most, Point))
       return nullptr;
     BackEdges.push_back(Most);
   }
-  IRBuilder<> B(Entry);
+  IRBuilder<> B(Point);
   Value *One = ConstantFP::get(B.getDoubleTy(), 1), *Terms = One;
   for (const SCEV *Most : BackEdges) {
     // The count of a loop that is never entered may be poison.
-    Value *Taken = B.CreateFreeze(Expander.expandCodeFor(Most, nullptr, Entry));
+    Value *Taken = B.CreateFreeze(Expander.expandCodeFor(Most, nullptr, Point));
     Terms = B.CreateFMul(
         Terms, B.CreateFAdd(B.CreateUIToFP(Taken, B.getDoubleTy()), One));
   }
@@ -134,10 +136,20 @@ void ValueLister::visit(NodeId Root, NodeId Assumed, Instruction *Point) {
 void ValueLister::visitSum(uint32_t Index) {
   const LoopSum &Reduction = *T.Sources[Index].Sum;
   Sum Parts = *G.inputs()[Index].Accumulates;
-  visit(Parts.Initial, NoNode, entryOf(Reduction));
+  const Loop *Within = Reduction.Loops.back();
+  visit(Parts.Initial, NoNode, entryOf(*Within));
   visit(Parts.Term, Parts.Assumed.Holds, pointAfter(Reduction.Next));
-  Value *Count =
-      Parts.MaxCount < UnboundedTerms ? nullptr : emitTermCount(Reduction, SE);
+  if (Parts.MaxCount < UnboundedTerms)
+    return;
+  Value *Count = emitTermCount(Reduction, *Within, SE);
+  // In a triangular nest only the terms can test the count, so they must have
+  // code of their own.
+  if (!Count && !G[Parts.Term].operands().empty() &&
+      Reduction.Loops[0]->getLoopPreheader()) {
+    Within = Reduction.Loops[0];
+    Count = emitTermCount(Reduction, *Within, SE);
+    T.Sources[Index].CountVaries = true;
+  }
   if (!Count)
     return;
   T.Sources[Index].TermCount = T.Sources.size();
@@ -148,7 +160,7 @@ void ValueLister::visitSum(uint32_t Index) {
                 .Integer = true},
                {.V = Count});
   Values.push_back(
-      {ValueRole::TermCount, Node, NoNode, Count, entryOf(Reduction)});
+      {ValueRole::TermCount, Node, NoNode, Count, entryOf(*Within)});
 }
 
 void ValueLister::addOperands(NodeId User) {

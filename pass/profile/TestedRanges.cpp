@@ -175,16 +175,20 @@ void describeSums(const Translation &T, TargetSite &S) {
 }
 
 /// Lists the inputs whose ranges an output must test. If a sum has too many
-/// terms, each of them and all that reads it run the original code.
+/// terms, each of them runs the original code, and so does all that reads it
+/// unless the count varies.
 SmallVector<uint32_t> inputsToTest(const Output &Out, const Translation &T) {
   SmallVector<uint32_t> Found =
       inputsRead(T.Formulas, Out.Original, Out.Assumed);
-  for (auto [Index, In] : enumerate(T.Formulas.inputs()))
-    if (std::optional<uint32_t> Count = T.Sources[Index].TermCount;
-        Count &&
-        (is_contained(Found, Index) || In.Accumulates->Term == Out.Original ||
-         In.Accumulates->Initial == Out.Original))
-      Found.push_back(*Count);
+  for (auto [Index, Source] : enumerate(T.Sources)) {
+    if (!Source.TermCount)
+      continue;
+    const Sum &Parts = *T.Formulas.inputs()[Index].Accumulates;
+    if (Parts.Term == Out.Original ||
+        (!Source.CountVaries &&
+         (is_contained(Found, Index) || Parts.Initial == Out.Original)))
+      Found.push_back(*Source.TermCount);
+  }
   erase_if(Found, [&](uint32_t Index) { return !T.Sources[Index].Tested; });
   return Found;
 }

@@ -38,6 +38,9 @@ struct InputSource {
   std::optional<Interval> Tested{};
   /// For a sum, the index of an input that is at least its number of terms.
   std::optional<uint32_t> TermCount{};
+  /// Whether that input exists only inside the loops. The largest of its values
+  /// is then at least the number of terms.
+  bool CountVaries = false;
 };
 
 /// A place where a value must meet a target.

@@ -165,6 +165,26 @@ class Profiles(Case):
         self.assertEqual(target["status"], "approximated")
         self.assertIn("'x - top' is in [-inf, 0]", " ".join(target["assumptions"]))
 
+    def test_a_sum_over_pairs(self):
+        self.write("app.c", HEAD + """
+            SNUG_ERROR(1e-4) double energy(const double *x, int n) {
+              double sum = 0;
+              for (int i = 0; i < n; ++i)
+                for (int j = i + 1; j < n; ++j)
+                  sum += cos(x[i] - x[j]);
+              return sum;
+            }
+            int main(void) {
+              double x[30];
+              for (int i = 0; i < 30; ++i)
+                x[i] = i * 0.1;
+              printf("%.17g", energy(x, 30));
+            }""")
+        self.build("train", "profile-generate=runs")
+        plain = float(self.call("./train").stdout)
+        self.assertEqual(self.build("fast", "profile-use=runs"), "")
+        self.assertTrue(0 < abs(float(self.call("./fast").stdout) - plain) <= 1e-4)
+
     def test_a_folder_that_cannot_be_written(self):
         self.write("runs", "This is a file.")
         self.train()
