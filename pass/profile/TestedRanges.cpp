@@ -238,6 +238,9 @@ void restrictTo(const ProfiledRanges &Ranges, Translation &T,
 }
 
 void addRangeTests(Plan &Made, const Translation &T, const Machine &M) {
+  if (none_of(T.Sources,
+              [](const InputSource &S) { return S.Tested.has_value(); }))
+    return;
   Graph &Code = Made.Code;
   for (Output &Out : Made.Outputs) {
     auto Require = [&](Term Test) {
@@ -248,6 +251,13 @@ void addRangeTests(Plan &Made, const Translation &T, const Machine &M) {
                            ? Test.Id
                            : Code.op(Op::And, Test.Id, Out.InDomain);
     };
+    // A term that ran the original code may take its sum out of the range that
+    // the proof derived, where the errors of this output could be magnified.
+    for (uint32_t Index : inputsRead(T.Formulas, Out.Original, Out.Assumed))
+      if (const Input &In = Code.inputs()[Index];
+          T.Sources[Index].Sum && !In.Range.isEmpty() && In.Range != Interval())
+        Require(liesIn({&Code, Code.inputNode(Index)},
+                       withNormalEnds(In.Range, FloatFormat::of(In.Type))));
     for (uint32_t Index : inputsToTest(Out, T)) {
       Term X{&Code, Code.inputNode(Index)};
       Interval Range = *T.Sources[Index].Tested;

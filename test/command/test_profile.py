@@ -185,6 +185,24 @@ class Profiles(Case):
         self.assertEqual(self.build("fast", "profile-use=runs"), "")
         self.assertTrue(0 < abs(float(self.call("./fast").stdout) - plain) <= 1e-4)
 
+    def test_a_sum_that_leaves_its_range(self):
+        self.write("app.c", HEAD + """
+            SNUG_ERROR(1e-3) double scaled(const double *x, int n, double t) {
+              double sum = 0;
+              for (int i = 0; i < n; ++i)
+                sum += x[i];
+              return sum * sin(t);
+            }
+            int main(int count, char **words) {
+              for (int i = 0; i < 20; ++i)
+                printf("%a\\n", scaled((double[]){i, atof(words[1])}, 2, i * 0.1));
+            }""")
+        self.build("train", "profile-generate=runs")
+        usual = self.call("./train", 1).stdout
+        self.assertEqual(self.build("fast", "profile-use=runs"), "")
+        self.assertNotEqual(self.call("./fast", 1).stdout, usual)
+        self.assertEqual(self.call("./fast", 1e9).stdout, self.call("./train", 1e9).stdout)
+
     def test_a_folder_that_cannot_be_written(self):
         self.write("runs", "This is a file.")
         self.train()
