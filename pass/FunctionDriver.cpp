@@ -10,6 +10,7 @@
 #include "pass/profile/TestedRanges.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
+#include "pass/report/Advice.h"
 #include "pass/report/FindingCollector.h"
 #include "pass/rewrite/Invariants.h"
 #include "pass/rewrite/Rewrite.h"
@@ -236,9 +237,9 @@ private:
     Plan Analysis = planSites(Sites, true);
     for (auto [S, Result] : zip(Sites, Analysis.Results)) {
       if (Result.State == Status::Unproven) {
-        S->Blocked = {Result.Reason, Result.Culprit == NoNode
-                                         ? nullptr
-                                         : T.Origins[Result.Culprit]};
+        S->Blocked = {Result.Reason + adviceFor(Result, *S, T, F, Copies),
+                      Result.Culprit == NoNode ? nullptr
+                                               : T.Origins[Result.Culprit]};
         continue;
       }
       Target &Goal = S->Goal;
@@ -283,6 +284,8 @@ private:
           Result->UlpBound = ulpsWithStandIns(Result->UlpBound, Ulps);
         }
       }
+      if (Result->State == Status::Unproven && !Result->FailedCheck)
+        Result->Reason += adviceFor(*Result, S, T, F, Copies);
       if (Result->State == Status::Unproven && !Profiled.Note.empty())
         Result->Reason += "; " + Profiled.Note;
       if (S.IsRegrouped)

@@ -8,6 +8,7 @@
 #include "pass/names/SourceNames.h"
 #include "pass/profile/Profiler.h"
 #include "pass/read/Annotations.h"
+#include "pass/read/AssumeCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/read/Spec.h"
 #include "pass/report/Report.h"
@@ -61,6 +62,7 @@ public:
       Changed |= rewriteAll();
       Changed |= eraseAnnotations(M);
     } else if (Common.Calls.isOn() && !Diags.failed()) {
+      Changed |= closeAssumptions(M, FAM);
       FunctionOptions PerFunction(Common);
       for (Function &F : M)
         if (!F.isDeclaration())
@@ -68,6 +70,7 @@ public:
       Changed |= tagCalls(CallOptions(M, PerFunction, {}, Calls), FAM);
     }
     Profiles.finish();
+    Changed |= closeAssumptions(M, FAM);
     if (!Diags.failed() || !Findings.empty())
       writeFiles(M, Findings, Common.Report, Given, MayBeSecondRun, Diags);
     Diags.stopIfFailed();
@@ -122,6 +125,7 @@ private:
     // The proofs inline helpers, whose calls must know their options by then.
     CallOptions PerCall(M, PerFunction, std::move(WithOwn), Calls);
     bool Proved = proveAll(Defined, PerFunction, PerCall);
+    Proved |= closeAssumptions(M, FAM);
     return tagCalls(PerCall, FAM) || Proved;
   }
 

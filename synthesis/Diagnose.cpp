@@ -209,7 +209,7 @@ Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
       E.result().Exact.mig() < FloatFormat::of(G.type(Goal.Value)).minNormal())
     Text += ", or add an absolute target with SNUG_ERROR for results that "
             "underflow";
-  return {Text, S.origin(Worst)};
+  return {.Reason = Text, .Culprit = S.origin(Worst), .IsTooLarge = true};
 }
 
 Diagnosis FailureDiagnoser::run(unsigned Depth) {

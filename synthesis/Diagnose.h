@@ -14,8 +14,9 @@ struct Diagnosis {
   std::string Reason;
   /// The node of the user's graph that Reason is about.
   NodeId Culprit = NoNode;
-  /// Whether the culprit may have a pole, or an operand outside its domain.
-  bool IsSingular = false;
+  /// Whether the culprit may have a pole, or an operand outside its domain, and
+  /// whether the bound is merely too large.
+  bool IsSingular = false, IsTooLarge = false;
 };
 
 /// S has its sums resolved. The prover may be empty.

@@ -230,8 +230,8 @@ void Planner::refuse(size_t Index) {
   Diagnosis Why = diagnose(Written, Goal, Rules, CanProve);
   R.Reason = std::move(Why.Reason);
   R.Culprit = Why.Culprit;
-  if (Why.IsSingular && Advised++ < AdviceLimit)
-    suggestAssumptions(R, P.Formulas, P.Targets[Index], Rules);
+  if ((Why.IsSingular || Why.IsTooLarge) && Advised++ < AdviceLimit)
+    suggestAssumptions(R, Why.IsSingular, P.Formulas, P.Targets[Index], Rules);
   listCalls(R, Written, Goal, "the target is not proven");
 }
 

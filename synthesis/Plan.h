@@ -82,11 +82,14 @@ struct KeptCall {
 };
 
 /// A condition to assume. Its text is Before, an expression for the node
-/// Subject of Program::Formulas, and After.
+/// Subject of Program::Formulas, less Subtrahend if that is given, and After.
 struct Advice {
   std::string Before;
   NodeId Subject = NoNode;
   std::string After;
+  NodeId Subtrahend = NoNode;
+  /// The node that needs the condition.
+  NodeId Operation = NoNode;
 };
 
 enum class Status : uint8_t { Approximated, Unchanged, Unproven };

@@ -1,7 +1,8 @@
 // Each singular operation gets a condition that keeps its operand a margin away
 // from the singularity. The code as written is analysed under those conditions,
-// which may show the next such operation. The margins then shrink by powers of
-// ten, for as long as rounding leaves most of the target to approximations.
+// which may show the next such operation. If the bound is still too large,
+// steep slopes and jumps get conditions too. The margins then shrink by powers
+// of ten, for as long as rounding leaves most of the target to approximations.
 //
 // Not trusted: the conditions are only advice, which the next compilation must
 // prove.
@@ -29,6 +30,10 @@ constexpr int FinestLevel = 5;
 /// at the widest margins.
 constexpr double RoundingShare = 1.0 / 256, RoundingGrowth = 4;
 
+/// A function is next to the end of its domain if it multiplies an error by
+/// this.
+constexpr double SteepSlope = 1000;
+
 /// A hazard is a value that must stay in Domain, or else away from zero.
 struct Hazard {
   NodeId Operation = NoNode;
@@ -37,6 +42,8 @@ struct Hazard {
   /// Whether the ends of the domain are safe to reach.
   bool IsClosed = false;
   Interval Range{};
+  /// For a comparison, this is the other side, from which Subject must differ.
+  NodeId Threshold = NoNode;
 };
 
 /// Rounds X to a multiple of Step, which is a power of ten, in decimal.
@@ -58,7 +65,7 @@ public:
     Conditions = conditionsOf(Given);
     resolveSums(Given.G, Rules, HazardSearchWork);
   }
-  void run(TargetResult &Result);
+  void run(TargetResult &Result, bool IsSingular);
 
 private:
   Interval rangeOf(NodeId Id, NodeId User) const {
@@ -69,6 +76,7 @@ private:
   NodeId condition(Graph &G, const Hazard &H, int Level, bool ReachesEnds);
   WorkingProgram assumeAll(int Level, bool ReachesEnds);
   NodeId nextFault(const WorkingProgram &S) const;
+  bool addSteepest(const WorkingProgram &S);
 
   const ArithmeticModel &Rules;
   /// This has the user's own nodes, in which a multiply-add is still one.
@@ -107,6 +115,15 @@ bool Adviser::addHazard(NodeId Operation) {
     return false;
   const Node &N = Given.G[Operation];
   Hazard H{.Operation = Operation, .Subject = N.Args[0]};
+  if (N.Kind == Op::Less || N.Kind == Op::LessEq) {
+    bool Swaps = Given.G[N.Args[0]].Kind == Op::Const;
+    H.Subject = N.Args[Swaps];
+    H.Threshold = N.Args[!Swaps];
+    // The margin is measured against the threshold.
+    H.Range = rangeOf(H.Threshold, Operation);
+    Hazards.push_back(H);
+    return true;
+  }
   if (N.Kind == Op::Div || N.Kind == Op::Fmod) {
     H.Subject = vanishingFactor(N.Args[1], Operation, FactorDepth);
   } else if (N.Kind == Op::Sqrt ||
@@ -124,6 +141,10 @@ bool Adviser::addHazard(NodeId Operation) {
   }
   while (Given.G[H.Subject].Kind == Op::Convert)
     H.Subject = Given.G[H.Subject].Args[0];
+  if (Given.G[H.Subject].Kind == Op::Sqrt && H.Domain == Interval(-1, 1)) {
+    H.Subject = Given.G[H.Subject].Args[0];
+    H.Domain.Lo = -Infinity;
+  }
   H.Range = rangeOf(H.Subject, Operation);
   // A divisor that only rounding takes across zero keeps to its side.
   constexpr double Crossing = 1e-6;
@@ -139,7 +160,7 @@ bool Adviser::addHazard(NodeId Operation) {
         return Given.G[Id].Kind == Op::Call;
       });
   for (Hazard &Old : Hazards)
-    if (Old.Subject == H.Subject &&
+    if (Old.Subject == H.Subject && Old.Threshold == NoNode &&
         (Old.Domain == Interval() || H.Domain == Interval() ||
          Old.Domain == H.Domain)) {
       H.Domain = Old.Domain = intersect(Old.Domain, H.Domain);
@@ -153,6 +174,9 @@ bool Adviser::addHazard(NodeId Operation) {
 NodeId Adviser::condition(Graph &G, const Hazard &H, int Level,
                           bool ReachesEnds) {
   Term X{&G, H.Subject};
+  bool Subtracts = H.Threshold != NoNode && H.Range != Interval(0);
+  if (Subtracts)
+    X = X - Term{&G, H.Threshold};
   // The margin is measured against the part of the range that is allowed.
   double Size = intersect(H.Range, H.Domain).mag();
   Size = Size > 0 && Size < Infinity ? Size : 1;
@@ -167,6 +191,8 @@ NodeId Adviser::condition(Graph &G, const Hazard &H, int Level,
     Advice Said{OfMagnitude ? "fabs(" : "", H.Subject,
                 std::string(OfMagnitude ? ")" : "") + (IsLower ? " >" : " <") +
                     (Closed ? "= " : " ") + Number};
+    Said.Operation = H.Operation;
+    Said.Subtrahend = Subtracts ? H.Threshold : NoNode;
     if (std::ranges::none_of(Words, [&](const Advice &Old) {
           return Old.Subject == Said.Subject && Old.After == Said.After;
         }))
@@ -237,24 +263,63 @@ NodeId Adviser::nextFault(const WorkingProgram &S) const {
   return NoNode;
 }
 
-void Adviser::run(TargetResult &Result) {
-  if (!addHazard(Result.Culprit))
+/// Adds a hazard for a jump or an infinite slope where the error is largest.
+/// Returns false if there is none.
+bool Adviser::addSteepest(const WorkingProgram &S) {
+  std::vector<Target> Parts = S.partsOf(S.Targets[0]);
+  for (Target &Part : Parts) {
+    Part.Absolute += Part.Absolute + Part.Relative + Part.Ulps == 0;
+    Maximum Found = boundError(S.G, Part, Rules,
+                               {.Tolerance = 0.5, .Work = HazardSearchWork});
+    ErrorAnalysis E = evaluatorFor(S.G, Part, Rules);
+    if (Found.Worst.Ranges.empty() || !E.run(Found.Worst))
+      continue;
+    std::map<NodeId, Enclosure> Values;
+    E.forEachLive(
+        [&](NodeId Id, const Enclosure &V, double) { Values[Id] = V; });
+    for (const auto &[Id, V] : Values) {
+      const Node &N = S.G[Id];
+      bool Flips = isComparison(N.Kind) && V.Exact != V.Computed;
+      bool IsSteep = false;
+      if (N.Kind == Op::Sqrt ||
+          (N.Kind == Op::Call && catalogue(N.Function).Holder > 0)) {
+        const Enclosure &Operand = Values.at(N.Args[0]);
+        IsSteep = V.Error.Absolute > SteepSlope * Operand.Error.Absolute &&
+                  !Operand.Error.isZero();
+      }
+      if ((Flips || IsSteep) && addHazard(S.origin(Id)))
+        return true;
+    }
+  }
+  return false;
+}
+
+void Adviser::run(TargetResult &Result, bool IsSingular) {
+  if (IsSingular && !addHazard(Result.Culprit))
     return;
   WorkingProgram S = assumeAll(1, false);
-  while (addHazard(nextFault(S)))
+  while (IsSingular && addHazard(nextFault(S)))
     S = assumeAll(1, false);
   Effort Limits{.Goal = RoundingShare / RoundingGrowth,
                 .Tolerance = 0.5,
                 .Work = proofWork(S.G) / 2};
-  Maximum Widest = boundError(S.G, S.Targets[0], Rules, Limits);
-  // No point is left if the operand is never inside its domain.
-  if (Widest.Upper == Infinity || Widest.Worst.Ranges.empty())
-    return;
-  Result.Remedies = Words;
-  Result.RemediesSuffice =
-      Widest.Upper <= 1 || proveTarget(S.G, S.Targets[0], Rules).Upper <= 1;
-  if (!Result.RemediesSuffice)
-    return;
+  Maximum Widest;
+  for (bool IsFirst = true; !Result.RemediesSuffice; IsFirst = false) {
+    if (!IsFirst && !addSteepest(S))
+      return;
+    S = assumeAll(1, false);
+    if (Hazards.empty())
+      continue;
+    Widest = boundError(S.G, S.Targets[0], Rules, Limits);
+    // No point is left if the operand is never inside its domain.
+    if (Widest.Upper == Infinity || Widest.Worst.Ranges.empty())
+      return;
+    Result.RemediesSuffice =
+        Widest.Upper <= 1 ||
+        (Widest.Lower <= 1 && proveTarget(S.G, S.Targets[0], Rules).Upper <= 1);
+    if (IsFirst || Result.RemediesSuffice)
+      Result.Remedies = Words;
+  }
   Limits.Tolerance = 0;
   Limits.Goal = Limits.Hopeless =
       std::clamp(RoundingGrowth * Widest.Upper, RoundingShare, 1.0);
@@ -273,10 +338,11 @@ void Adviser::run(TargetResult &Result) {
 
 } // namespace
 
-void suggestAssumptions(TargetResult &Result, const Graph &Formulas,
-                        const Target &Goal, const ArithmeticModel &Rules) {
+void suggestAssumptions(TargetResult &Result, bool IsSingular,
+                        const Graph &Formulas, const Target &Goal,
+                        const ArithmeticModel &Rules) {
   if (Formulas.size() <= AdvisedNodeLimit)
-    Adviser(Formulas, Goal, Rules).run(Result);
+    Adviser(Formulas, Goal, Rules).run(Result, IsSingular);
 }
 
 } // namespace snug::synthesis

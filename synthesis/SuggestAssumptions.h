@@ -1,5 +1,5 @@
-// Finds the conditions to suggest for a target that has a pole or a domain
-// error.
+// Finds the conditions to suggest for a target that fails at a pole, at the
+// edge of a domain, or at a branch that rounding can flip.
 //
 // Not trusted: the conditions are only advice, which the next compilation must
 // prove.
@@ -11,10 +11,11 @@
 
 namespace snug::synthesis {
 
-/// Sets the remedies of a result whose culprit is such an operation. It sets
-/// none unless the target has a finite bound under them.
-void suggestAssumptions(TargetResult &Result, const Graph &Formulas,
-                        const Target &Goal, const ArithmeticModel &Rules);
+/// Sets the remedies of a refused target. If its culprit is singular, they give
+/// it a finite bound at least, and otherwise they suffice. There may be none.
+void suggestAssumptions(TargetResult &Result, bool IsSingular,
+                        const Graph &Formulas, const Target &Goal,
+                        const ArithmeticModel &Rules);
 
 } // namespace snug::synthesis
 

@@ -52,7 +52,7 @@ uint64_t ErrorAnalysis::faultInputs() const {
   Fault F = result().fault();
   uint64_t Mask = 0;
   for (const TapeEntry &S : Tape)
-    if (F && (S.Origin == F.Node || isComparison(S.N.Kind)))
+    if (F && (S.Origin == F.Node || S.N.Type == NumType::Bool))
       Mask |= S.Inputs;
   return Mask ? Mask : ~uint64_t{0};
 }

@@ -89,6 +89,11 @@ struct RangeCheck {
 /// the standard error and aborts. The control flow does not change.
 void emitRangeCheck(const RangeCheck &Check, llvm::Instruction *Before);
 
+/// Inserts one call before Before that, if the flag is false, prints "PLACE:
+/// snug: the assumption is false" to the standard error and aborts.
+void emitAssumptionCheck(llvm::Value *Holds, llvm::StringRef Place,
+                         llvm::Instruction *Before);
+
 /// Whether the emitter made F. Such functions are never to be analysed.
 bool isEmitted(const llvm::Function &F);
 

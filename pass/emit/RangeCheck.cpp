@@ -41,19 +41,9 @@ Value *isInRange(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
       Above, B.CreateICmpSLE(X, End(Range.Hi, RoundingMode::TowardNegative)));
 }
 
-void emitReportAndAbort(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
-  std::string Format = X->getType()->isFloatTy() ? "%.9g" : "%.17g";
-  if (X->getType()->isIntegerTy()) {
-    Format = Check.IsSigned ? "%lld" : "%llu";
-    X = B.CreateIntCast(X, B.getInt64Ty(), Check.IsSigned);
-  } else {
-    X = B.CreateFPCast(X, B.getDoubleTy());
-  }
-  // The user's names go in as arguments, where a % means nothing.
-  std::string Lead = (Check.Place + ": snug: " + Check.Name).str();
-  Format = "%s = " + Format + " is outside its declared range [" +
-           printNumber(Check.Range.Lo) + ", " + printNumber(Check.Range.Hi) +
-           "]\n";
+/// The user's names go in as arguments of the format, where a % means nothing.
+void emitReportAndAbort(IRBuilder<> &B, StringRef Format, const Twine &Lead,
+                        Value *X) {
   Module &Unit = *B.GetInsertBlock()->getModule();
   // A function that the program defines under such a name may do anything.
   if (!isProgramsOwn(Unit, "dprintf"))
@@ -62,7 +52,7 @@ void emitReportAndAbort(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
                      FunctionType::get(B.getInt32Ty(),
                                        {B.getInt32Ty(), B.getPtrTy()}, true)),
                  {B.getInt32(2), B.CreateGlobalString(Format),
-                  B.CreateGlobalString(Lead), X});
+                  B.CreateGlobalString(Lead.str()), X});
   auto *Stop = FunctionType::get(B.getVoidTy(), false);
   B.CreateCall(isProgramsOwn(Unit, "abort")
                    ? Unit.getOrInsertFunction("llvm.trap", Stop)
@@ -71,23 +61,57 @@ void emitReportAndAbort(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
   B.CreateUnreachable();
 }
 
-} // namespace
+void reportRange(IRBuilder<> &B, Value *X, const RangeCheck &Check) {
+  std::string Format = X->getType()->isFloatTy() ? "%.9g" : "%.17g";
+  if (X->getType()->isIntegerTy()) {
+    Format = Check.IsSigned ? "%lld" : "%llu";
+    X = B.CreateIntCast(X, B.getInt64Ty(), Check.IsSigned);
+  } else {
+    X = B.CreateFPCast(X, B.getDoubleTy());
+  }
+  emitReportAndAbort(B,
+                     "%s = " + Format + " is outside its declared range [" +
+                         printNumber(Check.Range.Lo) + ", " +
+                         printNumber(Check.Range.Hi) + "]\n",
+                     Check.Place + ": snug: " + Check.Name, X);
+}
 
-void emitRangeCheck(const RangeCheck &Check, Instruction *Before) {
+/// Inserts a call of a new function that reports Checked unless it passes.
+void emitTrap(Value *Checked, Instruction *Before,
+              function_ref<Value *(IRBuilder<> &, Value *)> Passes,
+              function_ref<void(IRBuilder<> &, Value *)> Report) {
   Function &User = *Before->getFunction();
   IRBuilder<> B(User.getContext());
   Function *F = createFunction(
-      User, FunctionType::get(B.getVoidTy(), Check.Checked->getType(), false),
+      User, FunctionType::get(B.getVoidTy(), Checked->getType(), false),
       nameFor(User) + ".check", Role::Inline);
   auto *Inside = BasicBlock::Create(B.getContext(), "inside", F);
   auto *Outside = BasicBlock::Create(B.getContext(), "outside", F);
   B.SetInsertPoint(&F->getEntryBlock());
-  B.CreateCondBr(isInRange(B, F->getArg(0), Check), Inside, Outside);
+  B.CreateCondBr(Passes(B, F->getArg(0)), Inside, Outside);
   B.SetInsertPoint(Inside);
   B.CreateRetVoid();
   B.SetInsertPoint(Outside);
-  emitReportAndAbort(B, F->getArg(0), Check);
-  IRBuilder<>(Before).CreateCall(F, Check.Checked);
+  Report(B, F->getArg(0));
+  IRBuilder<>(Before).CreateCall(F, Checked);
+}
+
+} // namespace
+
+void emitRangeCheck(const RangeCheck &Check, Instruction *Before) {
+  emitTrap(
+      Check.Checked, Before,
+      [&](IRBuilder<> &B, Value *X) { return isInRange(B, X, Check); },
+      [&](IRBuilder<> &B, Value *X) { reportRange(B, X, Check); });
+}
+
+void emitAssumptionCheck(Value *Holds, StringRef Place, Instruction *Before) {
+  emitTrap(
+      Holds, Before, [](IRBuilder<> &, Value *Flag) { return Flag; },
+      [&](IRBuilder<> &B, Value *) {
+        emitReportAndAbort(B, "%s: snug: the assumption is false\n", Place,
+                           B.getInt32(0));
+      });
 }
 
 } // namespace snug

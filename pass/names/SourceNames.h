@@ -70,6 +70,9 @@ public:
   /// A member of T. A struct with no name of its own is that of Variable.
   std::string member(const llvm::StructType &T, unsigned Index,
                      const llvm::Module &M, llvm::StringRef Variable);
+  /// Drops the digits that LLVM adds to a name that repeats, if only the
+  /// shorter name is in the file.
+  std::string asWritten(llvm::StringRef Name, const std::string &Path);
   /// The place of a function, from its debug info or its textual IR.
   SourceLocation definition(const llvm::Function &F);
 

@@ -2,6 +2,7 @@
 //
 // Trusted: the proof is about the copy, so each rewrite must keep its meaning.
 #include "pass/prepare/Canonicalize.h"
+#include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
@@ -289,7 +290,7 @@ SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
   SetVector<Instruction *> Exposed;
   for (Instruction &I : instructions(F))
     if (const Mark *With = Marks.rangeOf(&I);
-        (I.mayHaveSideEffects() && !findMathCall(&I)) ||
+        (I.mayHaveSideEffects() && !findMathCall(&I) && !isAssumption(I)) ||
         (I.isTerminator() && I.getNumSuccessors() == 0) ||
         (With && With->has(Mark::Cuts)))
       Exposed.insert(&I);
@@ -318,6 +319,25 @@ SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
       Exposed.insert(Block->getTerminator());
   }
   return Exposed;
+}
+
+void eraseAssumptions(Function &F, const Markers &Marks) {
+  if (none_of(instructions(F), isAssumption))
+    return;
+  SetVector<Instruction *> Exposed =
+      findExposed(F, Marks, [](Instruction &) { return false; });
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
+    auto *Call = dyn_cast<CallInst>(&I);
+    if (isAssumption(I)) {
+      I.eraseFromParent();
+    } else if (findMathCall(&I) && !Exposed.contains(&I) &&
+               !I.getType()->isVoidTy() && !Call->isNoBuiltin() &&
+               Call->getCalledFunction()->isDeclaration()) {
+      Call->setDoesNotAccessMemory();
+      Call->setDoesNotThrow();
+      Call->addFnAttr(Attribute::WillReturn);
+    }
+  }
 }
 
 void dropCoveredTargets(Function &F, const Markers &Marks) {

@@ -58,6 +58,10 @@ llvm::SetVector<llvm::Instruction *>
 findExposed(llvm::Function &F, const Markers &Marks,
             llvm::function_ref<bool(llvm::Instruction &)> Hides);
 
+/// Removes the assumptions, and lets the libm calls that only they use be
+/// deleted.
+void eraseAssumptions(llvm::Function &F, const Markers &Marks);
+
 /// Drops the target on an inlined function's result where that result only
 /// feeds other targets, whose proofs then cover its formula.
 void dropCoveredTargets(llvm::Function &F, const Markers &Marks);

@@ -182,6 +182,7 @@ Function &WorkingCopies::helperFor(Function &Callee) {
       Own.Result->From.Name = FunctionName(Callee.getName()).Plain + "()";
     Helper = clone(Callee, Own, Owner, /*AsHelper=*/true);
     promote(*Helper);
+    Sources.tagHelper();
   }
   return *Helper;
 }

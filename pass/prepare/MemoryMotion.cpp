@@ -2,6 +2,7 @@
 //
 // Trusted: a load that moves must be safe there, and give the same value.
 #include "pass/prepare/Canonicalize.h"
+#include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
@@ -27,7 +28,7 @@ bool mayChange(const Instruction &I, Type *Loaded) {
       !cast<CallBase>(I).isNoBuiltin() &&
       cast<CallBase>(I).getCalledFunction()->isDeclaration())
     return false;
-  return I.mayWriteToMemory() ||
+  return (I.mayWriteToMemory() && !isAssumption(I)) ||
          !isGuaranteedToTransferExecutionToSuccessor(&I);
 }
 

@@ -5,6 +5,7 @@
 #include "pass/prepare/Slice.h"
 #include "pass/markers/Coverage.h"
 #include "pass/markers/LibraryCalls.h"
+#include "pass/read/AssumeCalls.h"
 
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -31,6 +32,9 @@ public:
         else
           Found.insert(&I);
       }
+    for (Instruction &I : instructions(F))
+      if (isAssumption(I) || callsAssumptions(I))
+        Found.insert(&I);
     for (size_t Next = 0; Next < Found.size();)
       visit(*Found[Next++]);
     Found.insert(Writers.begin(), Writers.end());

@@ -5,6 +5,7 @@
 #include "pass/markers/TargetsBesideRanges.h"
 #include "pass/prepare/Canonicalize.h"
 #include "pass/prepare/LoopReductions.h"
+#include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/support/Diagnostics.h"
@@ -137,6 +138,8 @@ Function *WorkingCopies::clone(Function &F, const FunctionAnnotations &Own,
                         RF_NoModuleLevelChanges | RF_IgnoreMissingLocals);
     at::remapAssignID(Assignments, I);
   }
+  Sources.follow(F, Map, AsHelper);
+  openAssumptions(*Copy);
   removeUnreachableBlocks(*Copy);
   // With one return, the bound on the result covers the choice between them.
   run(UnifyFunctionExitNodesPass(), *Copy);
@@ -362,6 +365,8 @@ Outcome<Function *> WorkingCopies::prepare(Function &F,
 
 void WorkingCopies::sweep(Function &Copy) {
   Marks.strip(Copy, Markers::Kind::All);
+  Originals::untag(Copy);
+  eraseAssumptions(Copy, Marks);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   run(ADCEPass(), Copy);
   simplifyBranches(Copy);

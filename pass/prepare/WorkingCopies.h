@@ -6,6 +6,7 @@
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
 #include "pass/markers/Coverage.h"
+#include "pass/prepare/Originals.h"
 #include "pass/read/FunctionOptions.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -63,7 +64,8 @@ public:
   /// Tells why a call in a prepared copy was not inlined.
   std::string whyNotInlined(const llvm::CallBase &Call);
 
-  /// Removes the markers, dead code, and the branches that only it needed.
+  /// Removes the markers, the assumptions, dead code, and the branches that
+  /// only it needed.
   void sweep(llvm::Function &Copy);
 
   /// Gives F the body of its copy, which must be free of markers. Helpers are
@@ -72,6 +74,7 @@ public:
 
   SourceNames &names() { return Names; }
   Markers &markers() { return Marks; }
+  const Originals &originals() const { return Sources; }
   llvm::FunctionAnalysisManager &analyses() { return FAM; }
 
 private:
@@ -99,6 +102,7 @@ private:
   SourceNames &Names;
   llvm::FunctionAnalysisManager &FAM;
   Markers Marks;
+  Originals Sources;
   std::vector<llvm::Function *> Copies;
   llvm::DenseMap<std::pair<llvm::Function *, const Options *>, llvm::Function *>
       Helpers;

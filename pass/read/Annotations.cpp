@@ -217,6 +217,20 @@ private:
                : Key;
   }
 
+  /// All accesses of a field must get one name. Otherwise their annotations
+  /// differ, and two loads of one value become two inputs.
+  std::string fieldName(const Value &Address, const SourceLocation &Where) {
+    const auto *Step = dyn_cast<GetElementPtrInst>(&Address);
+    if (!Step)
+      return "";
+    auto [Entry, IsNew] =
+        FieldNames.try_emplace({Step->getSourceElementType(),
+                                Step->getOperand(Step->getNumIndices())});
+    if (IsNew)
+      Entry->second = Names.asWritten(variableName(*Step), Where.File);
+    return Entry->second;
+  }
+
   std::string nameOf(const Value &Holder, const SourceLocation &Where,
                      StringRef Macro, ArrayRef<double> Numbers) {
     if (isa<Function>(Holder))
@@ -225,9 +239,7 @@ private:
     if (const auto *A = dyn_cast<Argument>(&Holder))
       Name = Names.arguments(*A->getParent(), Where)[A->getArgNo()];
     else if (const auto *Field = dyn_cast<GetElementPtrInst>(&Holder))
-      Name = isa<GetElementPtrInst>(Field->getPointerOperand())
-                 ? variableName(*Field->getPointerOperand())
-                 : "";
+      Name = fieldName(*Field->getPointerOperand(), Where);
     else
       Name = variableName(Holder);
     // LLVM numbers names that repeat, so the source has the better spelling.
@@ -383,6 +395,7 @@ private:
   std::map<std::tuple<const Function *, unsigned, std::string>,
            SmallVector<const Value *, 2>>
       LocalsOnLine;
+  DenseMap<std::pair<Type *, Value *>, std::string> FieldNames;
   bool Changed = false;
 };
 

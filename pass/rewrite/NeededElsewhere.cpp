@@ -2,6 +2,7 @@
 // adds work where the call that it replaces stays for another use.
 //
 // Not trusted: it only steers speed. Whichever plan it leads to is proven.
+#include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
 #include "pass/rewrite/Invariants.h"
 #include "pass/rewrite/Rewrite.h"
@@ -25,7 +26,8 @@ SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
           {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
   SetVector<Instruction *> Needed;
   for (Instruction &I : instructions(Copy))
-    if (isa<ReturnInst>(I) || (I.mayHaveSideEffects() && !findMathCall(&I)))
+    if (isa<ReturnInst>(I) ||
+        (I.mayHaveSideEffects() && !findMathCall(&I) && !isAssumption(I)))
       Needed.insert(&I);
   for (size_t Next = 0; Next < Needed.size(); ++Next)
     for (Value *Operand : Needed[Next]->operand_values())

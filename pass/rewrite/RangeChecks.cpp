@@ -2,7 +2,9 @@
 //
 // Not trusted: a bound is claimed only for inputs in their declared ranges. A
 // fault here can miss an input outside them, or stop a correct program.
+#include "pass/read/AssumeCalls.h"
 #include "pass/rewrite/Rewrite.h"
+#include "pass/support/Diagnostics.h"
 
 #include "llvm/IR/InstIterator.h"
 
@@ -52,6 +54,13 @@ void addRangeChecks(Function &Copy, const FunctionAnnotations &Own,
   for (Instruction &I : instructions(Copy))
     if (Marks.rangeOf(&I))
       Ranged.push_back(&I);
+  for (Instruction &I : instructions(Copy))
+    if (isAssumption(I)) {
+      std::string Place = placeOfAssumption(cast<CallInst>(I)).str();
+      emitAssumptionCheck(I.getOperand(0),
+                          Place.empty() ? locationOf(&I, Home).text() : Place,
+                          &I);
+    }
   Instruction *Start = &*Copy.getEntryBlock().getFirstNonPHIOrDbgOrAlloca();
   for (const auto &[Index, Annotation] : Own.Inputs) {
     Argument *A = Copy.getArg(Index);

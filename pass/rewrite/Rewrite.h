@@ -38,8 +38,8 @@ rewrite(llvm::Function &Copy, const Translation &T,
         llvm::ArrayRef<const TargetSite *> Sites, const Plan &Chosen,
         const Machine &M, OutOfRange Mode, Tune Goal, WorkingCopies &Copies);
 
-/// Checks the declared ranges, for out-of-range=trap. Home is where the
-/// function is, for annotations that have no place.
+/// Checks the declared ranges and the assumptions, for out-of-range=trap. Home
+/// is where the function is, for annotations that have no place.
 void addRangeChecks(llvm::Function &Copy, const FunctionAnnotations &Own,
                     const Markers &Marks,
                     llvm::ArrayRef<std::string> ArgumentNames,

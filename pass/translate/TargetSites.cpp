@@ -268,6 +268,8 @@ Translation Translator::run(function_ref<void(Translation &)> Narrow) {
   for (CallInst *Marker : Targets)
     Result.Sites.push_back(site(*Marker));
 
+  findAssumptions();
+
   DenseSet<NodeId> TargetNodes;
   for (const TargetSite &S : Result.Sites)
     if (!S.Blocked && !G[S.Goal.Value].operands().empty())
@@ -276,6 +278,7 @@ Translation Translator::run(function_ref<void(Translation &)> Narrow) {
     if (!S.Blocked) {
       findConditions(S, TargetNodes);
       orderIntegers(S);
+      checkAssumptions(S);
     }
   Narrow(Result);
   for (TargetSite &S : Result.Sites)

@@ -61,9 +61,11 @@ struct TargetSite {
   bool IsRegrouped = false;
   /// The name of the target's own variable, if the formula reads it anew.
   std::string Reassigns{};
-  /// The condition of Goal.When, and the others around the site that it uses.
+  /// The conditions of Goal.When, and those of the assumptions that it uses.
   std::vector<llvm::Value *> Conditions{};
   std::vector<std::string> Assumptions{};
+  /// What to tell of an assumption that was left out, if the proof fails.
+  std::string Hint{};
 };
 
 /// A node of the decision tree that chooses the value of a phi. It gives Leaf

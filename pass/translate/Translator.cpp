@@ -128,7 +128,7 @@ const Translator::Formula &Translator::translate(Value *Root) {
     Open.insert(V);
     Now = {};
     NodeId Node = G.size() < GraphSizeLimit
-                      ? rule(V)
+                      ? (Stated.Point ? assumedRule(V) : rule(V))
                       : block(V, "the formulas of this function pass the limit "
                                  "of " +
                                      Twine(GraphSizeLimit) +

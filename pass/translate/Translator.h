@@ -8,6 +8,7 @@
 #include "pass/translate/Translation.h"
 
 #include "llvm/ADT/DenseSet.h"
+#include "llvm/ADT/SetVector.h"
 
 namespace llvm {
 class DominatorTree;
@@ -83,6 +84,30 @@ private:
   void require(TargetSite &S, NodeId Holds);
   void findConditions(TargetSite &S, const llvm::DenseSet<NodeId> &TargetNodes);
   void orderIntegers(TargetSite &S);
+
+  // Assumptions.cpp
+  /// One operand of the conjunction that a statement assumes.
+  struct AssumedPart {
+    llvm::CallInst *Statement;
+    llvm::Value *Flag;
+    NodeId Node;
+    std::vector<uint32_t> Inputs;
+    bool IsTaken = false;
+  };
+  void findAssumptions();
+  void checkAssumptions(TargetSite &S);
+  Assumption assumptionFor(TargetSite &S, NodeId Value,
+                           llvm::Instruction *Point, bool MayDisagree);
+  std::vector<AssumedPart> assumedParts(TargetSite &S,
+                                        llvm::ArrayRef<uint32_t> Inputs,
+                                        bool MayDisagree);
+  std::string obstacleToAssuming(const AssumedPart &Part,
+                                 llvm::ArrayRef<uint32_t> Inputs,
+                                 bool MayDisagree) const;
+  llvm::Value *flagAt(llvm::CallInst &Statement, llvm::Instruction &Point);
+  NodeId onConversions(NodeId Part, llvm::ArrayRef<uint32_t> Inputs);
+  NodeId assumedRule(llvm::Value *V);
+  llvm::Value *laterLoad(llvm::Value *V);
 
   // Inputs.cpp
   NodeId input(Input In, InputSource Source);
@@ -165,6 +190,24 @@ private:
     Interval Range;
   };
   llvm::DenseMap<NodeId, llvm::SmallVector<Limit, 1>> Limits;
+
+  struct Assuming {
+    std::vector<llvm::CallInst *> Statements;
+    /// The instructions that something other than an assumption needs.
+    llvm::SetVector<llvm::Instruction *> Exposed;
+    /// While a condition is translated, this is where it will be tested.
+    llvm::Instruction *Point = nullptr;
+    /// The statements that come before some part of the present site.
+    llvm::DenseSet<llvm::CallInst *> Reached;
+    llvm::DenseMap<std::pair<llvm::CallInst *, llvm::BasicBlock *>,
+                   llvm::Value *>
+        Implications;
+    llvm::DenseMap<const LoopSum *, Assumption> OfTerms;
+    /// The inputs that stand for an earlier load too.
+    llvm::DenseSet<uint32_t> Borrowed;
+    /// For each input that is a flag with no formula, its index in Obstacles.
+    llvm::DenseMap<uint32_t, unsigned> Opaque;
+  } Stated;
 
   /// The values whose rule has started and not finished.
   llvm::DenseSet<llvm::Value *> Open;

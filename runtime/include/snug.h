@@ -1,6 +1,6 @@
 /* Annotations for Snug: the ranges of a computation's inputs, and the error
- * that its result may have. For C99 and C++11 on. The arguments are constant
- * expressions. The macros are empty under compilers other than Clang, and when
+ * that its result may have. For C99 and C++11 on. The numbers are constant
+ * expressions. The macros do nothing under compilers other than Clang, and when
  * SNUG_DISABLE is defined. */
 #ifndef SNUG_H
 #define SNUG_H
@@ -36,6 +36,21 @@
 
 /* The value is already off by up to e. It goes wherever a range goes. */
 #define SNUG_INPUT_ERROR(e) SNUG_ANNOTATE_("snug.input_error", (double)(e))
+
+/* A statement: from here on, the proof may use this condition on inputs and
+ * computed values. The new code tests it, and where it is false the original
+ * code runs. It must have no side effect, since it may not be evaluated. */
+#if !defined(__clang__) || defined(SNUG_DISABLE)
+#define SNUG_ASSUME(...) ((void)(0 && (__VA_ARGS__)))
+#elif defined(__cplusplus)
+#define SNUG_ASSUME(...)                                                       \
+  ((void)(!__builtin_is_constant_evaluated() && SNUG_GATED_(__VA_ARGS__)))
+#else
+#define SNUG_ASSUME(...) ((void)SNUG_GATED_(__VA_ARGS__))
+#endif
+#define SNUG_GATED_(...)                                                       \
+  (__builtin_annotation(0, "snug.gate") &&                                     \
+   __builtin_annotation((__VA_ARGS__) ? 1 : 0, "snug.assume"))
 
 /* Options for one function, as "key=value;key=value". */
 #define SNUG_OPTIONS(text) SNUG_ANNOTATE_("snug.options", text)

@@ -9,6 +9,8 @@ namespace snug::synthesis {
 
 /// The node evaluations to spend on the range of an operand.
 constexpr size_t RangeWork = 8000;
+/// The cases of one condition take about this many boxes.
+constexpr size_t CaseBoxes = 8;
 /// The margin at an end is at most these fractions of the range's width and of
 /// the end's magnitude.
 constexpr double WidthMargin = 1.0 / 64, EndMargin = 1.0 / 16;
@@ -21,6 +23,10 @@ Interval domainOf(const Graph &G, NodeId Id,
   if (!E.run(E.wholeBox()))
     return Interval::empty();
   Interval X = E.result().Computed;
+  // A proof splits the cases of its conditions before anything else.
+  if (!Conditions.empty())
+    X = intersect(X, boundRange(G, Id, Conditions, Rules,
+                                CaseBoxes * Conditions.size() * E.size()));
   if (G[Id].Kind != Op::Input || !Conditions.empty()) {
     // A proof finds the first enclosure at once, and a closer one only by
     // search.

@@ -12,6 +12,8 @@ class Dialect(NamedTuple):
     openmp: bool = False
     # The file defines its own function under this name of libm, so its programs do not call it.
     shadowed: str = ""
+    # Whether an assumption may be false, because the original code then runs.
+    falls_back: bool = False
 
 
 class Symbol:

@@ -46,6 +46,7 @@ def build_of(number):
     own = own_definitions(dialect.shadowed) if dialect.shadowed else ""
     flags = FLAGS[number % len(FLAGS)] + " -fopenmp" * dialect.openmp
     options = OPTIONS + OUT_OF_RANGE[number % len(OUT_OF_RANGE)]
+    dialect = dialect._replace(falls_back=options.endswith("fallback"))
     if PROFILED[number % len(PROFILED)]:
         flags, options = flags + " -DUNRANGED", options + ";profile-use=profile"
     return dialect, Build(dialect.cpp, flags, options, own)

@@ -1,6 +1,6 @@
 """Statements: variables, branches, loops, sums, exceptions and parallel regions."""
 
-from grammar import Symbol, Variable, braces
+from grammar import Scope, Symbol, Variable, braces
 from inputs import COUNT, MODE, OFFSET, PERCENT, UNIT, overwrite_input, read
 from outputs import output, store
 from values import condition, value
@@ -71,6 +71,17 @@ def early_exit(scope):
     if not scope.exits:
         return None
     return f"if ({condition(scope)}) {scope.pick(*scope.exits[-3:])(scope)}"
+
+
+@simple.rule(2)
+def assumption(scope: Scope) -> str:
+    """It is false for some inputs only where the code as written then meets the targets."""
+    parts = [f"{scope.libm('fabs', v.text)} < 1.5" for v in scope.variables[-2:]]
+    parts += [f"{read(scope, UNIT)} <= 1", f"{read(scope, COUNT)} < 7"]
+    if scope.program.dialect.falls_back and not scope.program.cancels:
+        parts += [f"{scope.libm('sin', read(scope, UNIT))} > -0.5", f"{read(scope, MODE)} != 3"]
+    chosen = scope.program.random.sample(parts, scope.pick(1, 2, 2))
+    return f"SNUG_ASSUME({scope.pick(' && ', ' && ', ' || ').join(chosen)});"
 
 
 @simple.rule()

@@ -1,6 +1,6 @@
 """Expressions and conditions. For inputs in range, the exact value of each lies in [-1, 1]."""
 
-from grammar import Symbol
+from grammar import Scope, Symbol
 from inputs import (ANGLE, COUNT, FLAG, LOGIT, MODE, PERCENT, POSITIVE, UNIT, WIDE, index, read)
 
 leaf, operation, call, condition = Symbol(), Symbol(), Symbol(), Symbol()
@@ -129,6 +129,17 @@ def guarded_division(scope):
 def guarded_logarithm(scope):
     w = read(scope, WIDE)
     return f"({w} > 1 ? {scope.libm('log', w)} / 128 : {value(scope)})"
+
+
+@call.rule(1.5)
+def assumed_order(scope: Scope) -> str:
+    """The assumption holds only in its own arm, and the other arm needs the opposite."""
+    x, y = read(scope, UNIT), read(scope, UNIT)
+    assume = scope.pick("SNUG_ASSUME", "SNUG_ASSUME", "__builtin_assume")
+    if "(" in x + y:
+        assume = "SNUG_ASSUME"
+    return (f"({x} <= {y} ? ({assume}({x} - {y} < 0.5 && {y} >= {x}), "
+            f"{scope.libm('exp', f'{x} - {y}')}) : {scope.libm('exp', f'{y} - {x}')})")
 
 
 @call.rule(0.2)

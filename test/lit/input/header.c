@@ -6,4 +6,7 @@
 #include <snug.h>
 
 SNUG_OPTIONS("depth=0") SNUG_ERROR(1e-3) SNUG_REL_ERROR(1.0 / 1024)
-double same(SNUG_RANGE(-1, 2 * 3) SNUG_INPUT_ERROR(1e-9f) double x) { return x; }
+double same(SNUG_RANGE(-1, 2 * 3) SNUG_INPUT_ERROR(1e-9f) double x) {
+  SNUG_ASSUME(x < 5 && x != 0.5);
+  return x;
+}
