@@ -5,6 +5,7 @@
 // Not trusted: it only words the message for a target that is already refused.
 #include "synthesis/Diagnose.h"
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/Remainders.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/Verdict.h"
 #include "synthesis/machine/Lower.h"
@@ -21,6 +22,8 @@ constexpr double ClampedMagnitude = 1e30;
 constexpr double MissingRangeRatio = 1e6;
 /// A relative error of this size leaves no digit correct.
 constexpr double UselessError = 0.25;
+/// A dividend counts as zero below this fraction of its largest magnitude.
+constexpr double NearMissFraction = 1e-5;
 /// The cause is sought this deep in nested sums, with this much work on a part.
 constexpr unsigned SumDepthLimit = 4;
 constexpr size_t SumPartWork = 20000;
@@ -39,6 +42,7 @@ private:
   }
   std::string where(const Box &B, NodeId Id) const;
   std::optional<Diagnosis> missingRange(NodeId Id) const;
+  bool looksRemovable(const Node &N, const Box &B) const;
   Diagnosis fault(Fault Why, const Box &B) const;
   Diagnosis unbounded(const Box &B) const;
   NodeId mainSource() const;
@@ -90,12 +94,37 @@ std::optional<Diagnosis> FailureDiagnoser::missingRange(NodeId Id) const {
   return std::nullopt;
 }
 
+/// Whether N divides two functions of one input that both come next to zero in
+/// the box, at least one of them through a call.
+bool FailureDiagnoser::looksRemovable(const Node &N, const Box &B) const {
+  if (N.Kind != Op::Div)
+    return false;
+  std::vector<NodeId> Closure = G.operandClosure(N.operands());
+  auto Count = [&](Op Kind) {
+    return std::ranges::count(Closure, Kind,
+                              [&](NodeId Id) { return G[Id].Kind; });
+  };
+  ErrorAnalysis Top(G, N.Args[0], {}, Rules);
+  if (Count(Op::Input) != 1 || Count(Op::Call) == 0 || Top.inputs().empty())
+    return false;
+  Box Near = Top.wholeBox();
+  double Size = Top.run(Near) ? Top.result().Exact.mag() : 0;
+  Near.Ranges[0] = B.Ranges[std::ranges::find(E.inputs(), Top.inputs()[0]) -
+                            E.inputs().begin()];
+  return Size < Infinity && Top.run(Near) &&
+         Top.result().Exact.mag() < NearMissFraction * Size;
+}
+
 Diagnosis FailureDiagnoser::fault(Fault Why, const Box &B) const {
   if (std::optional<Diagnosis> Missing = missingRange(Why.Node))
     return *Missing;
   const Node &N = G[Why.Node];
   std::string Place = where(B, Why.Node), Text;
-  if (Why.Kind == Fault::Pole)
+  if (Why.Kind == Fault::Pole && looksRemovable(N, B))
+    Text = quote(Why.Node) + " may have a pole" + Place +
+           "; if it is a 0/0 with a limit, compute both of its sides from one "
+           "difference, such as 'x - c', and else narrow the ranges";
+  else if (Why.Kind == Fault::Pole)
     Text = quote(Why.Node) + " may have a pole" + Place +
            "; narrow the ranges to leave it out";
   else if (Why.Kind == Fault::NotANumber)
@@ -179,6 +208,16 @@ Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
   if (ErrorRatio > MissingRangeRatio)
     if (std::optional<Diagnosis> Missing = missingRange(Goal.Value))
       return *Missing;
+  // The ratio assumed accurate code for each remainder, which may not exist.
+  if (S.Cancelled) {
+    std::optional<double> Factor = provenFactor(Goal, ErrorRatio, CanProve);
+    if (!Factor)
+      return {"no approximation of " + quote(Goal.Value) +
+                  " was found that is accurate enough; raise the target, or "
+                  "narrow the ranges",
+              S.origin(Goal.Value)};
+    ErrorRatio = *Factor;
+  }
   auto [Least, IsSmallest] = smallestTarget(Goal, ErrorRatio, CanProve);
   std::string Text = IsSmallest ? "the smallest target that can be proven is "
                                 : "a target of ";
@@ -201,6 +240,7 @@ Diagnosis FailureDiagnoser::tooLarge(double ErrorRatio) const {
     Text += "the steps of " + quote(Worst) + ", which rounding can cross";
   else
     Text += (N.Kind == Op::Input  ? "the error in "
+             : isRemainder(N)     ? "approximating "
              : N.Kind == Op::Call ? "libm's "
                                   : "rounding ") +
             quote(Worst);

@@ -19,6 +19,7 @@
 #include "synthesis/machine/Trace.h"
 #include "synthesis/metalibm/core/Generator.h"
 #include "synthesis/program/Assumptions.h"
+#include "synthesis/rewrite/CancelZeros.h"
 #include "synthesis/select/SelectRegions.h"
 
 namespace snug {
@@ -80,6 +81,13 @@ private:
         Written.G.operandClosure(Written.rootsOf(Goal)),
         [&](NodeId Id) { return Written.G[Id].Kind == Op::Call; });
   }
+  /// Returns the program of one target with its 0/0 cancelled, if it has one.
+  std::optional<WorkingProgram> cancelled(const Target &Goal) const {
+    WorkingProgram S = Written;
+    S.Targets = {Goal};
+    S.Fixed = {false};
+    return cancelZeros(S, Zeros::OfDivisors);
+  }
   Cycles costOf(const WorkingProgram &S, size_t Index) const {
     Lowered L = lower(S.G, S.rootsOf(S.Targets[Index]), M);
     return B.Costs.function(L.Code, L.Roots);
@@ -115,7 +123,8 @@ Verification Planner::search() {
   size_t Count = Written.Targets.size();
   std::vector<bool> LeftAsWritten(Count);
   for (size_t I = 0; I < Count; ++I)
-    LeftAsWritten[I] = !hasCall(Written.Targets[I]);
+    LeftAsWritten[I] = !hasCall(Written.Targets[I]) &&
+                       (holds(I) || !cancelled(Written.Targets[I]));
   auto Attempt = [&](std::span<const size_t> Indices) {
     WorkingProgram S = Written;
     S.Targets.clear();
@@ -203,7 +212,7 @@ std::optional<bool> Planner::canProve(const Target &Goal,
       return true;
     Missed = Size;
   }
-  if (Options.AnalyzeOnly || !hasCall(Goal))
+  if (Options.AnalyzeOnly || (!hasCall(Goal) && !cancelled(Goal)))
     return false;
   WorkingProgram S = Written;
   S.Targets = {Goal};
@@ -226,8 +235,19 @@ void Planner::refuse(size_t Index) {
   SuggestionSearch State;
   if (Written.G.size() < SuggestionNodeLimit &&
       Written.Targets.size() <= SuggestionTargetLimit && !B.Defect)
-    CanProve = [&](const Target &Other) { return canProve(Other, State); };
-  Diagnosis Why = diagnose(Written, Goal, Rules, CanProve);
+    CanProve = [&](const Target &Figures) {
+      Target Other = Goal;
+      Other.Absolute = Figures.Absolute;
+      Other.Relative = Figures.Relative;
+      Other.Ulps = Figures.Ulps;
+      return canProve(Other, State);
+    };
+  // A 0/0 that cancels is no cause, unless the code must stay as written.
+  std::optional<WorkingProgram> Smooth =
+      Options.AnalyzeOnly ? std::nullopt : cancelled(Goal);
+  Diagnosis Why = Smooth
+                      ? diagnose(*Smooth, Smooth->Targets[0], Rules, CanProve)
+                      : diagnose(Written, Goal, Rules, CanProve);
   R.Reason = std::move(Why.Reason);
   R.Culprit = Why.Culprit;
   if ((Why.IsSingular || Why.IsTooLarge) && Advised++ < AdviceLimit)

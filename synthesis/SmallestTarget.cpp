@@ -48,6 +48,15 @@ nextFactor(double Accepted, const std::set<double> &Refused, double Stride) {
 
 } // namespace
 
+std::optional<double> provenFactor(const Target &Refused, double Start,
+                                   const Prover &CanProve) {
+  double Factor = std::max(Start, 1.0);
+  for (double Stride : {2, 2, 4, 16, 256})
+    if (CanProve && CanProve(scaled(Refused, Factor *= Stride)) == true)
+      return Factor;
+  return std::nullopt;
+}
+
 Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
                           const Prover &CanProve) {
   if (!CanProve || !(ErrorRatio > 1))

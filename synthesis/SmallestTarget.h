@@ -26,6 +26,11 @@ struct Suggestion {
 Suggestion smallestTarget(const Target &Refused, double ErrorRatio,
                           const Prover &CanProve);
 
+/// Returns a factor above Start by which the refused target can be proven, for
+/// a program whose code as written meets no target. The prover may be empty.
+std::optional<double> provenFactor(const Target &Refused, double Start,
+                                   const Prover &CanProve);
+
 } // namespace snug::synthesis
 
 #endif

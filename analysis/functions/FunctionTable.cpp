@@ -5,6 +5,7 @@
 // here.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
+#include "analysis/functions/Remainders.h"
 
 #include <arb_hypgeom.h>
 
@@ -251,7 +252,7 @@ static_assert(std::size(Entries) == FunctionCount);
 } // namespace
 
 const FunctionInfo &catalogue(Fn F) {
-  return Entries[static_cast<unsigned>(F)];
+  return isRemainder(F) ? remainderInfo(F) : Entries[static_cast<unsigned>(F)];
 }
 
 bool isReducedLoosely(const Node &Call, Interval Operand) {

@@ -11,8 +11,16 @@ namespace snug {
 
 /// The shape says where a function has its extremes. Rising and Falling are
 /// monotone, Valley is even and rises with |x|, Wave is sin or cos, Branches is
-/// tan, and Binary has two operands.
-enum class Shape : uint8_t { Rising, Falling, Valley, Wave, Branches, Binary };
+/// tan, and Binary has two operands. Remainders.h describes a Remainder.
+enum class Shape : uint8_t {
+  Rising,
+  Falling,
+  Valley,
+  Wave,
+  Branches,
+  Binary,
+  Remainder
+};
 enum class Parity : uint8_t { None, Even, Odd };
 
 /// This says when a libm function returns a result below the normal range.

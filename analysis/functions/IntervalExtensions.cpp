@@ -6,6 +6,7 @@
 // it.
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/Remainders.h"
 
 #include <cassert>
 
@@ -72,6 +73,25 @@ Interval wave(Fn F, Interval X) {
   return First > Last ? Y : hull(Y, std::fmod(First, 2) == 0 ? 1 : -1);
 }
 
+/// Encloses a remainder by its values at the ends of the part of X on which it
+/// is monotone, and by its definition on the rest.
+std::optional<Interval> encloseRemainder(Fn F, Interval X) {
+  if (catalogue(F).Symmetry == Parity::Even)
+    X = abs(X);
+  double Radius = monotoneRadius(F);
+  Interval Y = Interval::empty();
+  if (Interval Near = intersect(X, Interval::around(Radius)); !Near.isEmpty())
+    Y = hull(atPoint(F, Near.Lo), atPoint(F, Near.Hi));
+  for (Interval Side : {Interval(-Infinity, -Radius), {Radius, Infinity}})
+    if (Interval Far = intersect(X, Side); !Far.isEmpty()) {
+      std::optional<Interval> Part = encloseByDefinition(F, Far);
+      if (!Part)
+        return std::nullopt;
+      Y = hull(Y, *Part);
+    }
+  return Y;
+}
+
 /// Encloses X^Y for X >= 0, with the limits at zero and at the infinities.
 Interval powAtPoint(double X, double Y) {
   if (Y == 0 || X == 1)
@@ -112,6 +132,8 @@ std::optional<Interval> enclose(Fn F, Interval X) {
   if (!Info.Domain.contains(X) || IsPole(Info.Domain.Lo) ||
       IsPole(Info.Domain.Hi))
     return std::nullopt;
+  if (Info.Form == Shape::Remainder)
+    return encloseRemainder(F, X);
   if (Info.Form == Shape::Wave || Info.Form == Shape::Branches) {
     if (!X.isFinite())
       return std::nullopt;

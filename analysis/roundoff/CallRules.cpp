@@ -8,6 +8,7 @@
 // here.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
+#include "analysis/functions/Remainders.h"
 #include "analysis/graph/Kernel.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
 
@@ -87,6 +88,10 @@ void ErrorAnalysis::unaryCall(TapeEntry &S) {
   if (Info.isExponential()) {
     // For the base c, |c^a' / c^a - 1| <= exp(|a' - a| log c) - 1.
     E.Relative = expm1Bound(mulUp(OperandError, logOfBase(Info).Hi));
+  } else if (isRemainder(F) && remainderOf(F).Base == Fn::Exp) {
+    // The value is a mean of exp(t a) / k! over 0 <= t <= 1, and each of those
+    // has a relative error of at most exp(|a' - a|) - 1.
+    E.Relative = expm1Bound(OperandError);
   } else if (Info.isLogarithm()) {
     // If |a' - a| <= r |a|, then |log a' - log a| <= -log(1 - r).
     E.Absolute =

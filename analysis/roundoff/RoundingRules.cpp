@@ -19,8 +19,8 @@ int ErrorAnalysis::lowestBitExponent(double X) {
 
 namespace {
 
-/// A factor counts as near 1 within this distance.
-constexpr double NearOne = 0.25;
+/// A factor counts as near an integer within this distance.
+constexpr double NearInteger = 0.25;
 
 /// Whether X may hold a nonzero multiple of 2^UlpExponent that is subnormal.
 bool mayBeSubnormal(Interval X, int UlpExponent, FloatFormat F) {
@@ -198,12 +198,13 @@ void ErrorAnalysis::round(TapeEntry &S) {
   if (Underflows && !Flushes && Rules.AvoidsUnderflowTerm &&
       S.N.Kind == Op::Mul)
     for (unsigned I = 0; I < 2; ++I) {
-      // For t = a' b' with |b'| near 1, one of a' and -a' is a number within
-      // |a'| ||b'| - 1| of t. So |round(t) - t| <= |t| ||b'| - 1| / |b'|, even
-      // if t is subnormal.
+      // Let t = a' b' be subnormal, with |b'| near an integer n >= 1. Then n a'
+      // is a multiple of the least subnormal number and below twice the least
+      // normal one, so it is a number. It or its negation is within
+      // |a'| ||b'| - n| of t, so |round(t) - t| <= |t| ||b'| - n| / |b'|.
       Interval Factor = abs(arg(S, I).Value.Computed);
-      double Off = (Factor - Interval(1)).mag();
-      if (Off < NearOne)
+      double Off = (Factor - std::max(std::round(Factor.Lo), 1.0)).mag();
+      if (Off < NearInteger)
         By = {By.Absolute, std::max(F.unit(), divUp(Off, Factor.Lo)), 0};
     }
 

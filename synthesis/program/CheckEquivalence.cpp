@@ -1,10 +1,12 @@
 // The checks at sample points that CheckEquivalence.h describes.
 //
-// Trusted: for the call of hasExactConstants alone. A fault in the comparisons
-// gives a wrong bound only together with a fault in what they check.
+// Trusted: for the tests of constants and of calls in checkCode alone. A fault
+// in the comparisons gives a wrong bound only together with a fault in what
+// they check.
 #include "synthesis/program/CheckEquivalence.h"
 #include "analysis/bounds/ExactConstants.h"
 #include "analysis/functions/Interpreter.h"
+#include "analysis/functions/Remainders.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/program/FeasiblePoints.h"
@@ -140,7 +142,8 @@ std::optional<Failure> checkRewriting(const Graph &Formulas,
     std::vector<ExactValue> Left = exactValues(Formulas, Before, At),
                             Right = exactValues(New.G, After, At);
     for (size_t I = 0; I < Before.size(); ++I)
-      if (differ(Left[I], Right[I]) && isUsed(Formulas, Uses[I], At))
+      if (differ(Left[I], Right[I]) && !(New.Cancelled && Left[I].Undefined) &&
+          isUsed(Formulas, Uses[I], At))
         return Failure{"a rewriting of '" +
                        printFormula(Formulas, Before[I], 60) +
                        "' changes its value" + where(Formulas, Before[I], At)};
@@ -155,6 +158,9 @@ std::optional<Failure> checkCode(const Graph &Formulas,
   if (!hasExactConstants(Proven.G, Proven.roots()))
     return Failure{
         "the new code has a constant that is not the one in its proof"};
+  for (NodeId Id : L.Code.operandClosure(L.Roots))
+    if (isRemainder(L.Code[Id]))
+      return Failure{"the new code calls a function that libm does not have"};
   if (std::optional<Failure> Changed =
           checkRewriting(Formulas, Targets, Proven))
     return Changed;

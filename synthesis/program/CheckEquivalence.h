@@ -30,7 +30,8 @@ std::optional<Failure> checkIdentity(const Graph &G, NodeId Root,
 
 /// Fails if, at a sample point, a target of New or a part of a sum that it uses
 /// has another exact value than in the user's formulas. Both must have the same
-/// inputs and targets.
+/// inputs and targets. If New has cancelled zeros, it may have a value where
+/// the user's formula has none.
 std::optional<Failure> checkRewriting(const Graph &Formulas,
                                       std::span<const Target> Targets,
                                       const WorkingProgram &New);

@@ -182,6 +182,8 @@ Rewriter::Rewriter(const WorkingProgram &From)
   To.Targets = From.Targets;
   To.Fixed = From.Fixed;
   To.Clamped = From.Clamped;
+  To.Cancelled = From.Cancelled;
+  To.Centred = From.Centred;
   for (uint32_t I = 0; I < From.G.inputs().size(); ++I)
     set(From.G.inputNode(I), To.G.input(From.G.inputs()[I]));
 }

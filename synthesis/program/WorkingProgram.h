@@ -20,6 +20,10 @@ struct WorkingProgram {
   std::vector<NodeId> Origins;
   /// Whether operands have been clamped to their functions' domains.
   bool Clamped = false;
+  /// Whether common zeros have been cancelled, so that a 0/0 has its limit.
+  bool Cancelled = false;
+  /// Whether sums have been centred on their roots, which regrouping undoes.
+  bool Centred = false;
 
   NodeId origin(NodeId Id) const {
     return Id < Origins.size() ? Origins[Id] : NoNode;

@@ -328,7 +328,7 @@ std::optional<WorkingProgram> Regrouper::run() {
 } // namespace
 
 std::optional<WorkingProgram> regroup(const WorkingProgram &S, Regrouping How) {
-  return Regrouper(S, How).run();
+  return S.Centred ? std::nullopt : Regrouper(S, How).run();
 }
 
 } // namespace snug::synthesis

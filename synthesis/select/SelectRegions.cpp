@@ -11,12 +11,16 @@
 // resort. If that fails or keeps a call, the search runs once more with clamped
 // operands.
 //
+// A program with a 0/0 is searched with that cancelled. If no version is free
+// of calls, the last search also cancels the zeros that the ranges come near.
+//
 // Not trusted: it only chooses what to try. verifyProgram proves the result,
 // and checkCode compares it with the user's formulas at sample points.
 #include "synthesis/select/SelectRegions.h"
 #include "analysis/graph/Print.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/machine/Trace.h"
+#include "synthesis/rewrite/CancelZeros.h"
 #include "synthesis/rewrite/Reassociate.h"
 #include "synthesis/select/UnivariateRegions.h"
 
@@ -217,18 +221,40 @@ double scoreOf(const KernelGenerator &B, const Verification &S) {
   return B.Costs.score(B.Costs.work(L.Code, L.Roots));
 }
 
-} // namespace
+bool replacesAllCalls(const Verification &S) {
+  return S.Proven && std::ranges::count(S.Chosen.Picks, nullptr) == 0;
+}
 
-Verification selectRegions(KernelGenerator &B, const WorkingProgram &S,
-                           const ArithmeticModel &Rules) {
+Verification selectWithClamps(KernelGenerator &B, const WorkingProgram &S,
+                              const ArithmeticModel &Rules) {
   Verification Plain = RegionSelector(B, S, Rules).run();
-  if (Plain.Proven && std::ranges::count(Plain.Chosen.Picks, nullptr) == 0)
+  if (replacesAllCalls(Plain))
     return Plain;
   std::optional<WorkingProgram> Clamped = clampOperands(S, Rules);
   if (!Clamped)
     return Plain;
   Verification WithClamps = RegionSelector(B, *Clamped, Rules).run();
   return scoreOf(B, WithClamps) < scoreOf(B, Plain) ? WithClamps : Plain;
+}
+
+} // namespace
+
+Verification selectRegions(KernelGenerator &B, const WorkingProgram &S,
+                           const ArithmeticModel &Rules) {
+  std::optional<WorkingProgram> Cancelled = cancelZeros(S, Zeros::OfDivisors);
+  Verification Best = selectWithClamps(B, Cancelled ? *Cancelled : S, Rules);
+  auto Try = [&](const WorkingProgram &Other) {
+    Verification Next = selectWithClamps(B, Other, Rules);
+    if (scoreOf(B, Next) < scoreOf(B, Best))
+      Best = std::move(Next);
+  };
+  // The source may keep away from the zero by a branch of its own.
+  if (Cancelled && !Best.Proven)
+    Try(S);
+  if (!replacesAllCalls(Best))
+    if (std::optional<WorkingProgram> Factored = cancelZeros(S, Zeros::All))
+      Try(*Factored);
+  return Best;
 }
 
 } // namespace snug::synthesis

@@ -5,6 +5,7 @@
 // checkRewriting compares the two formulas at sample points, which is a test
 // and not a proof.
 #include "synthesis/select/UnivariateRegions.h"
+#include "analysis/functions/Remainders.h"
 #include "analysis/functions/TaylorSeries.h"
 
 #include <cassert>
@@ -93,7 +94,7 @@ NodeId UnivariateRegions::markCall(Sketch &D, Rewriter &R, NodeId Id) {
   Hole New{.F = formulaOf(S.G, Id, Variables),
            .Operands = {},
            .Domain = {},
-           .Call = R[Id]};
+           .Call = isRemainder(S.G[Id]) ? NoNode : R[Id]};
   for (NodeId Variable : Variables) {
     New.Domain.push_back(domain(Variable, Id, *New.F, New.Operands.size()));
     New.Operands.push_back(R[Variable]);

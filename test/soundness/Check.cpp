@@ -195,6 +195,16 @@ Checker::Ratios Checker::ratios(const Point &P, const Results &R,
       X = std::clamp(X, -DBL_MAX, DBL_MAX);
     Formula(Near.data(), Exact);
   }
+  // So does a 0/0. The next point has that value, to within the formula's slope
+  // times an ulp of a double.
+  if (std::isnan(Exact.nearest())) {
+    Point Near = P;
+    for (size_t J = 0; J < Near.size(); ++J)
+      for (size_t Step = 0; Step <= J; ++Step)
+        Near[J] = std::nextafter(Near[J],
+                                 P[J] < K.Axes[J].hi() ? HUGE_VAL : -HUGE_VAL);
+    Formula(Near.data(), Exact);
+  }
   Ratios Found{};
   for (size_t I = 0; I < Found.size(); ++I) {
     double Seen = I == 2 ? R.Plain : R.Scalar;

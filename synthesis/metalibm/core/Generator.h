@@ -110,6 +110,7 @@ void offerFolded(BestCandidate &C);
 void offerSaturated(BestCandidate &C);
 void offerPromoted(BestCandidate &C);
 void offerIdentities(BestCandidate &C);
+void offerRemainderIdentity(BestCandidate &C);
 void offerDropIn(BestCandidate &C);
 
 /// Wraps a candidate for one libm call so that it keeps the call's anchors and

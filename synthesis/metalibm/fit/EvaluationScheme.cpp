@@ -243,8 +243,8 @@ std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
     if (FitAtDegree &R = ByDegree[Step]; !BySollya)
       R.Loss = std::min(R.Loss, K.Error - R.Fits[0].Error * margin(Step) -
                                     Form.Asymmetry);
-    // A product with x underflows near zero. If the other factor is about 1,
-    // that can be had as a relative error instead.
+    // A product with x underflows near zero. If the other factor is about an
+    // integer, that can be had as a relative error instead.
     double Underflow = 0, Extra = 0;
     if (P.Relative && Form.Order > 0 && Form.Offset == 0 && Form.Zero == 0) {
       auto Piece = std::ranges::find_if(
@@ -252,9 +252,10 @@ std::vector<CandidatePtr> DegreeSearch::buildCandidates(Generator &B,
       size_t I = std::min<size_t>(Piece - Data->Parts.Pieces.begin(),
                                   Data->Pieces.size() - 1);
       Wide Z = -originOf(From, I);
-      Extra = static_cast<double>(std::abs(
-          std::abs(horner(K.Numerator[I], Z) / horner(K.Denominator[I], Z)) -
-          1));
+      Wide Slope =
+          std::abs(horner(K.Numerator[I], Z) / horner(K.Denominator[I], Z));
+      Extra = static_cast<double>(
+          std::abs(Slope / std::max(std::round(Slope), Wide{1}) - 1));
       if (!NoUnderflow || Form.Order > 1 || Extra > 0.2 ||
           B.M.FlushesSubnormals) {
         Extra = 0;

@@ -4,6 +4,7 @@
 // Trusted: the kernel's contract is derived here from its proven error.
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
+#include "analysis/functions/Remainders.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/metalibm/core/Generator.h"
 #include "synthesis/metalibm/libm/DraftSearch.h"
@@ -23,7 +24,7 @@ std::optional<CallRequest> requestFor(const Problem &P,
                                       const Settings &Options) {
   const Graph &G = P.F->G;
   const Node &Call = G[P.F->Root];
-  if (Call.Kind != Op::Call)
+  if (Call.Kind != Op::Call || isRemainder(Call))
     return std::nullopt;
   CallRequest Wanted{.Function = Call.Function,
                      .Type = P.Type,

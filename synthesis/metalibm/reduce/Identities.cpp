@@ -284,6 +284,7 @@ void offerIdentities(BestCandidate &C) {
   const Problem &P = C.P;
   if (P.Domain.size() == 1 && !C.B.FastSearch)
     rootOfOperand(C);
+  offerRemainderIdentity(C);
   const Node *Call = asBareCall(*P.F);
   if (!Call || Call->Args[0] != P.F->G.inputNode(0))
     return;

@@ -6,6 +6,7 @@
 // Trusted: the wrapper's contract is derived here, beside the code that it is
 // for.
 #include "analysis/functions/Interpreter.h"
+#include "analysis/functions/Remainders.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "synthesis/kernel/Properties.h"
 #include "synthesis/metalibm/core/Generator.h"
@@ -154,7 +155,7 @@ CandidatePtr preserving(Generator &B, const Problem &P, CandidatePtr Inner) {
   const Node *Call = asBareCall(*P.F);
   // The wrapper starts from the proven contract. If the kernel has none, the
   // planner will reject it too.
-  if (!Call || !B.prove(*Inner))
+  if (!Call || isRemainder(*Call) || !B.prove(*Inner))
     return Inner;
   auto New = std::make_shared<Candidate>();
   Term X = New->start(P);
