@@ -86,7 +86,7 @@ private:
     WorkingProgram S = Written;
     S.Targets = {Goal};
     S.Fixed = {false};
-    return cancelZeros(S, Zeros::OfDivisors);
+    return cancelZeros(S, Zeros::OfDivisors, Rules);
   }
   Cycles costOf(const WorkingProgram &S, size_t Index) const {
     Lowered L = lower(S.G, S.rootsOf(S.Targets[Index]), M);
@@ -243,12 +243,14 @@ void Planner::refuse(size_t Index) {
       return canProve(Other, State);
     };
   // A 0/0 that cancels is no cause, unless the code must stay as written.
-  std::optional<WorkingProgram> Smooth =
-      Options.AnalyzeOnly ? std::nullopt : cancelled(Goal);
-  Diagnosis Why = Smooth
+  std::optional<WorkingProgram> Smooth = cancelled(Goal);
+  Diagnosis Why = Smooth && !Options.AnalyzeOnly
                       ? diagnose(*Smooth, Smooth->Targets[0], Rules, CanProve)
                       : diagnose(Written, Goal, Rules, CanProve);
   R.Reason = std::move(Why.Reason);
+  if (Smooth && Options.AnalyzeOnly && Why.IsSingular)
+    R.Reason +=
+        "; only new code has its limit there, and mode=analyze makes none";
   R.Culprit = Why.Culprit;
   if ((Why.IsSingular || Why.IsTooLarge) && Advised++ < AdviceLimit)
     suggestAssumptions(R, Why.IsSingular, P.Formulas, P.Targets[Index], Rules);

@@ -21,8 +21,8 @@ constexpr unsigned PoleDistanceLimit = 8;
 constexpr size_t NeighbourLimit = 48, CancelledFactorLimit = 4;
 /// The search ends after so many new nodes, or products of terms.
 constexpr size_t ScratchNodeLimit = 200000, FormWorkLimit = 400000;
-/// The node evaluations to spend on proving that an operation has a value.
-constexpr size_t DomainWork = 8000;
+/// The node evaluations to spend on proving that an operation has a value, and on a sum.
+constexpr size_t DomainWork = 8000, SumWork = 20000;
 
 bool isLogarithmic(const Node &N) {
   return N.Kind == Op::Call && catalogue(N.Function).isLogarithm();
@@ -47,7 +47,7 @@ class ZeroCanceller {
 public:
   ZeroCanceller(const WorkingProgram &S, Zeros Which)
       : S(S), Which(Which), R(S), G(R.To.G), Forms(G), Ranges(S.G.size()),
-        Sensitive(S.G.size()), Changed(S.G.size()),
+        Sensitive(S.G.size()), 
         Distance(S.G.size(), PoleDistanceLimit), Reached(S.G.size()) {}
   std::optional<WorkingProgram> run();
 
@@ -64,7 +64,6 @@ private:
   }
   bool keepsDomain(NodeId Old, NodeId New);
   std::optional<NodeId> rewrite(NodeId Old, bool Factors);
-  std::optional<NodeId> withoutTest(NodeId Old);
   bool replace(NodeId Old, std::optional<NodeId> New);
   bool keepRelativeAccuracy(NodeId Old);
 
@@ -79,7 +78,6 @@ private:
   /// This is set where a node's relative error may matter: under a target that
   /// is not absolute, or under a quotient whose divisor may be zero.
   std::vector<bool> Sensitive;
-  std::vector<bool> Changed;
   /// Distance counts the operations since a divisor that comes near zero, and
   /// Reached says that such a divisor may even be zero.
   std::vector<unsigned> Distance;
@@ -195,30 +193,9 @@ std::optional<NodeId> ZeroCanceller::rewrite(NodeId Old, bool Factors) {
   return std::nullopt;
 }
 
-/// A choice a == b ? c : q is q, if q has the value c where a - b is zero.
-std::optional<NodeId> ZeroCanceller::withoutTest(NodeId Old) {
-  auto [Test, Then, Else] = G[R[Old]].Args;
-  for (; G[Test].Kind == Op::Not; std::swap(Then, Else))
-    Test = G[Test].Args[0];
-  Node Equal = G[Test];
-  if (Equal.Kind != Op::Equal || G.type(Equal.Args[0]) == NumType::Bool ||
-      G.type(Then) == NumType::Bool)
-    return std::nullopt;
-  FoldingBuilder Build(G, NumType::Double);
-  NodeId Zero = Build.subtract(Equal.Args[0], Equal.Args[1]);
-  if (Build.isConstant(Zero))
-    return std::nullopt;
-  LaurentForms &About = formsAbout(Zero, NumType::Double);
-  NodeId Given = About.atZero(Then), Limit = About.atZero(Else);
-  if (Forms.areEqual(Given, Limit) && keepsDomain(Old, Else))
-    return Else;
-  return std::nullopt;
-}
-
 bool ZeroCanceller::replace(NodeId Old, std::optional<NodeId> New) {
   // The nodes of a failed attempt need an origin too.
   R.set(Old, New.value_or(R[Old]));
-  Changed[Old] = Changed[Old] || New;
   return New.has_value();
 }
 
@@ -245,15 +222,11 @@ std::optional<WorkingProgram> ZeroCanceller::run() {
     R.copy(Id);
     if (Fixed[Id])
       continue;
-    for (NodeId Arg : S.G[Id].operands())
-      Changed[Id] = Changed[Id] || Changed[Arg];
     for (size_t Count = 0;
          Distance[Id] < PoleDistanceLimit && Count < CancelledFactorLimit &&
          replace(Id, rewrite(Id, /*Factors=*/false));
          ++Count)
       Gained |= Which == Zeros::OfDivisors || !Reached[Id];
-    if (S.G[Id].Kind == Op::Select && Changed[Id])
-      replace(Id, withoutTest(Id));
     if (Which == Zeros::All)
       Gained |= keepRelativeAccuracy(Id);
   }
@@ -265,15 +238,18 @@ std::optional<WorkingProgram> ZeroCanceller::run() {
 
 } // namespace
 
-std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S,
-                                          Zeros Which) {
+std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S, Zeros Which, const ArithmeticModel &Rules) {
   if (Which == Zeros::OfDivisors &&
       std::ranges::none_of(S.G.operandClosure(S.roots()), [&](NodeId Id) {
         return S.G[Id].Kind == Op::Div &&
                S.G[S.G[Id].Args[1]].Kind != Op::Const;
       }))
     return std::nullopt;
-  return ZeroCanceller(S, Which).run();
+  std::optional<WorkingProgram> New = ZeroCanceller(S, Which).run();
+  // A sum had no range while its term could be 0/0.
+  if (New)
+    resolveSums(New->G, Rules, SumWork);
+  return New;
 }
 
 } // namespace snug::synthesis

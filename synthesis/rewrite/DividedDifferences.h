@@ -3,7 +3,7 @@
 //   x = Value + z Slope,
 //
 // where Value is x at z = 0, and Slope is a formula that does not divide by z.
-// This is slope arithmetic (Krawczyk and Neumaier, 1985), on formulas in place
+// This is slope arithmetic, on formulas in place
 // of intervals. If Value is proven to be zero, z is a factor of x. Dividing the
 // slope again finds a zero of higher order.
 //
@@ -26,15 +26,15 @@ public:
   /// New nodes go into G, and have the given type.
   DividedDifferences(Graph &G, RationalForms &Forms, NodeId Zero, NumType Type);
 
+  /// Returns q with x = z q, if the node x is proven to vanish with z.
+  std::optional<NodeId> quotient(NodeId Id);
+
+private:
   struct Split {
     NodeId Value = NoNode;
     NodeId Slope = NoNode;
   };
   Split split(NodeId Id, unsigned Depth = 0);
-  /// Returns q with x = z q, if the node x is proven to vanish with z.
-  std::optional<NodeId> quotient(NodeId Id);
-
-private:
   void solve(NodeId Id, Split S);
   double least(NodeId Id) const;
   NodeId step(NodeId Id, const Split &S);

@@ -27,8 +27,6 @@ public:
   std::optional<NodeId> cancel(NodeId Id);
   /// Returns a node's formula as a product with z, if it vanishes with z.
   std::optional<NodeId> factor(NodeId Id);
-  /// Returns a node with the value that Id has at z = 0.
-  NodeId atZero(NodeId Id) { return Differences.split(Id).Value; }
 
 private:
   struct Form {

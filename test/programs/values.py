@@ -125,6 +125,14 @@ def guarded_division(scope):
                       f"({scope.libm('fabs', x)} > {scope.number(2**-10)} ? {quotient} : 1)")
 
 
+@call.rule(0.6)
+def removable_singularity(scope):
+    """The test keeps the wide build from 0/0. Snug cancels the zero all the same."""
+    x = read(scope, UNIT)
+    quotient = scope.pick(f"{x} / {scope.libm('expm1', x)}", f"{scope.libm('tanh', x)} * (1 / {x})")
+    return f"(({x} == 0 ? {scope.pick(1, 1, 0)} : {quotient}) / 2)"
+
+
 @call.rule()
 def guarded_logarithm(scope):
     w = read(scope, WIDE)

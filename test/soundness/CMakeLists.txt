@@ -15,6 +15,7 @@ endfunction()
 snug_add_soundness_test(soundness-kernels test_kernels.py)
 snug_add_soundness_test(soundness-functions test_functions.py)
 snug_add_soundness_test(soundness-flags test_flags.py)
+snug_add_soundness_test(soundness-limits test_limits.py)
 snug_add_soundness_test(soundness-ulps test_ulps.py)
 snug_add_soundness_test(soundness-profile test_profile.py)
 snug_add_soundness_test(soundness-exhaustive exhaustive.py --short

@@ -156,6 +156,9 @@ public:
 private:
   using Ratios = std::array<double, 3>;
   Ratios ratios(const Point &P, const Results &R, int Precision) const;
+  Ratios ratiosTo(const Real &Exact, const Results &R) const;
+  Real valueAt(const Point &P) const;
+  Real limitAt(const Point &P) const;
   Ratios assess(const Point &P, const Results &R);
   void compareLanes(const Point &P, const Results &R);
   std::vector<Results> run(const std::vector<Point> &Points) {
@@ -174,7 +177,7 @@ private:
 
   const Kernel &K;
   Server &Subject;
-  void (*Formula)(const double *, Real &);
+  void (*Formula)(const Real *, Real &);
   double (*Estimate)(const double *);
   Sampler Pick;
   Ratios Worst{};
@@ -183,28 +186,46 @@ private:
   size_t Tried = 0;
 };
 
+Real Checker::valueAt(const Point &P) const {
+  Real Exact;
+  Formula(std::vector<Real>(P.begin(), P.end()).data(), Exact);
+  return Exact;
+}
+
+/// At an infinite input or a 0/0, a formula means its limit. This takes it from
+/// a point that is finite, and far nearer to P than any other double is.
+Real Checker::limitAt(const Point &P) const {
+  constexpr int Precision = 8000;
+  Real::setPrecision(Precision);
+  Real Step = exact::exp2(Real(-1200)), Exact;
+  std::vector<Real> Near;
+  for (size_t J = 0; J < P.size(); ++J) {
+    double X = std::clamp(P[J], -DBL_MAX, DBL_MAX);
+    double Share = std::sqrt(J + 2.0) * (X < K.Axes[J].hi() ? 1 : -1);
+    Near.push_back(X + Share * Step);
+  }
+  Formula(Near.data(), Exact);
+  return fabs(Exact) < exact::exp2(Real(-1100)) ? Real(0) : Exact;
+}
+
 Checker::Ratios Checker::ratios(const Point &P, const Results &R,
                                 int Precision) const {
   Real::setPrecision(Precision);
-  Real Exact;
-  Formula(P.data(), Exact);
-  // At an infinite input, a formula such as x - x means its limit.
+  Real Exact = valueAt(P);
   if (std::isnan(Exact.nearest())) {
-    Point Near = P;
-    for (double &X : Near)
-      X = std::clamp(X, -DBL_MAX, DBL_MAX);
-    Formula(Near.data(), Exact);
+    Real::takeZeroByZero();
+    Real Limit = limitAt(P);
+    // A factor such as floor(x) is zero at the next point too, which then does
+    // not show the limit. The result must still be a number.
+    if (std::isnan(Limit.nearest()) && Real::takeZeroByZero() &&
+        std::isfinite(R.Scalar))
+      return {};
+    return ratiosTo(Limit, R);
   }
-  // So does a 0/0. The next point has that value, to within the formula's slope
-  // times an ulp of a double.
-  if (std::isnan(Exact.nearest())) {
-    Point Near = P;
-    for (size_t J = 0; J < Near.size(); ++J)
-      for (size_t Step = 0; Step <= J; ++Step)
-        Near[J] = std::nextafter(Near[J],
-                                 P[J] < K.Axes[J].hi() ? HUGE_VAL : -HUGE_VAL);
-    Formula(Near.data(), Exact);
-  }
+  return ratiosTo(Exact, R);
+}
+
+Checker::Ratios Checker::ratiosTo(const Real &Exact, const Results &R) const {
   Ratios Found{};
   for (size_t I = 0; I < Found.size(); ++I) {
     double Seen = I == 2 ? R.Plain : R.Scalar;
@@ -247,9 +268,8 @@ Checker::Ratios Checker::assess(const Point &P, const Results &R) {
 
 unsigned long Checker::pathAt(const Point &P) const {
   Real::setPrecision(128);
-  Real Exact;
   Real::takePath();
-  Formula(P.data(), Exact);
+  valueAt(P);
   return Real::takePath();
 }
 

@@ -40,6 +40,10 @@ static unsigned long Path = 0;
 
 unsigned long Real::takePath() { return std::exchange(Path, 0); }
 
+static bool ZeroByZero = false;
+
+bool Real::takeZeroByZero() { return std::exchange(ZeroByZero, false); }
+
 static void record(double Outcome) {
   Path = (31 * Path) + std::hash<double>()(Outcome) + 1;
 }
@@ -61,6 +65,8 @@ static void record(double Outcome) {
   Real Name(const Real &X, const Real &Y) {                                    \
     Real R;                                                                    \
     mpfr_##Function(R.Value->Mpfr, X.Value->Mpfr, Y.Value->Mpfr, MPFR_RNDN);   \
+    ZeroByZero |= mpfr_nan_p(R.Value->Mpfr) && mpfr_zero_p(X.Value->Mpfr) &&   \
+                  mpfr_zero_p(Y.Value->Mpfr);                                  \
     return R;                                                                  \
   }
 #define COMPARISON(Name, Function)                                             \

@@ -26,6 +26,8 @@ public:
   /// A hash of the outcomes of all comparisons, and of floor and its kin, since
   /// the last call. The formula may jump between inputs whose paths differ.
   static unsigned long takePath();
+  /// Whether an operation on two zeros has had no value since the last call.
+  static bool takeZeroByZero();
 
   Number *Value;
 };

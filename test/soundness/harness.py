@@ -78,7 +78,7 @@ def formula_source(suite, estimates):
         return text + "}\n"
 
     text = '#include "Exact.h"\n' + version(
-        "exact", "", "void {name}_exact(const double *in, Real &out) {{ out = {call}; }}\n")
+        "exact", "", "void {name}_exact(const Real *in, Real &out) {{ out = {call}; }}\n")
     if estimates:
         text += "#include <math.h>\n" + version(
             "estimate", "using Real = double;",
