@@ -21,7 +21,8 @@ constexpr unsigned PoleDistanceLimit = 8;
 constexpr size_t NeighbourLimit = 48, CancelledFactorLimit = 4;
 /// The search ends after so many new nodes, or products of terms.
 constexpr size_t ScratchNodeLimit = 200000, FormWorkLimit = 400000;
-/// The node evaluations to spend on proving that an operation has a value, and on a sum.
+/// The node evaluations to spend on proving that an operation has a value, and
+/// on a sum.
 constexpr size_t DomainWork = 8000, SumWork = 20000;
 
 bool isLogarithmic(const Node &N) {
@@ -47,8 +48,8 @@ class ZeroCanceller {
 public:
   ZeroCanceller(const WorkingProgram &S, Zeros Which)
       : S(S), Which(Which), R(S), G(R.To.G), Forms(G), Ranges(S.G.size()),
-        Sensitive(S.G.size()), 
-        Distance(S.G.size(), PoleDistanceLimit), Reached(S.G.size()) {}
+        Sensitive(S.G.size()), Distance(S.G.size(), PoleDistanceLimit),
+        Reached(S.G.size()) {}
   std::optional<WorkingProgram> run();
 
 private:
@@ -238,7 +239,8 @@ std::optional<WorkingProgram> ZeroCanceller::run() {
 
 } // namespace
 
-std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S, Zeros Which, const ArithmeticModel &Rules) {
+std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S, Zeros Which,
+                                          const ArithmeticModel &Rules) {
   if (Which == Zeros::OfDivisors &&
       std::ranges::none_of(S.G.operandClosure(S.roots()), [&](NodeId Id) {
         return S.G[Id].Kind == Op::Div &&

@@ -26,7 +26,8 @@ enum class Zeros : uint8_t {
 /// Gives nothing if there is nothing to cancel, or for Zeros::All nothing but
 /// what the other choice cancels. The result has calls of remainders, which
 /// must all be approximated.
-std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S, Zeros Which, const ArithmeticModel &Rules);
+std::optional<WorkingProgram> cancelZeros(const WorkingProgram &S, Zeros Which,
+                                          const ArithmeticModel &Rules);
 
 } // namespace snug::synthesis
 

@@ -241,7 +241,8 @@ Verification selectWithClamps(KernelGenerator &B, const WorkingProgram &S,
 
 Verification selectRegions(KernelGenerator &B, const WorkingProgram &S,
                            const ArithmeticModel &Rules) {
-  std::optional<WorkingProgram> Cancelled = cancelZeros(S, Zeros::OfDivisors, Rules);
+  std::optional<WorkingProgram> Cancelled =
+      cancelZeros(S, Zeros::OfDivisors, Rules);
   Verification Best = selectWithClamps(B, Cancelled ? *Cancelled : S, Rules);
   auto Try = [&](const WorkingProgram &Other) {
     Verification Next = selectWithClamps(B, Other, Rules);
@@ -252,7 +253,8 @@ Verification selectRegions(KernelGenerator &B, const WorkingProgram &S,
   if (Cancelled && !Best.Proven)
     Try(S);
   if (!replacesAllCalls(Best))
-    if (std::optional<WorkingProgram> Factored = cancelZeros(S, Zeros::All, Rules))
+    if (std::optional<WorkingProgram> Factored =
+            cancelZeros(S, Zeros::All, Rules))
       Try(*Factored);
   return Best;
 }

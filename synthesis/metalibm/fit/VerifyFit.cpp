@@ -31,11 +31,12 @@ constexpr size_t RoundingWork = 80000, MostSharers = 16;
 std::optional<SupNormBound> certifyPiece(const Problem &P,
                                          const FitHints &Hints,
                                          const Fragment &Code, Interval Span) {
-  // A bound far below the evaluation error would gain nothing.
+  // A bound far below the evaluation error or the target would gain nothing.
+  // The first two figures are zero for a formula that is constant.
   Claim Wanted{.Domain = Span,
                .Relative = P.Relative,
-               .Expected =
-                   std::max(Hints.Approximation * 0.95, Hints.Rounding / 16)};
+               .Expected = std::max({Hints.Approximation * 0.95,
+                                     Hints.Rounding / 16, P.Error * 0x1p-24})};
   std::vector<Interval> Parts{Interval()};
   // The relative error is unbounded near a zero of f that p does not share. No
   // operand lies strictly between Zero and a neighbour, so those two gaps can
