@@ -68,6 +68,28 @@ bool isLaneType(const Type *Ty) {
          (Ty->isIntegerTy() && Ty->getIntegerBitWidth() <= 64);
 }
 
+/// Returns the sum that I may be fused into, if I is a product.
+Instruction *sumThatFuses(Instruction *I) {
+  if (I->getOpcode() != Instruction::FMul || !I->hasAllowContract() ||
+      !I->hasOneUse())
+    return nullptr;
+  Instruction *Sum = I->user_back();
+  bool IsSum = Sum->getOpcode() == Instruction::FAdd ||
+               Sum->getOpcode() == Instruction::FSub;
+  return IsSum && Sum->getParent() == I->getParent() ? Sum : nullptr;
+}
+
+/// Whether the copies of R, of which each output has one, are sure to round
+/// alike. A product that is an output would be fused in the other copies.
+bool copiesAgree(const Recurrence &R) {
+  return R.Outputs.size() == 1 || none_of(R.Members, [&](Instruction *I) {
+           return isa<FPMathOperator>(I) &&
+                  (I->hasAllowReassoc() ||
+                   (I->getOpcode() == Instruction::FMul &&
+                    I->hasAllowContract() && is_contained(R.Outputs, I)));
+         });
+}
+
 Function *declareWithState(Module &M, const Twine &Name, Type *Result,
                            ArrayRef<Type *> Parameters) {
   Function *F = Function::Create(FunctionType::get(Result, Parameters, false),
@@ -152,6 +174,8 @@ bool LoopRecurrences::place(Recurrence &R) const {
   R.Place = Latch->getTerminator();
   if (R.Outputs.empty())
     return true;
+  if (!copiesAgree(R))
+    return false;
 
   // The step goes just after its last input, which must precede each reader.
   R.Place = &*L.getHeader()->getFirstInsertionPt();
@@ -194,8 +218,13 @@ std::vector<Recurrence> LoopRecurrences::find(size_t Kernels) {
     if (!Later.contains(&Phi))
       continue;
     Recurrence &R = Found.emplace_back();
+    auto IsOnCycle = [&](Instruction *I) {
+      return I && Later.contains(I) && Earlier.contains(I);
+    };
+    // A product stays with its sum, so the two are fused as they would have
+    // been.
     for (Instruction *I : Instructions)
-      if (Later.contains(I) && Earlier.contains(I)) {
+      if (IsOnCycle(I) || IsOnCycle(sumThatFuses(I))) {
         R.Members.insert(I);
         if (isa<PHINode>(I) && !isJoin(I))
           R.State.push_back(cast<PHINode>(I));
@@ -356,6 +385,20 @@ void LoopRecurrences::detach(const Recurrence &R) {
     I->eraseFromParent();
 }
 
+/// LLVM 22 takes the width of a loop with vector calls from its loads and
+/// stores, and leaves it scalar if it has none. This adds a store that nothing
+/// reads, which LLVM deletes after the vectorizer.
+void ensureMemoryAccess(const Loop &L) {
+  for (BasicBlock *Block : L.blocks())
+    if (any_of(*Block,
+               [](Instruction &I) { return isa<LoadInst, StoreInst>(I); }))
+      return;
+  IRBuilder<> B(&L.getHeader()->getParent()->getEntryBlock().front());
+  AllocaInst *Unread = B.CreateAlloca(B.getInt8Ty());
+  B.SetInsertPoint(L.getLoopLatch()->getTerminator());
+  B.CreateStore(B.getInt8(0), Unread);
+}
+
 size_t vectorKernelsIn(const Loop &L, const ModuleCalls &Calls) {
   size_t Count = 0;
   for (BasicBlock *Block : L.blocks())
@@ -374,7 +417,8 @@ void detachRecurrences(Function &F, ModuleCalls &Calls,
   for (Loop *L : Loops.getLoopsInPreorder()) {
     size_t Kernels = L->isInnermost() ? vectorKernelsIn(*L, Calls) : 0;
     // A pragma that asks for vector code lets the vectorizer reorder a sum.
-    if (Kernels == 0 || hasVectorizeTransformation(L) != TM_Unspecified)
+    if (Kernels == 0 || hasVectorizeTransformation(L) != TM_Unspecified ||
+        hasDistributeTransformation(L) == TM_ForcedByUser)
       continue;
     auto &DT = FAM.getResult<DominatorTreeAnalysis>(F);
     auto &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
@@ -393,7 +437,10 @@ void detachRecurrences(Function &F, ModuleCalls &Calls,
       if (Found.empty())
         break;
       SE.forgetTopmostLoop(L);
+      // Loop distribution would delete each step that no store depends on.
+      addStringMetadataToLoop(L, "llvm.loop.distribute.enable", 0);
       Work.detach(Found.front());
+      ensureMemoryAccess(*L);
     }
   }
   FAM.invalidate(F, PreservedAnalyses::none());

@@ -7,8 +7,9 @@
 // RUN: FileCheck %s --implicit-check-not=snug.recurrence <%t.ll
 // RUN: %{cc} -O2 -march=native -lm -o %t && %t
 // RUN: %{cc} -O3 -g -lm -o %t && %t
+// RUN: %{cc} -O2 -march=native -ffp-contract=fast -lm -o %t && %t
 // RUN: %if lld %{ %{cc} -O2 -flto=thin -fuse-ld=lld -lm -o %t && %t %}
-// LOOPS: {{^}}10{{$}}
+// LOOPS: {{^}}11{{$}}
 // CHECK: define {{.*}} @sum(
 // CHECK-NOT: reassoc
 // CHECK: define {{.*}} @sum_scalar(
@@ -50,6 +51,7 @@ TWICE(generated, unsigned long long seed = 5; double s = 0,
       seed = seed * 6364136223846793005 + 1; s += log(u) * cos((int)(seed >> 54)), s + seed % 7)
 TWICE(chained, double speed = 0.2; double phase = 0,
       speed += 0.01 * Y[i]; phase += speed; Out[i] = cos(phase), phase + speed)
+TWICE(damped, double a = 0.7, double t = 0.999 * a; a = t + 0.1; Out[i] = sin(t) + cos(a), a)
 // The call is a part of this recurrence, so the loop must stay scalar.
 TWICE(iterated, double x = 0.5, x = cos(x) + X[i], x)
 
@@ -68,5 +70,5 @@ int main(void) {
     Xf[i] = X[i] = (i * 37 % 101 - 50) / 9.0, Y[i] = (i * 53 % 89 - 44) / 7.0;
   COMPARE(sum) COMPARE(weighted) COMPARE(widened) COMPARE(conditional)
   COMPARE(compensated) COMPARE(largest) COMPARE(oscillator) COMPARE(smoothed)
-  COMPARE(generated) COMPARE(chained) COMPARE(iterated)
+  COMPARE(generated) COMPARE(chained) COMPARE(damped) COMPARE(iterated)
 }
