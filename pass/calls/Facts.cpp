@@ -2,9 +2,10 @@
 // by the comparisons that are known to hold.
 //
 // Each range is rounded outward to its type, so it holds both the exact and the
-// rounded result, and fusing a product into a sum cannot leave it. Any other
-// freedom of fast-math could, so such an operation has no range. No fact is
-// drawn from the flags nnan and ninf.
+// rounded result, and fusing a product into a sum cannot leave it. A comparison
+// tells only of the rounded product, so a sum does not use it. Any other
+// freedom of fast-math could leave a range, so such an operation has none. No
+// fact is drawn from the flags nnan and ninf.
 //
 // Trusted: a kernel may lack a guard on the strength of these facts.
 #include "pass/calls/Facts.h"
@@ -48,6 +49,23 @@ void addTest(KnownTests &Known, Value *Test, bool Truth) {
                 : match(Part, m_LogicalOr(m_Value(A), m_Value(B))))
       Pending.append({{A, Is}, {B, Is}});
   }
+}
+
+/// Returns the tests that a sum may use for a term. If the term is a product,
+/// the sum may read its exact value, which can fail a test that it passed.
+KnownTests testsForTerm(Value *Term, KnownTests Known) {
+  using namespace PatternMatch;
+  SmallVector<Value *, 4> Forms{Term};
+  while (isa<FPExtInst, UnaryOperator>(Forms.back()))
+    Forms.push_back(cast<Instruction>(Forms.back())->getOperand(0));
+  if (match(Forms.back(), m_FMul(m_Value(), m_Value())))
+    erase_if(Known, [&](const auto &Test) {
+      return any_of(Test.first->operands(), [&](Value *Side) {
+        match(Side, m_FAbs(m_Value(Side)));
+        return is_contained(Forms, Side);
+      });
+    });
+  return Known;
 }
 
 OperandFacts either(const OperandFacts &A, const OperandFacts &B) {
@@ -235,7 +253,11 @@ OperandFacts FactFinder::computed(Instruction &I, const KnownTests &Known) {
 
 OperandFacts FactFinder::arithmetic(Instruction &I, Op Kind,
                                     const KnownTests &Known) {
-  auto Operand = [&](unsigned Index) { return of(I.getOperand(Index), Known); };
+  auto Operand = [&](unsigned Index) {
+    Value *V = I.getOperand(Index);
+    return of(V, Kind == Op::Add || Kind == Op::Sub ? testsForTerm(V, Known)
+                                                    : Known);
+  };
   if (Kind == Op::Neg || Kind == Op::Abs) {
     OperandFacts X = Operand(0);
     return {Kind == Op::Neg ? -X.Range : abs(X.Range), X.MayBeNaN};
