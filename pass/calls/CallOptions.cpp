@@ -46,6 +46,12 @@ SmallVector<CallBase *> optionalCalls(Function &F) {
   return Found;
 }
 
+/// Calls in long double get no kernel, but they are folded on constants.
+bool mayBeReplacedOrFolded(const Function &F) {
+  StringRef Name = F.getName();
+  return mayBeMathFunction(F) || (Name.consume_back("l") && findFunction(Name));
+}
+
 bool canBeCopied(Function &F) {
   return !F.isInterposable() && !obstacleToCopying(F) &&
          none_of(instructions(F), mustNotBeCopied);
@@ -124,7 +130,7 @@ CallOptions::CallOptions(Module &M, const FunctionOptions &PerFunction,
       WithOwn.insert(&F);
   }
   if (none_of(Policies, [](auto &P) { return P.Chosen.Calls.isOn(); }) ||
-      none_of(M, mayBeMathFunction))
+      none_of(M, mayBeReplacedOrFolded))
     return;
   Calls.Policies = std::move(Policies);
   Calls.Suffix = suffixOf(PerFunction.common());
