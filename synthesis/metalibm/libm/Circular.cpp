@@ -124,6 +124,7 @@ SineAndCosine byQuadrant(const ReducedAngle &Angle, Term S, Term C,
   Term Odd = Angle.isOdd(), Key = Angle.R.Key;
   return {.Sine = select(Odd, C, S).bitwise(Op::FlipSign, Key, 1),
           .Cosine = select(Odd, -S, C).bitwise(Op::FlipSign, Key, 1),
+          .LeastAngle = Angle.Slices.back().Value.Range.mig(),
           .Prove = std::move(Prove)};
 }
 
@@ -301,7 +302,8 @@ bool draftComplexExp(Draft &D) {
       D, D.operand(0), Domain, ballLog(Ball(2.0)) / Ball(double(Entries)),
       D.tolerance() * ExpShare / 4);
   std::optional<SineAndCosine> Pair = sineAndCosine(D, 1, 1 - ExpShare);
-  if (!R || !Pair)
+  if (!R || !Pair ||
+      Pair->LeastAngle < (D.Format.isFloat() ? 0x1p-31 : 0x1p-101))
     return false;
   ExponentialCore Core =
       exponentialCore(D, 1, R->Key, R->Reduced, R->Range.mag(),

@@ -154,6 +154,8 @@ std::optional<LogarithmPart> logarithmInTwoParts(Draft &D, unsigned Bits,
 
 struct SineAndCosine {
   Term Sine, Cosine;
+  /// Each reduced angle with k != 0 has |r| >= LeastAngle.
+  double LeastAngle = 0;
   Obligation Prove;
 };
 /// Returns both for an operand, by one reduction to a quadrant.
