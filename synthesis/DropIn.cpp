@@ -72,6 +72,8 @@ OperandFacts widened(OperandFacts Facts, std::span<const Interval> Ranges) {
 
 } // namespace
 
+bool hasDropIn(Fn F) { return synthesis::hasDraftScheme(F); }
+
 CallRequest canonical(CallRequest Wanted) {
   FloatFormat Format = FloatFormat::of(Wanted.Type);
   auto &[X, Y] = Wanted.Operands;

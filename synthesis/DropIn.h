@@ -10,6 +10,9 @@
 
 namespace snug {
 
+/// Whether the backend has a scheme for calls of F on all operands.
+bool hasDropIn(Fn F);
+
 /// Returns the request with only those facts that can lead to other code, each
 /// widened to one of a few ranges. Many calls then share one request.
 CallRequest canonical(CallRequest Wanted);

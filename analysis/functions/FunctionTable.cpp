@@ -4,8 +4,11 @@
 // Trusted: enclosures, derivatives and the assumed errors of libm come from
 // here.
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/BesselFunctions.h"
+#include "analysis/functions/GammaFunctions.h"
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/functions/Remainders.h"
+#include "analysis/numeric/FloatFormat.h"
 
 #include <arb_hypgeom.h>
 
@@ -143,9 +146,11 @@ constexpr Interval HalfTurn = Interval::around(PiRange.Hi / 2);
 // clang-format off
 #define SNUG_HOST(name) .Wide = ::name##l, .Double = ::name, .Float = ::name##f
 #define SNUG_SLOPE(e) .Slope = []([[maybe_unused]] Interval X, [[maybe_unused]] Interval Y) { return e; }
+#define SNUG_BESSEL(f) .Value = Bessel<f>::value, .Expand = Bessel<f>::series, .Slope = Bessel<f>::slope, .Enclose = Bessel<f>::values
 
 // glibc lists no error for tan, atan2 and hypotf, but does not round them
-// correctly. They count as 1.
+// correctly. They count as 1. In double, it lists 4 for lgamma, 9 for tgamma and
+// 3 for y0, which sampling exceeds or comes near, so those have a margin.
 constexpr FunctionInfo Entries[] = {
     {.Name = "sin", .Form = Shape::Wave, .Symmetry = Parity::Odd, .Range = Unit,
      .Value = arb_sin, .Expand = arb_poly_sin_series,
@@ -239,6 +244,26 @@ constexpr FunctionInfo Entries[] = {
      .Value = cubeRoot, .Expand = cubeRootSeries,
      SNUG_SLOPE(reciprocal(Interval(3) * square(Y))), SNUG_HOST(cbrt),
      .Small = Tiny::Never, .Ulps = {4, 1}, .Throughput = {45, 40}, .Latency = {105, 95}},
+    {.Name = "lgamma", .Form = Shape::Other,
+     .Value = logGammaValue, .Expand = logGammaSeries,
+     SNUG_SLOPE(digamma(X)), .Enclose = encloseLogGamma, SNUG_HOST(lgamma),
+     .Small = Tiny::Never, .Ulps = {12, 7}, .Throughput = {55, 45}, .Latency = {95, 85}},
+    {.Name = "tgamma", .Form = Shape::Other,
+     .Value = arb_gamma, .Expand = arb_poly_gamma_series,
+     SNUG_SLOPE(Y * digamma(X)), .Enclose = encloseGamma, SNUG_HOST(tgamma),
+     .Ulps = {10, 8}, .Throughput = {170, 120}, .Latency = {230, 170}},
+    {.Name = "j0", .Form = Shape::Other, .Symmetry = Parity::Even, .Range = {-0.403, 1},
+     SNUG_BESSEL(Fn::J0), SNUG_HOST(j0),
+     .Ulps = {3, 9}, .CancelsFrom = 1, .Throughput = {130, 100}, .Latency = {190, 150}},
+    {.Name = "j1", .Form = Shape::Other, .Symmetry = Parity::Odd, .Range = {-0.582, 0.582},
+     SNUG_BESSEL(Fn::J1), SNUG_HOST(j1),
+     .Ulps = {4, 9}, .CancelsFrom = 1, .Throughput = {130, 100}, .Latency = {190, 150}},
+    {.Name = "y0", .Form = Shape::Other, .Domain = Positive, .Open = true, .Range = {-Infinity, 0.521},
+     SNUG_BESSEL(Fn::Y0), SNUG_HOST(y0),
+     .Ulps = {4, 9}, .CancelsFrom = 0.125, .Throughput = {130, 100}, .Latency = {190, 150}},
+    {.Name = "y1", .Form = Shape::Other, .Domain = Positive, .Open = true, .Range = {-Infinity, 0.417},
+     SNUG_BESSEL(Fn::Y1), SNUG_HOST(y1),
+     .Ulps = {6, 9}, .CancelsFrom = 0.5, .Throughput = {130, 100}, .Latency = {190, 150}},
     {.Name = "pow", .Form = Shape::Binary,
      .Ulps = {1, 1}, .Throughput = {35, 16}, .Latency = {80, 60}},
     {.Name = "atan2", .Form = Shape::Binary, .Range = Interval::around(PiRange.Hi),
@@ -259,6 +284,16 @@ bool isReducedLoosely(const Node &Call, Interval Operand) {
   Shape Form = catalogue(Call.Function).Form;
   return (Form == Shape::Wave || Form == Shape::Branches) &&
          Call.Type == NumType::Double && Operand.mag() > LargeAngle;
+}
+
+double cancellationError(const Node &Call, double Ulps, Interval Operand) {
+  double From = catalogue(Call.Function).CancelsFrom;
+  if (From == Infinity || Operand.mag() < From)
+    return 0;
+  // An ulp of the amplitude a is at most 2 u a.
+  double Least = std::clamp(Operand.mig(), 1.0, 0x1p1000);
+  return divUp(mulUp(2 * Ulps, FloatFormat::of(Call.Type).unit()),
+               sqrt(Interval(Least)).Lo);
 }
 
 std::string_view functionName(Fn F) { return catalogue(F).Name; }

@@ -11,13 +11,15 @@ namespace snug {
 
 /// The shape says where a function has its extremes. Rising and Falling are
 /// monotone, Valley is even and rises with |x|, Wave is sin or cos, Branches is
-/// tan, and Binary has two operands. Remainders.h describes a Remainder.
+/// tan, and Binary has two operands. Remainders.h describes a Remainder. Any
+/// other function brings its own enclosure.
 enum class Shape : uint8_t {
   Rising,
   Falling,
   Valley,
   Wave,
   Branches,
+  Other,
   Binary,
   Remainder
 };
@@ -59,6 +61,9 @@ struct FunctionInfo {
                  slong Precision) = nullptr;
   /// Encloses f'(x) for all x in X, given that Y holds f(x).
   Interval (*Slope)(Interval X, Interval Y) = nullptr;
+  /// For Shape::Other, this encloses the values on a part of the domain. It
+  /// returns nothing if that part holds a pole.
+  std::optional<Interval> (*Enclose)(Interval X) = nullptr;
   long double (*Wide)(long double) = nullptr;
   double (*Double)(double) = nullptr;
   float (*Float)(float) = nullptr;
@@ -73,6 +78,9 @@ struct FunctionInfo {
   /// AArch64. They are measured, not proven. glibc measures from the rounded
   /// result, so a bound adds half an ulp.
   ByType Ulps{};
+  /// From this |x| on, libm's terms cancel at the function's zeros. Its error
+  /// may then be greater by that many ulps of the amplitude, min(1, |x|^-1/2).
+  double CancelsFrom = Infinity;
   /// These are the cycles of glibc's code, between independent calls and
   /// through a chain.
   ByType Throughput{};
@@ -93,6 +101,10 @@ inline constexpr double LargeAngle = 1e8, LargeAngleError = 0x1p-90;
 
 /// Whether a call may make that error on a member of Operand.
 bool isReducedLoosely(const Node &Call, Interval Operand);
+
+/// Returns what libm's error at a member of Operand may have in addition to its
+/// ulps, because of CancelsFrom.
+double cancellationError(const Node &Call, double Ulps, Interval Operand);
 
 inline constexpr Interval Ln2Range{0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1};
 inline constexpr Interval Ln10Range{0x1.26bb1bbb55515p+1, 0x1.26bb1bbb55516p+1};

@@ -18,9 +18,11 @@ constexpr slong Precision = 64;
 constexpr slong AmpleEndBits = 55;
 constexpr double Largest = std::numeric_limits<double>::max();
 
-/// Encloses f(X) for a finite X. The results are cached, because subdivision
-/// asks for the same endpoints many times.
-Interval atPoint(Fn F, double X) {
+} // namespace
+
+// The results are cached, because subdivision asks for the same endpoints many
+// times.
+Interval encloseAtPoint(Fn F, double X) {
   struct Slot {
     uint64_t Bits = ~uint64_t{0};
     Fn Function = Fn::Sin;
@@ -42,18 +44,20 @@ Interval atPoint(Fn F, double X) {
   return S.Value;
 }
 
+namespace {
+
 /// Encloses f(X), or its limit at an infinite X, for an f that is monotone on
 /// each side of zero.
 Interval atMonotone(Fn F, double X) {
   const FunctionInfo &Info = catalogue(F);
   constexpr double Far = 0x1p20;
-  Interval Y = atPoint(F, std::clamp(X, -Largest, Largest));
+  Interval Y = encloseAtPoint(F, std::clamp(X, -Largest, Largest));
   if (std::abs(X) <= Far || (std::isfinite(X) && Y != Interval()))
     return Y;
   // Arb gives up on huge exponentials. By monotonicity, f(X) lies between the
   // limit and the value at any point of that sign that is nearer to zero.
   if (Y == Interval())
-    Y = atPoint(F, std::copysign(Far, X));
+    Y = encloseAtPoint(F, std::copysign(Far, X));
   bool Up =
       Info.Form == Shape::Valley || (Info.Form == Shape::Rising) == (X > 0);
   return hull(Y, Up ? Info.Range.Hi : Info.Range.Lo);
@@ -61,7 +65,7 @@ Interval atMonotone(Fn F, double X) {
 
 /// Encloses sin or cos on a finite X.
 Interval wave(Fn F, Interval X) {
-  Interval Y = hull(atPoint(F, X.Lo), atPoint(F, X.Hi));
+  Interval Y = hull(encloseAtPoint(F, X.Lo), encloseAtPoint(F, X.Hi));
   if (X.isPoint())
     return Y;
   // The critical points are where Turns is an integer. The value there is 1 if
@@ -101,7 +105,7 @@ Interval powAtPoint(double X, double Y) {
   bool Grows = (X > 1) == (Y > 0);
   if (X == 0 || std::isinf(X) || std::isinf(Y))
     return Grows ? Interval(Largest, Infinity) : Interval(0);
-  Interval Log = Interval(Y) * atPoint(Fn::Log, X);
+  Interval Log = Interval(Y) * encloseAtPoint(Fn::Log, X);
   // e^1000 exceeds every double, and e^-1000 is below every positive one.
   if (Log.mig() > 1000)
     return Grows ? Interval(Largest, Infinity) : Interval(0, nextUp(0));
@@ -134,6 +138,10 @@ std::optional<Interval> enclose(Fn F, Interval X) {
     return std::nullopt;
   if (Info.Form == Shape::Remainder)
     return encloseRemainder(F, X);
+  if (Info.Form == Shape::Other) {
+    std::optional<Interval> Y = Info.Enclose(X);
+    return Y ? std::optional(intersect(*Y, Info.Range)) : Y;
+  }
   if (Info.Form == Shape::Wave || Info.Form == Shape::Branches) {
     if (!X.isFinite())
       return std::nullopt;
@@ -142,7 +150,7 @@ std::optional<Interval> enclose(Fn F, Interval X) {
     // The tangent rises between its poles, which are the zeros of the cosine.
     if (wave(Fn::Cos, X).contains(0.0))
       return std::nullopt;
-    return hull(atPoint(F, X.Lo), atPoint(F, X.Hi));
+    return hull(encloseAtPoint(F, X.Lo), encloseAtPoint(F, X.Hi));
   }
   if (Info.Form == Shape::Valley)
     X = abs(X);

@@ -11,6 +11,9 @@
 
 namespace snug {
 
+/// Encloses F(X), for a finite X in the domain of a function of one operand.
+Interval encloseAtPoint(Fn F, double X);
+
 /// These two return nothing if an operand may be outside the domain or at a
 /// pole. An infinite operand gives the limit.
 std::optional<Interval> enclose(Fn F, Interval X);

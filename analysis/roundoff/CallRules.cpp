@@ -238,6 +238,10 @@ ErrorBound ErrorAnalysis::libmError(TapeEntry &S) {
             ? mulUp(2 * LargeAngleError, V.Computed.mag())
             : 0,
         (Info.Form == Shape::Branches ? 2 : 1) * LargeAngleError);
+  if (double Lost =
+          cancellationError(S.N, HalfUlps / 2, arg(S, 0).Value.Computed);
+      Lost > 0)
+    Add(0, Lost);
   // With flushing, glibc's cbrtf answers a subnormal with the root of another
   // subnormal, of either sign. So it errs by at most twice the root of the
   // least normal number.

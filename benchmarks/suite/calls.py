@@ -10,9 +10,10 @@ from .toolchain import Toolchain
 
 SETTINGS = ["ulps=4", "bits=26,float:11"]
 TYPES = ["double", "float"]
+FUNCTIONS = [name for name in functions.entries("double") if name not in functions.SPECIAL]
 # The ranges only say where the inputs are drawn from. The compiler does not see them.
 KERNELS = {f"{name}_{real}": functions.kernel(name, real, "usual", "tight")
-           for real in TYPES for name in functions.entries(real)}
+           for real in TYPES for name in FUNCTIONS}
 # These repeat pow with one operand constant, so they stay out of the catalogue's means.
 SPECIALISED = ("pow_base", "pow_exponent")
 SUMMARY = ["call/glibc", "latency/glibc", "loop/libmvec", "loop/SVML", "loop/best"]
@@ -80,7 +81,7 @@ class Calls:
         return table(["function", *(f"{real}, `{setting}`" for setting, real in columns)],
                      [[f"`{function}`", *(cell(f"{function}_{real}", setting)
                                           for setting, real in columns)]
-                      for function in functions.entries(TYPES[0])])
+                      for function in FUNCTIONS])
 
     def tables(self) -> str:
         parts = []

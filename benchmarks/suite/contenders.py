@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Optional, Sequence
 
+from .functions import SPECIAL
 from .kernels import C_HEADER, Kernel
 from .toolchain import Built, Toolchain, in_parallel
 
@@ -73,6 +74,7 @@ def with_libm(tools: Toolchain, kernels: Sequence[Kernel]) -> Builds:
 
 
 def with_library(tools: Toolchain, kernels: Sequence[Kernel], library: str) -> Builds:
+    kernels = [k for k in kernels if k.calls().isdisjoint(SPECIAL)]
     if library == "VDT":
         kernels = [k for k in kernels if not k.calls() & NOT_IN_VDT]
         code = in_cxx(kernels)

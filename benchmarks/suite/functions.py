@@ -7,6 +7,8 @@ from .kernels import LEAST_NORMAL, Kernel, Parameter
 
 Range = tuple[float, float]
 ACCURACY = {"double": {"loose": 1e-6, "tight": 1e-12}, "float": {"loose": 1e-3, "tight": 1e-5}}
+# Only a target replaces these, and no vector library has them all.
+SPECIAL = ["lgamma", "tgamma", "j0", "j1", "y0", "y1"]
 SPANS = ["usual", "narrow", "wide", "awkward"]
 
 
@@ -60,6 +62,13 @@ def entries(real: str) -> dict[str, Entry]:
         "erf": Entry("erf(x)", "absolute", [(-4, 4), (-0.5, 1), (-100, 100), (-inf, inf)]),
         "erfc": Entry("erfc(x)", "relative", [(-2, 4), (0, 1), (-9, 9), (5, 12 if single else 30)]),
         "cbrt": Entry("cbrt(x)", "relative", [(1e-3, 1e3), (1, 2), (tiny, huge), (-8, 8)]),
+        "lgamma": Entry("lgamma(x)", "mixed", [(0.5, 100), (1, 2), (1e-6, 1e6), (-2.9, -2.1)]),
+        "tgamma": Entry("tgamma(x)", "relative",
+                        [(0.5, 10), (1, 2), (1e-3, 30 if single else 150), (-1.9, -1.1)]),
+        "j0": Entry("j0(x)", "absolute", [(0, 30), (1, 3), (-100, 100), (1000, 1010)]),
+        "j1": Entry("j1(x)", "absolute", [(0, 30), (-1, 1), (-100, 100), (1000, 1010)]),
+        "y0": Entry("y0(x)", "mixed", [(0.5, 30), (0.75, 1), (0.01, 60), (1e-6, 1)]),
+        "y1": Entry("y1(x)", "mixed", [(0.5, 30), (2, 3), (0.01, 60), (1e-3, 1)]),
         "pow_base": Entry(f"pow(1.7{f}, x)", "relative",
                           [(-10, 10), (0, 1), (-top / 2, top / 2), (-inf, 0)]),
         "pow_exponent": Entry(f"pow(x, 2.2{f})", "relative",

@@ -11,6 +11,7 @@
 #include "pass/emit/Outlined.h"
 #include "pass/profile/CallSites.h"
 #include "pass/read/MathCalls.h"
+#include "synthesis/DropIn.h"
 
 #include "llvm/Analysis/InstructionSimplify.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -149,7 +150,7 @@ bool foldLongDoubleCalls(Function &F, const ModuleCalls &Calls,
       continue;
     std::optional<MathCall> Math = findMathCall(Call);
     if (!Math || Math->Kind != Op::Call ||
-        Math->Shape != MathCall::Form::Plain ||
+        Math->Shape != MathCall::Form::Plain || !hasDropIn(Math->Function) ||
         !Calls.Policies[0].Chosen.Calls.ulps(Math->Function, NumType::Double) ||
         doubtAbout(*Call, *Math, FAM.getResult<TargetLibraryAnalysis>(F)))
       continue;

@@ -15,6 +15,7 @@
 #include "pass/emit/Outlined.h"
 #include "pass/profile/CallSites.h"
 #include "pass/read/MathCalls.h"
+#include "synthesis/DropIn.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -102,6 +103,9 @@ std::optional<Failure> Tagger::obstacle(const TargetLibraryInfo &TLI) const {
     return Failure{"it does not have the calling convention of C"};
   if (Math.Kind == Op::Sqrt)
     return std::nullopt;
+  if (!hasDropIn(Math.Function))
+    return Failure{"it has no kernel for all operands; give the result an "
+                   "error target"};
   for (Fn F : functionsOf(Math)) {
     std::string Name = nameInC(functionName(F), Type);
     if (!Accuracy.ulps(F, Type))

@@ -4,6 +4,7 @@
 // Trusted: the bound holds only if each input reaches its own parameter, and if
 // the new value is returned only where the guard passes.
 #include "pass/emit/Emit.h"
+#include "pass/emit/GammaSign.h"
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
 
@@ -131,6 +132,7 @@ void OutputBuilder::defineOriginal() {
            "the fallback reads an input that it does not list");
     return Original->getArg(lower_bound(Inputs, Index) - Inputs.begin());
   }));
+  dropGammaSigns(*Original);
 }
 
 void OutputBuilder::define(Function &F, unsigned Lanes) {

@@ -3,6 +3,7 @@
 // Trusted: a call must reach libm's own function, whose accuracy the bound
 // assumes, and not one that the program or LLVM puts in its place.
 #include "pass/emit/Library.h"
+#include "pass/emit/GammaSign.h"
 #include "pass/emit/Masks.h"
 #include "pass/emit/Outlined.h"
 
@@ -84,6 +85,8 @@ Value *callLibm(IRBuilder<> &B, const Node &N, ArrayRef<Value *> Args,
     Operands.push_back(When);
     return B.CreateCall(&conditionalCall(Caller, N, Args), Operands);
   }
+  if (N.Kind == Op::Call && N.Function == Fn::Lgamma)
+    return callLgammaWithoutSign(B, Args[0]);
   Type *Number = Args[0]->getType();
   SmallVector<Type *, 2> Parameters(Args.size(), Number);
   CallInst *Call = B.CreateCall(

@@ -179,6 +179,11 @@ std::optional<Failure> doubtAbout(const CallBase &Call, const MathCall &Math,
       if (std::optional<Failure> Doubt = doubtAboutName(
               *Call.getModule(), (Part + suffixFor(numberType(Call))).str()))
         return Doubt;
+  // New code calls lgamma_r in the place of lgamma.
+  if (Math.Kind == Op::Call && Math.Function == Fn::Lgamma)
+    if (std::optional<Failure> Doubt =
+            doubtAboutName(*Call.getModule(), Name + "_r"))
+      return Doubt;
   if (Call.getCalledFunction()->isIntrinsic())
     return std::nullopt;
   const Function &Caller = *Call.getFunction();

@@ -10,6 +10,7 @@
 // that.
 #include "pass/rewrite/Rewrite.h"
 #include "pass/emit/Demand.h"
+#include "pass/emit/GammaSign.h"
 #include "pass/emit/Library.h"
 #include "pass/read/MathCalls.h"
 #include "pass/rewrite/Fallback.h"
@@ -298,9 +299,14 @@ std::optional<Failure> rewrite(Function &Copy, const Translation &T,
     // takes it to round as written.
     if (isa<FPMathOperator>(I))
       I->copyFastMathFlags(FastMathFlags());
-    if (!findMathCall(I))
+    std::optional<MathCall> Math = findMathCall(I);
+    if (!Math)
       continue;
     auto *Call = cast<CallInst>(I);
+    if (Math->Kind == Op::Call && Math->Function == Fn::Lgamma) {
+      IRBuilder<> B(Call);
+      storeGammaSign(B, Call->getArgOperand(0));
+    }
     Calls.emplace_back(Call, Call->getAttributes());
     Call->setDoesNotAccessMemory();
     Call->setDoesNotThrow();

@@ -5,6 +5,7 @@
 // Not trusted: any such region has the right value, formulaOf asserts that its
 // root depends on no other input, and verifyProgram checks the domains.
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/functions/IntervalExtensions.h"
 #include "synthesis/select/UnivariateRegions.h"
 
 namespace snug::synthesis {
@@ -27,7 +28,8 @@ bool hasNoSingularity(const Formula &F) {
              (N.Kind == Op::Div && F.G[N.Args[1]].Kind != Op::Const);
     const FunctionInfo &Info = catalogue(N.Function);
     return Info.Domain != Interval() || Info.Form == Shape::Binary ||
-           Info.Form == Shape::Branches || N.Function == Fn::Cbrt;
+           Info.Form == Shape::Branches || N.Function == Fn::Cbrt ||
+           !enclose(N.Function, Interval(-1, 1));
   });
 }
 

@@ -4,6 +4,7 @@ Each expression carries its values at a few inputs. They steer arguments into, u
 then past the functions' domains, so that most programs can be proven and some must not be.
 """
 
+import ctypes.util
 import math
 import operator
 from math import inf
@@ -19,8 +20,14 @@ FUNCTIONS = {
     "expm1": (-30, 30, False), "log": (1e-6, 1e3, False), "log2": (1e-6, 1e3, False),
     "log10": (1e-6, 1e3, False), "log1p": (-0.9999, 100, False), "erf": (-6, 6, True),
     "erfc": (-6, 9, True), "cbrt": (-100, 100, True), "sqrt": (0, 100, False),
+    "lgamma": (0.01, 100, False), "tgamma": (0.01, 20, False), "j0": (-20, 20, False),
+    "j1": (-20, 20, False), "y0": (0.01, 20, False), "y1": (0.01, 20, False),
 }
-IN_PYTHON = {"exp2": lambda x: 2.0**x, "exp10": lambda x: 10.0**x, "fmin": min, "fmax": max,
+LIBM = ctypes.CDLL(ctypes.util.find_library("m"))
+BESSEL = {name: ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)((name, LIBM))
+          for name in ("j0", "j1", "y0", "y1")}
+IN_PYTHON = {**BESSEL, "tgamma": math.gamma,
+             "exp2": lambda x: 2.0**x, "exp10": lambda x: 10.0**x, "fmin": min, "fmax": max,
              "cbrt": lambda x: math.copysign(abs(x)**(1 / 3), x), "round": round, "rint": round,
              "fma": lambda x, y, z: x * y + z, "+": operator.add, "-": operator.sub,
              "*": operator.mul, "/": operator.truediv}

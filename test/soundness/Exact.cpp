@@ -48,6 +48,12 @@ static void record(double Outcome) {
   Path = (31 * Path) + std::hash<double>()(Outcome) + 1;
 }
 
+// NOLINTNEXTLINE(readability-identifier-naming): Exact.def names it as MPFR's.
+static int mpfr_log_abs_gamma(mpfr_ptr R, mpfr_srcptr X, mpfr_rnd_t Rounding) {
+  int Sign = 0;
+  return mpfr_lgamma(R, &Sign, X, Rounding);
+}
+
 #define STEPS(Name, Function)                                                  \
   Real Name(const Real &X) {                                                   \
     Real R;                                                                    \

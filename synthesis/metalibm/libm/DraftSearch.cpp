@@ -69,8 +69,9 @@ std::vector<DraftScheme> schemesFor(const CallRequest &Wanted) {
     return {draftAtan2};
   case Fn::Hypot:
     return {draftHypot};
+  default:
+    return {};
   }
-  return {};
 }
 
 class DraftSearch {
@@ -168,6 +169,8 @@ Outcome<ProvenDropIn> DraftSearch::run() {
 }
 
 } // namespace
+
+bool hasDraftScheme(Fn F) { return !schemesFor({.Function = F}).empty(); }
 
 Outcome<ProvenDropIn> searchDrafts(const CallRequest &Wanted, Accuracy Goal,
                                    const Machine &M) {

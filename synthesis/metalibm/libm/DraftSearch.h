@@ -18,6 +18,8 @@ struct ProvenDropIn {
 Outcome<ProvenDropIn> searchDrafts(const CallRequest &Wanted, Accuracy Goal,
                                    const Machine &M);
 
+bool hasDraftScheme(Fn F);
+
 } // namespace snug::synthesis
 
 #endif

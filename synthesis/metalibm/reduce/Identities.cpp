@@ -207,6 +207,23 @@ void complementaryError(BestCandidate &C) {
   });
 }
 
+/// For x > 0, Gamma x = Gamma(x + 1) / x, which moves the pole away from zero.
+/// Gamma x is also exp(lgamma x), whose exponent is far easier to fit.
+void gammaFunction(BestCandidate &C, Fn F) {
+  Interval Domain = C.P.domain();
+  if (Domain.Lo <= 0)
+    return;
+  if (F == Fn::Tgamma && Domain.Hi > 8)
+    offer(C, "exponential of lgamma", 12, [](Composite &K, Term X) {
+      return K.hole(K.hole(X, Fn::Lgamma, BasicSchemes | Identities), Fn::Exp);
+    });
+  if (Domain.Lo < 0.125)
+    offer(C, "recurrence", 8, [&](Composite &K, Term X) {
+      Term Next = K.hole(X + 1, F, BasicSchemes | Identities);
+      return F == Fn::Tgamma ? Next / X : Next - K.hole(X, Fn::Log);
+    });
+}
+
 /// x^y = 2^(y log2 x) for x > 0, and 0^y = 0 for y > 0. Exponent builds a Real
 /// y if that is a constant.
 void power(BestCandidate &C, const std::function<Term(Term)> &Exponent,
@@ -313,6 +330,8 @@ void offerIdentities(BestCandidate &C) {
     logarithmic(C, F);
   else if (F == Fn::Erfc)
     complementaryError(C);
+  else if (F == Fn::Lgamma || F == Fn::Tgamma)
+    gammaFunction(C, F);
   else if (F == Fn::Cbrt)
     power(C, [](Term T) { return 1 / T.constant(3); }, true);
   else if (F == Fn::Pow)

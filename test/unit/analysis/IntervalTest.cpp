@@ -137,8 +137,9 @@ TEST_P(EachFunction, HostMeetsTheAssumptions) {
         continue;
       SCOPED_TRACE(printNumber(X));
       Real Exact = exactCall(F, X);
-      ASSERT_TRUE(fabs(Y - Exact) <= Real(T.ulp(Exact.nearest())) *
-                                         ArithmeticModel().ulps(F, Type));
+      double Ulps = ArithmeticModel().ulps(F, Type);
+      ASSERT_TRUE(fabs(Y - Exact) <= Real(T.ulp(Exact.nearest())) * Ulps +
+                                         cancellationError(Call, Ulps, X));
       ASSERT_TRUE(T.outward(Info.Range).contains(Y));
       ASSERT_TRUE(!(Exact == 0) || Y == 0);
       if (Info.Small != Tiny::Underflows && fabs(Exact) < T.minNormal()) {
