@@ -12,9 +12,11 @@
 #include "pass/read/OpenMP.h"
 #include "pass/report/Advice.h"
 #include "pass/report/FindingCollector.h"
+#include "pass/report/UncoveredUses.h"
 #include "pass/rewrite/Invariants.h"
 #include "pass/rewrite/Rewrite.h"
 
+#include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/Sequence.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
@@ -123,6 +125,9 @@ public:
     Plan Made = Chosen.Planner.AnalyzeOnly ? planSites(openSites(), true)
                                            : planRewrite();
     std::vector<const TargetSite *> Proven = collect(Made);
+    for (const auto &[Id, Kept] : Wasted)
+      Found.addUncoveredUse(*Kept.first, printFormula(T.Formulas, Id),
+                            Kept.second);
     reportGaps();
     if (Chosen.Planner.AnalyzeOnly || Proven.empty())
       return finish(nullptr);
@@ -183,31 +188,41 @@ private:
       return T.Formulas[Id].Kind == Op::Call &&
              Needed.contains(dyn_cast<Instruction>(T.Origins[Id]));
     };
+    Plan Made = planSites(Sites, false);
     if (none_of(seq(T.Formulas.size()), Stays))
-      return planSites(Sites, false);
+      return Made;
 
+    for (auto [S, Result] : zip(Sites, Made.Results)) {
+      SetVector<Instruction *> Formula = instructionsOf(T, {S});
+      for (NodeId Id : make_filter_range(seq(T.Formulas.size()), Stays)) {
+        auto *Call = cast<Instruction>(T.Origins[Id]);
+        auto IsIt = [&](const KeptCall &Kept) { return Kept.Origin == Id; };
+        if (!Formula.contains(Call) || any_of(Result.KeptCalls, IsIt))
+          continue;
+        UncoveredUse Use =
+            findUncoveredUse(*Call, Needed, Copies, Found.argumentNames());
+        Result.KeptCalls.push_back({Id, printFormula(T.Formulas, Id), Use.Why});
+        // Only a call that would otherwise be gone deserves a warning.
+        if (Use.At && Result.State == Status::Approximated &&
+            !Chosen.Calls.isOn())
+          Wasted.insert({Id, {S, Use}});
+      }
+    }
     auto IsSaved = [&](Instruction *I) {
       std::optional<MathCall> Math = findMathCall(I);
       return Math && Math->Kind == Op::Call && !Needed.contains(I);
     };
-    std::string Why = "a use that no target covers needs libm's value; put the "
+    if (any_of(instructionsOf(T, Sites), IsSaved) || !isStable(Sites))
+      return Made;
+    Plan Idle = planSites(Sites, true);
+    for (auto [Result, Full] : zip(Idle.Results, Made.Results)) {
+      if (Result.State == Status::Unproven)
+        return Made;
+      Result.Reason = "a use that no target covers needs libm's value; put the "
                       "target on the variable that the uses share";
-    Plan Made;
-    if (none_of(instructionsOf(T, Sites), IsSaved) && isStable(Sites))
-      Made = planSites(Sites, true);
-    for (TargetResult &Result : Made.Results) {
-      Result.Reason = Why;
-      Result.KeptCalls.clear();
+      Result.KeptCalls = Full.KeptCalls;
     }
-    if (Made.Results.empty() || any_of(Made.Results, [](const TargetResult &R) {
-          return R.State == Status::Unproven;
-        }))
-      Made = planSites(Sites, false);
-    for (auto [S, Result] : zip(Sites, Made.Results))
-      for (NodeId Id : T.Formulas.operandClosure(S->Goal.Value))
-        if (Stays(Id))
-          Result.KeptCalls.push_back({Id, printFormula(T.Formulas, Id), Why});
-    return Made;
+    return Idle;
   }
 
   /// Code that must stay as it is has a bound only if LLVM leaves it so too.
@@ -358,6 +373,8 @@ private:
   Function *Copy = nullptr;
   Translation T;
   Machine M;
+  /// The calls that stay only for a use that no target covers.
+  MapVector<NodeId, std::pair<const TargetSite *, UncoveredUse>> Wasted;
   /// The bound on the old code, and that bound in ulps.
   DenseMap<const TargetSite *, std::pair<double, double>> AsWritten;
 };

@@ -9,6 +9,8 @@
 #include "pass/profile/Profiler.h"
 #include "pass/read/Annotations.h"
 #include "pass/read/AssumeCalls.h"
+#include "pass/read/DebugNames.h"
+#include "pass/read/DroppedMacros.h"
 #include "pass/read/OpenMP.h"
 #include "pass/read/Spec.h"
 #include "pass/report/Report.h"
@@ -49,9 +51,12 @@ public:
     readOptions(Parameters);
     bool MayBeSecondRun = mayHaveAnnotations(M);
     bool Changed = lowerAnnotations(M, Names, Diags);
+    if (Changed && !Diags.failed())
+      recoverDroppedMacros(M, Names, Diags);
     std::optional<Spec> Given;
     if (!Common.Spec.empty())
       Given = applySpec(Common.Spec, M, Diags);
+    Changed |= dropUnwantedDebugInfo(M);
     remarkOnNearMisses(M, Given, Common, Names, Diags);
     if (!Diags.failed())
       Changed |= Profiles.start();

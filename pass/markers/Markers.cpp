@@ -9,7 +9,6 @@
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
-#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
 
@@ -33,19 +32,6 @@ std::string partName(const std::string &Path, unsigned Index) {
   return (Path.empty() ? "member " : Path + ".") + utostr(Index);
 }
 
-Instruction *pointOf(const Use &U) {
-  if (auto *Phi = dyn_cast<PHINode>(U.getUser()))
-    return Phi->getIncomingBlock(U)->getTerminator();
-  return cast<Instruction>(U.getUser());
-}
-
-void replaceUse(Use &U, Value *New) {
-  if (auto *Phi = dyn_cast<PHINode>(U.getUser()))
-    Phi->setIncomingValueForBlock(Phi->getIncomingBlock(U), New);
-  else
-    U.set(New);
-}
-
 iterator_range<Use *> choicesOf(Instruction &Choice) {
   return drop_begin(Choice.operands(), isa<SelectInst>(Choice));
 }
@@ -56,20 +42,6 @@ SmallVector<Type *, 4> typesAt(Type *T, uint64_t Offset, const DataLayout &DL) {
   while (T->isAggregateType() && DL.getGEPIndexForOffset(T, Rest))
     Path.push_back(T);
   return Path;
-}
-
-Instruction *pointAfter(Value *V) {
-  if (auto *A = dyn_cast<Argument>(V))
-    return &*A->getParent()->getEntryBlock().getFirstInsertionPt();
-  if (auto *Invoke = dyn_cast<InvokeInst>(V)) {
-    BasicBlock *Next = Invoke->getNormalDest();
-    if (!Next->getSinglePredecessor() || isa<PHINode>(Next->front()))
-      Next = SplitBlockPredecessors(Next, {Invoke->getParent()}, "");
-    return &*Next->getFirstInsertionPt();
-  }
-  auto *I = cast<Instruction>(V);
-  return isa<PHINode>(I) ? &*I->getParent()->getFirstInsertionPt()
-                         : I->getNextNode();
 }
 
 Markers::~Markers() {

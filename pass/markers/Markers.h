@@ -12,6 +12,7 @@
 #define SNUG_PASS_MARKERS_MARKERS_H
 
 #include "pass/read/Metadata.h"
+#include "pass/support/InsertionPoints.h"
 
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/IR/Instructions.h"
@@ -159,12 +160,6 @@ void markUnionBits(llvm::Function &F, Markers &Marks);
 /// target goes on, and applies where its pointer is the one chosen.
 void propagateMarkers(llvm::Function &F, Markers &Marks, bool IsLast = false);
 
-/// The first place where the value of V can be used.
-llvm::Instruction *pointAfter(llvm::Value *V);
-/// The last place where the value of a use can be computed.
-llvm::Instruction *pointOf(const llvm::Use &U);
-/// A phi that lists a block twice gets the new value in both places.
-void replaceUse(llvm::Use &U, llvm::Value *New);
 /// The values between which a phi or a select chooses.
 llvm::iterator_range<llvm::Use *> choicesOf(llvm::Instruction &Choice);
 

@@ -5,6 +5,7 @@
 // Trusted: a range must reach no value that it was not declared for.
 #include "pass/markers/Markers.h"
 #include "pass/read/OpenMP.h"
+#include "pass/read/Places.h"
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
@@ -30,13 +31,6 @@ Type *objectType(const Value *Address) {
   if (Step && Step->getSourceElementType()->isAggregateType())
     return Step->getResultElementType();
   return nullptr;
-}
-
-bool isCarrier(const Value *V) {
-  const auto *Step = dyn_cast<GetElementPtrInst>(V);
-  return Step && Step->hasAllZeroIndices() &&
-         Step->getSourceElementType()->isIntegerTy(8) &&
-         Step->hasMetadataOtherThanDebugLoc();
 }
 
 bool isTableOf(const Value &Address, Type *Element) {

@@ -104,6 +104,45 @@ FunctionName::FunctionName(StringRef Symbol) : Full(demangle(Symbol)) {
   Plain = Scope == std::string::npos ? Full : Full.substr(Scope + 2);
 }
 
+std::string withoutTemplateArguments(StringRef Name) {
+  std::string Bare;
+  int Depth = 0;
+  for (char C : Name) {
+    Depth += C == '<';
+    if (Depth == 0)
+      Bare += C;
+    Depth -= C == '>' && Depth > 0;
+  }
+  return Bare;
+}
+
+bool isSameFile(StringRef A, StringRef B) {
+  return A == B || sys::fs::equivalent(A, B);
+}
+
+bool isSlipFor(StringRef Wanted, StringRef Name) {
+  constexpr unsigned ShortName = 6;
+  unsigned Limit = Wanted.size() < ShortName ? 1 : 2;
+  unsigned Edits = Wanted.edit_distance_insensitive(Name, true, Limit);
+  return Edits <= Limit && Edits < Wanted.size();
+}
+
+std::string listCandidates(StringRef Wanted, std::vector<std::string> Names) {
+  constexpr size_t MostListed = 20;
+  if (Names.empty())
+    return {};
+  sort(Names, [&](StringRef A, StringRef B) {
+    return std::pair(Wanted.edit_distance_insensitive(A), A) <
+           std::pair(Wanted.edit_distance_insensitive(B), B);
+  });
+  Names.erase(unique(Names), Names.end());
+  return "; the candidates are " +
+         join(ArrayRef(Names).take_front(MostListed), ", ") +
+         (Names.size() > MostListed
+              ? " and " + utostr(Names.size() - MostListed) + " more"
+              : "");
+}
+
 StringRef sourceSymbol(const Function &F) {
   auto [Base, Suffix] = F.getName().split('.');
   if (Suffix.contains("omp_outlined"))

@@ -38,6 +38,18 @@ struct FunctionName {
   bool HasQualifiers = false;
 };
 
+/// Makes "dsp::Filter::run" of "dsp::Filter<float>::run<4>".
+std::string withoutTemplateArguments(llvm::StringRef Name);
+
+/// Whether two paths lead to one file.
+bool isSameFile(llvm::StringRef A, llvm::StringRef B);
+
+/// Whether Wanted differs from Name in case, or by a letter or two.
+bool isSlipFor(llvm::StringRef Wanted, llvm::StringRef Name);
+/// The end of a message that lists names, those nearest to Wanted first.
+std::string listCandidates(llvm::StringRef Wanted,
+                           std::vector<std::string> Names);
+
 /// The symbol of the source function of which F is a version for one
 /// instruction set, or a parallel region; or else its own.
 llvm::StringRef sourceSymbol(const llvm::Function &F);
@@ -75,12 +87,13 @@ public:
   std::string asWritten(llvm::StringRef Name, const std::string &Path);
   /// The place of a function, from its debug info or its textual IR.
   SourceLocation definition(const llvm::Function &F);
-
-private:
-  struct File;
+  /// It is empty for a file that cannot be read.
   Tokens tokens(llvm::StringRef Path);
   /// Path, and the headers beside it that it includes in quotes.
   std::vector<std::string> withIncludes(const std::string &Path);
+
+private:
+  struct File;
   /// The tokens from the parenthesis that opens F's parameters.
   Tokens declarator(const llvm::Function &F, const SourceLocation &Where);
 

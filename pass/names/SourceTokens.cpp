@@ -1,6 +1,6 @@
 // Splits source text into tokens, and finds declarators among them.
 //
-// Not trusted: the names serve messages alone.
+// Trusted: the macros that Clang drops from a template are read from here.
 #include "pass/names/SourceTokens.h"
 
 #include "llvm/ADT/StringExtras.h"

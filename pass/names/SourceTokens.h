@@ -1,6 +1,6 @@
 // Just enough of a lexer for C and C++ to find the names in a declaration.
 //
-// Not trusted: the names serve messages alone.
+// Trusted: the macros that Clang drops from a template are read from here.
 #ifndef SNUG_PASS_NAMES_SOURCETOKENS_H
 #define SNUG_PASS_NAMES_SOURCETOKENS_H
 

@@ -5,7 +5,7 @@
 // on.
 #include "pass/read/Annotations.h"
 #include "pass/names/SourceNames.h"
-#include "pass/read/Metadata.h"
+#include "pass/read/Places.h"
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/MapVector.h"
@@ -16,6 +16,7 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace llvm;
 
@@ -140,7 +141,8 @@ private:
     List->eraseFromParent();
     // The dead list would count as a use of each function in it.
     for (auto &Entry : Entities)
-      cast<Constant>(Entry.first)->removeDeadConstantUsers();
+      if (auto *Global = dyn_cast<Constant>(Entry.first))
+        Global->removeDeadConstantUsers();
   }
 
   void lowerCalls(Function &F) {
@@ -158,7 +160,7 @@ private:
         // A field's address may be a constant or serve other accesses, so an
         // instruction that does nothing carries the metadata.
         if (!Accesses.contains(Holder))
-          Holder = newCarrier(Holder, *Call);
+          Holder = newCarrier(*Holder, *Call);
         Accesses.insert(Holder);
         Call->replaceAllUsesWith(Holder);
       }
@@ -166,15 +168,6 @@ private:
     }
     for (IntrinsicInst *Call : Calls)
       Call->eraseFromParent();
-  }
-
-  static Value *newCarrier(Value *Address, Instruction &Before) {
-    LLVMContext &C = Before.getContext();
-    auto *Carrier = GetElementPtrInst::CreateInBounds(
-        Type::getInt8Ty(C), Address, ConstantInt::get(Type::getInt64Ty(C), 0),
-        "", Before.getIterator());
-    Carrier->setDebugLoc(Before.getDebugLoc());
-    return Carrier;
   }
 
   /// A range on a parameter is a promise about what the caller passes, so the
@@ -277,12 +270,18 @@ private:
                           .Case("snug.input_error", "SNUG_INPUT_ERROR")
                           .Case("snug.options", "SNUG_OPTIONS")
                           .Default("");
-    Failure Malformed{"the annotation '" + Kind.str() +
-                      "' is not one that snug.h writes; use its macros"};
     SmallVector<Constant *, 2> Given = argumentsOf(Written);
+    if (Kind == "snug.value")
+      return lowerValue(Given, Holder, Where);
+    // The header leaves this variable to show that its macros are turned on.
+    if (Kind == "snug.header" && isa<GlobalVariable>(Holder)) {
+      removeFromUsedLists(M, [&](Constant *Used) { return Used == &Holder; });
+      Leftovers.insert(cast<GlobalVariable>(&Holder));
+      return std::nullopt;
+    }
     if (Macro.empty() || Given.size() != (Macro == "SNUG_RANGE" ? 2 : 1) ||
         !(isa<Argument, Instruction, GlobalObject>(Holder)))
-      return Malformed;
+      return malformed(Kind);
     Declared &Said = Entities[&Holder];
     if (Macro == "SNUG_OPTIONS") {
       auto *Text = dyn_cast<GlobalVariable>(Given[0]->stripPointerCasts());
@@ -296,82 +295,92 @@ private:
     SmallVector<double, 2> Numbers;
     for (Constant *Number : Given) {
       if (!isa<ConstantFP>(Number) || !Number->getType()->isDoubleTy())
-        return Malformed;
+        return malformed(Kind);
       Numbers.push_back(cast<ConstantFP>(Number)->getValue().convertToDouble());
     }
     Origin From{Where, nameOf(Holder, Where, Macro, Numbers)};
-    if (Macro == "SNUG_ERROR")
-      return mergeError(Said, {.Absolute = Numbers[0], .From = From});
-    if (Macro == "SNUG_REL_ERROR")
-      return mergeError(Said, {.Relative = Numbers[0], .From = From});
-    if (Macro == "SNUG_ULP_ERROR")
-      return mergeError(Said, {.Ulps = Numbers[0], .From = From});
+    if (Macro != "SNUG_RANGE" && Macro != "SNUG_INPUT_ERROR")
+      return snug::merge(Said.Error, targetOfMacro(Macro, Numbers[0], From));
     if (isa<Function>(Holder))
       return Failure{Macro.str() + " goes on a parameter, local, field or "
                                    "global, not on a function"};
-    return mergeRange(Said,
-                      Macro == "SNUG_RANGE"
-                          ? RangeAnnotation{{Numbers[0], Numbers[1]}, 0, From}
-                          : RangeAnnotation{{}, Numbers[0], From});
+    return snug::merge(Said.Range,
+                       Macro == "SNUG_RANGE"
+                           ? RangeAnnotation{{Numbers[0], Numbers[1]}, 0, From}
+                           : RangeAnnotation{{}, Numbers[0], From});
   }
 
-  static std::optional<Failure> mergeRange(Declared &Said,
-                                           RangeAnnotation New) {
-    if (std::optional<Failure> Problem = check(New))
-      return Problem;
-    if (Said.Range) {
-      New.Range = intersect(New.Range, Said.Range->Range);
-      New.InputError = std::max(New.InputError, Said.Range->InputError);
-      if (New.Range.isEmpty())
-        return Failure{"two ranges on one declaration have no value in common"};
+  /// In C, SNUG_VALUE declares a local with its target and its text. In C++ it
+  /// passes its value, file and text to a function, which has the target and
+  /// the line.
+  std::optional<Failure> lowerValue(ArrayRef<Constant *> Given, Value &Holder,
+                                    const SourceLocation &Where) {
+    auto *Size = Given.size() == 2 ? dyn_cast<ConstantFP>(Given[0]) : nullptr;
+    if (!Size || !Size->getType()->isDoubleTy())
+      return malformed("snug.value");
+    double Error = Size->getValue().convertToDouble();
+    if (auto *Slot = dyn_cast<AllocaInst>(&Holder)) {
+      addValue(*Slot->getFunction(), Slot, Error, Where, takeString(*Given[1]));
+      return std::nullopt;
     }
-    Said.Range = New;
+    auto *Line = dyn_cast<ConstantInt>(Given[1]);
+    auto *Identity = dyn_cast<Function>(&Holder);
+    if (!Line || !Identity || Identity->arg_size() < 2)
+      return malformed("snug.value");
+    Leftovers.insert(Identity);
+    for (User *U : make_early_inc_range(Identity->users())) {
+      auto *Call = dyn_cast<CallBase>(U);
+      if (!Call || Call->getCalledFunction() != Identity)
+        continue;
+      SourceLocation At{takeString(*Call->arg_end()[-2]).str(),
+                        static_cast<unsigned>(Line->getLimitedValue())};
+      bool IsPlain = isa<CallInst>(Call) && Call->arg_size() == 3 &&
+                     Call->getType() == Call->getArgOperand(0)->getType();
+      addValue(*Call->getFunction(), IsPlain ? holdResult(*Call) : nullptr,
+               Error, At, takeString(*Call->arg_end()[-1]));
+      if (IsPlain) {
+        Call->replaceAllUsesWith(Call->getArgOperand(0));
+        Call->eraseFromParent();
+      }
+    }
     return std::nullopt;
   }
 
-  static std::optional<Failure> mergeError(Declared &Said,
-                                           ErrorAnnotation New) {
-    if (std::optional<Failure> Problem = check(New))
-      return Problem;
-    // Zero stands for a part not given. Of two given, the tighter holds.
-    auto Merge = [](double A, double B) {
-      return A == 0 || B == 0 ? A + B : std::min(A, B);
-    };
-    if (Said.Error) {
-      New.Absolute = Merge(New.Absolute, Said.Error->Absolute);
-      New.Relative = Merge(New.Relative, Said.Error->Relative);
-      New.Ulps = Merge(New.Ulps, Said.Error->Ulps);
-    }
-    Said.Error = New;
-    return std::nullopt;
+  /// The value goes by the text of its expression.
+  void addValue(const Function &In, AllocaInst *Slot, double Error,
+                const SourceLocation &Where, StringRef Text) {
+    constexpr size_t LongestName = 60;
+    std::string Name = Text.size() <= LongestName
+                           ? Text.str()
+                           : Text.take_front(LongestName - 3).str() + "...";
+    std::optional<Failure> Problem =
+        Failure{"SNUG_VALUE takes an expression of type float or double; for a "
+                "struct, put SNUG_ERROR on a variable"};
+    if (Slot && Slot->getAllocatedType()->isFloatingPointTy())
+      Problem = snug::merge(Entities[Slot].Error,
+                            {.Absolute = Error, .From = {Where, Name}});
+    if (Problem)
+      Diags.error(&In, Where, Problem->Message);
   }
 
-  template <typename Holder> void attachTo(Holder &V, const Declared &Said) {
-    if (Said.Range)
-      V.setMetadata(RangeKind, writeAnnotation(M.getContext(), *Said.Range));
-    if (Said.Error)
-      V.setMetadata(ErrorKind, writeAnnotation(M.getContext(), *Said.Error));
+  /// Returns the text of a string that is erased if nothing else uses it.
+  StringRef takeString(Value &Address) {
+    if (auto *Global = dyn_cast<GlobalVariable>(Address.stripPointerCasts()))
+      Leftovers.insert(Global);
+    return stringIn(&Address);
   }
 
-  void attach(Value &Holder, const Declared &Said) {
-    if (auto *I = dyn_cast<Instruction>(&Holder))
-      return attachTo(*I, Said);
-    if (auto *Global = dyn_cast<GlobalVariable>(&Holder))
-      return attachTo(*Global, Said);
-    auto *A = dyn_cast<Argument>(&Holder);
-    Function *F = A ? A->getParent() : dyn_cast<Function>(&Holder);
-    if (!F || F->isDeclaration())
-      return;
-    FunctionAnnotations Annotations = readAnnotations(*F);
-    if (!A) {
-      Annotations.Result = Said.Error;
-      Annotations.Options = Said.Options;
-    }
-    if (A && Said.Range)
-      Annotations.Inputs[A->getArgNo()] = *Said.Range;
-    if (A && Said.Error)
-      Annotations.Outputs[A->getArgNo()] = *Said.Error;
-    writeAnnotations(*F, Annotations);
+  static Failure malformed(StringRef Kind) {
+    return {"the annotation '" + Kind.str() +
+            "' is not one that snug.h writes; use its macros"};
+  }
+
+  static void attach(Value &Holder, const Declared &Said) {
+    if (isa<Instruction, GlobalVariable, Argument>(Holder))
+      return annotate(Holder, Said.Range, Said.Error);
+    auto *F = dyn_cast<Function>(&Holder);
+    if (F && !F->isDeclaration())
+      writeAnnotations(*F, {{}, {}, Said.Error, Said.Options});
   }
 
   void eraseLeftovers() {
@@ -382,7 +391,7 @@ private:
     for (GlobalValue *Global : Pending) {
       Global->removeDeadConstantUsers();
       if (Global->use_empty() &&
-          (Global->hasPrivateLinkage() || isa<Function>(Global)))
+          (Global->hasLocalLinkage() || isa<Function>(Global)))
         Global->eraseFromParent();
     }
   }

@@ -15,7 +15,8 @@ class Diagnostics;
 class SourceNames;
 
 /// Removes Snug's annotations, which would block other optimizations, and
-/// leaves those of other tools. Returns whether there were any.
+/// leaves those of other tools. Returns whether there were any, which in
+/// C++ is so whenever snug.h is included and its macros are turned on.
 bool lowerAnnotations(llvm::Module &M, SourceNames &Names, Diagnostics &Diags);
 
 } // namespace snug

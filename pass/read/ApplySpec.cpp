@@ -4,7 +4,8 @@
 // Trusted: a range must reach the argument that the spec means.
 #include "pass/names/SourceNames.h"
 #include "pass/read/OpenMP.h"
-#include "pass/read/Spec.h"
+#include "pass/read/Places.h"
+#include "pass/read/SpecPlaces.h"
 #include "pass/support/Diagnostics.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -32,60 +33,16 @@ SmallVector<std::string> spellings(const GlobalObject &Object) {
     All.push_back(
         Qualified.take_front(Qualified.rfind(Name.Plain + "<")).str() +
         Name.Plain);
+  // A member of a class template goes by the template's name too.
+  auto [Scopes, Operator] = Qualified.split("::operator");
+  All.push_back(withoutTemplateArguments(Scopes) +
+                (Operator.empty() ? "" : "::operator" + Operator.str()));
   return All;
-}
-
-bool isBuiltInOrAddress(StringRef Type) {
-  return Type.ends_with("*") || Type.ends_with("&") ||
-         is_contained(
-             {"float", "double", "bool", "char", "short", "int", "long"},
-             Type.substr(Type.rfind(' ') + 1));
-}
-
-/// The IR argument for a position in the source. A wrong guess would attach a
-/// range to another value, so this fails wherever there is doubt.
-Outcome<unsigned> findArgument(const Function &F, const SpecArgument &Wanted) {
-  FunctionName Name(sourceSymbol(F));
-  auto Missing = [&](size_t Count) {
-    return Failure{"'" + Name.Qualified + "' has no argument " +
-                   utostr(Wanted.Index) + ": it takes " + utostr(Count) +
-                   ", and they count from 0"};
-  };
-  if (Wanted.CountsIR)
-    return Wanted.Index < F.arg_size() ? Outcome<unsigned>(Wanted.Index)
-                                       : Missing(F.arg_size());
-  Failure Unclear{"'" + Name.Qualified +
-                  "' takes a struct in pieces, so the position of argument " +
-                  utostr(Wanted.Index) +
-                  " is unclear; give \"ir_index\", its position in the output "
-                  "of -S -emit-llvm"};
-  unsigned Hidden = F.hasStructRetAttr();
-  if (Name.Parameters) {
-    size_t Count = Name.Parameters->size();
-    if (Wanted.Index >= Count)
-      return Missing(Count);
-    bool IsSimple = all_of(*Name.Parameters, isBuiltInOrAddress);
-    if (Name.HasQualifiers || (IsSimple && F.arg_size() == Hidden + Count + 1))
-      ++Hidden; // For "this".
-    if (F.arg_size() != Hidden + Count)
-      return Unclear;
-  }
-  unsigned Index = Hidden + Wanted.Index;
-  if (Index >= F.arg_size())
-    return Missing(F.arg_size() - Hidden);
-  // Clang marks every argument noundef but the pieces of a struct.
-  auto IsWhole = [](const Argument &A) {
-    return A.hasAttribute(Attribute::NoUndef);
-  };
-  if (!Name.Parameters && any_of(F.args(), IsWhole) &&
-      !std::all_of(F.arg_begin() + Hidden, F.arg_begin() + Index + 1, IsWhole))
-    return Unclear;
-  return Index;
 }
 
 std::optional<Failure> applyTo(FunctionAnnotations &Annotations,
                                const Function &F, const SpecArgument &Given) {
-  Outcome<unsigned> Index = findArgument(F, Given);
+  Outcome<unsigned> Index = argumentAt(F, Given.Index, Given.CountsIR);
   if (!Index)
     return Index.failure();
   Type *T = F.getArg(*Index)->getType();
@@ -113,15 +70,6 @@ void applyTo(Function &F, const SpecEntry &Entry, const std::string &File,
     if (std::optional<Failure> Problem = applyTo(Annotations, F, Given))
       Diags.error(nullptr, {File, Given.Line}, Problem->Message);
   writeAnnotations(F, Annotations);
-}
-
-void applyTo(GlobalVariable &Global, const SpecEntry &Entry) {
-  if (Entry.Range)
-    Global.setMetadata(RangeKind,
-                       writeAnnotation(Global.getContext(), *Entry.Range));
-  if (Entry.Error)
-    Global.setMetadata(ErrorKind,
-                       writeAnnotation(Global.getContext(), *Entry.Error));
 }
 
 } // namespace
@@ -152,7 +100,10 @@ std::optional<Spec> applySpec(StringRef File, Module &M, Diagnostics &Diags) {
             Found.empty() || Found.back() != &Object)
           Found.push_back(&Object);
 
+  applyFields(Read, M, Diags);
   for (SpecEntry &Entry : Read.Entries) {
+    if (Entry.IsField)
+      continue;
     SmallVector<GlobalObject *, 1> Found = Symbols.lookup(Entry.Name);
     // Fortran ignores case, and Flang ends an external name in an underscore.
     std::string Lower = StringRef(Entry.Name).lower();
@@ -162,15 +113,19 @@ std::optional<Spec> applySpec(StringRef File, Module &M, Diagnostics &Diags) {
                [](GlobalObject *O) { return !O->getName().starts_with("_Q"); });
       append_range(Found, Symbols.lookup(Lower + "_"));
     }
+    SmallVector<Function *, 1> Functions;
     for (GlobalObject *Object : Found) {
       if (Entry.IsGlobal != isa<GlobalVariable>(Object))
         continue;
       Entry.Matches.push_back(Object->getName().str());
       if (auto *Global = dyn_cast<GlobalVariable>(Object))
-        applyTo(*Global, Entry);
+        annotate(*Global, Entry.Range, Entry.Error);
       else if (auto *F = dyn_cast<Function>(Object); F && !isDone(*F))
-        applyTo(*F, Entry, Read.File, Diags);
+        Functions.push_back(F);
     }
+    for (Function *F : Functions)
+      applyTo(*F, Entry, Read.File, Diags);
+    applyLocalsAndCalls(Entry, Read.File, Functions, Diags);
   }
   return Read;
 }

@@ -265,7 +265,8 @@ private:
         In->getInteger(CountsIR ? "ir_index" : "index").value_or(-1);
     if (Index < 0 || Index > INT32_MAX || (CountsIR && In->get("index")))
       return fail(Path, "an argument needs one \"index\": its position, a "
-                        "whole number from 0");
+                        "whole number from 0; to go by its name, list it "
+                        "under \"locals\"");
     for (const SpecArgument &Other : Entry.Arguments)
       if (Other.Index == Index && Other.CountsIR == CountsIR)
         fail(Path, "argument " + Twine(Index) + " is listed twice");
@@ -277,27 +278,71 @@ private:
       fail(Path, "an argument needs a \"range\" or an \"error\"");
   }
 
-  SpecEntry readEntry(const json::Value &V, const std::string &Path,
-                      bool IsGlobal) {
-    SpecEntry Entry;
-    const json::Object *In =
-        IsGlobal ? object(V, Path, "a global",
-                          {"name", "range", "input_error", "error", "rel_error",
-                           "ulp_error"})
-                 : object(V, Path, "a function",
-                          {"name", "error", "rel_error", "ulp_error", "options",
-                           "arguments"});
-    if (!In)
-      return Entry;
-    Entry.Name = text(*In, Path, "name");
-    if (Entry.Name.empty())
+  std::string name(const json::Object &In, const std::string &Path) {
+    std::string Name = text(In, Path, "name");
+    if (Name.empty())
       fail(Path, "this entry needs a \"name\"");
-    if (hasHiddenCharacter(Entry.Name))
+    if (hasHiddenCharacter(Name))
       fail(Path + "/name", "this name has a character that does not show, so "
                            "it can match nothing; type it again");
+    return Name;
+  }
+
+  void readPlace(const json::Value &V, const std::string &Path, bool IsCall,
+                 std::vector<SpecPlace> &All) {
+    StringRef What = IsCall ? "a call" : "a local";
+    const json::Object *In = object(V, Path, What,
+                                    {"name", "line", "range", "input_error",
+                                     "error", "rel_error", "ulp_error"});
+    if (!In)
+      return;
+    int64_t Line = In->getInteger("line").value_or(0);
+    if (In->get("line") && (Line < 1 || Line > INT32_MAX))
+      return fail(Path + "/line", "\"line\" is one line of the source: a whole "
+                                  "number from 1, without quotes");
+    std::string Name = name(*In, Path);
+    Origin From{{File.str(), lineOf(Path + "/name")},
+                Name + (IsCall ? "()" : "") +
+                    (Line ? " on line " + itostr(Line) : "")};
+    for (const SpecPlace &Other : All)
+      if (Other.Name == Name && Other.SourceLine == Line)
+        fail(Path, "'" + From.Name + "' is listed twice");
+    All.push_back({Name, From.Where.Line, static_cast<unsigned>(Line),
+                   range(*In, Path, From), target(*In, Path, From)});
+    if (!All.back().Range && !All.back().Error)
+      fail(Path, What + " needs a \"range\" or an \"error\"");
+  }
+
+  void checkField(const SpecEntry &Entry, const std::string &Path) {
+    auto [Owner, Field] = splitFieldName(Entry.Name);
+    if (Owner.empty() || Field.empty() || Owner.contains('.') ||
+        Owner.contains('>') || Owner.contains(' '))
+      fail(Path + "/name",
+           "a field is named by the type that declares it, as in "
+           "\"Filter::gain\", without the arguments of a template");
+    if (!Entry.Range && !Entry.Error)
+      fail(Path, "a field needs a \"range\" or an \"error\"");
+  }
+
+  /// List is the key of the list that holds the entry.
+  SpecEntry readEntry(const json::Value &V, const std::string &Path,
+                      StringRef List) {
+    SpecEntry Entry;
+    Entry.IsGlobal = List == "globals";
+    Entry.IsField = List == "fields";
+    bool IsVariable = Entry.IsGlobal || Entry.IsField;
+    const json::Object *In =
+        IsVariable ? object(V, Path, Entry.IsField ? "a field" : "a global",
+                            {"name", "range", "input_error", "error",
+                             "rel_error", "ulp_error"})
+                   : object(V, Path, "a function",
+                            {"name", "error", "rel_error", "ulp_error",
+                             "options", "arguments", "locals", "calls"});
+    if (!In)
+      return Entry;
+    Entry.Name = name(*In, Path);
     Entry.Line = lineOf(Path + "/name");
-    Entry.IsGlobal = IsGlobal;
-    Origin From{{File.str(), Entry.Line}, IsGlobal ? Entry.Name : ""};
+    Origin From{{File.str(), Entry.Line}, IsVariable ? Entry.Name : ""};
     Entry.Range = range(*In, Path, From);
     Entry.Error = target(*In, Path, From);
     if (std::string Text = text(*In, Path, "options"); !Text.empty()) {
@@ -309,6 +354,14 @@ private:
             [&](const json::Value &Item, const std::string &At) {
               readArgument(Item, At, Entry);
             });
+    for (bool IsCall : {false, true})
+      forEach(*In, Path, IsCall ? "calls" : "locals",
+              [&](const json::Value &Item, const std::string &At) {
+                readPlace(Item, At, IsCall,
+                          IsCall ? Entry.Calls : Entry.Locals);
+              });
+    if (Entry.IsField)
+      checkField(Entry, Path);
     return Entry;
   }
 
@@ -319,13 +372,13 @@ private:
       fail("/version", "a spec needs \"version\": 1, the only version that "
                        "this Snug reads");
     const json::Object *In =
-        object(V, "", "a spec", {"version", "functions", "globals"});
+        object(V, "", "a spec", {"version", "functions", "globals", "fields"});
     if (!In)
       return;
-    for (StringRef Key : {"functions", "globals"})
+    for (StringRef Key : {"functions", "globals", "fields"})
       forEach(*In, "", Key,
               [&](const json::Value &Item, const std::string &At) {
-                Result.Entries.push_back(readEntry(Item, At, Key == "globals"));
+                Result.Entries.push_back(readEntry(Item, At, Key));
               });
   }
 
@@ -335,6 +388,14 @@ private:
 };
 
 } // namespace
+
+std::pair<StringRef, StringRef> splitFieldName(StringRef Name) {
+  StringRef Field = Name.substr(Name.find_last_of(":.") + 1);
+  StringRef Owner = Name.drop_back(Field.size());
+  if (!Owner.consume_back("::") && !Owner.consume_back("."))
+    Owner = "";
+  return {Owner, Field};
+}
 
 std::variant<Spec, SpecProblem> parseSpec(StringRef Bytes, StringRef File) {
   std::optional<std::string> Text = decode(Bytes);

@@ -21,16 +21,29 @@ struct SpecArgument {
   std::optional<ErrorAnnotation> Error;
 };
 
+/// A local or a call, in a function's entry.
+struct SpecPlace {
+  std::string Name;
+  unsigned Line = 0;
+  /// The line of the assignment or the call that is meant. Zero means all.
+  unsigned SourceLine = 0;
+  std::optional<RangeAnnotation> Range;
+  std::optional<ErrorAnnotation> Error;
+};
+
 struct SpecEntry {
   std::string Name;
   unsigned Line = 0;
   bool IsGlobal = false;
-  /// Of a global.
+  bool IsField = false;
+  /// Of a global or a field.
   std::optional<RangeAnnotation> Range;
   std::optional<ErrorAnnotation> Error;
   std::optional<OptionsAnnotation> Options;
   std::vector<SpecArgument> Arguments;
-  /// The symbols that applySpec() found.
+  std::vector<SpecPlace> Locals, Calls;
+  /// The symbols that applySpec() found; for a field, the functions that name
+  /// it.
   std::vector<std::string> Matches;
 };
 
@@ -43,6 +56,10 @@ struct SpecProblem {
   unsigned Line = 0;
   std::string Message;
 };
+
+/// Splits "dsp::Filter::gain" or "Filter.gain" before its last word.
+std::pair<llvm::StringRef, llvm::StringRef>
+splitFieldName(llvm::StringRef Name);
 
 /// Bytes is UTF-8 or UTF-16, with or without a byte-order mark.
 std::variant<Spec, SpecProblem> parseSpec(llvm::StringRef Bytes,

@@ -63,6 +63,8 @@ struct Finding {
   std::vector<Variable> Inputs;
   std::vector<std::pair<SourceLocation, Approximation>> Approximations;
   std::vector<std::pair<SourceLocation, KeptCall>> KeptCalls;
+  /// Each use that no target covers, with the calls that stay only for it.
+  std::vector<std::pair<Reason, std::vector<std::string>>> UncoveredUses;
   std::vector<std::string> Assumptions;
   /// The sites in a profile of the formula's calls, each with the reason for
   /// which it stays. That is empty for a call that is gone.

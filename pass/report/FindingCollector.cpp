@@ -5,6 +5,7 @@
 #include "pass/report/FindingCollector.h"
 #include "pass/names/SourceNames.h"
 #include "pass/profile/CallSites.h"
+#include "pass/report/UncoveredUses.h"
 #include "pass/rewrite/Rewrite.h"
 #include "pass/support/Diagnostics.h"
 
@@ -251,6 +252,18 @@ void FindingCollector::addUnproven(const MDNode &Annotation, bool IsResult,
                                    const std::string &Why) {
   Finding &Found = find(Annotation, IsResult, Chosen, "");
   refuse(Found, {Found.Where, Why});
+}
+
+void FindingCollector::addUncoveredUse(const TargetSite &S, std::string Call,
+                                       const UncoveredUse &Use) {
+  Finding &Found = find(*S.With);
+  Reason Why{locationOf(Use.At, Found.Where), Use.Why};
+  auto Known = find_if(Found.UncoveredUses, [&](const auto &Old) {
+    return Old.first.Text == Why.Text && Old.first.Where.Line == Why.Where.Line;
+  });
+  if (Known == Found.UncoveredUses.end())
+    Known = Found.UncoveredUses.insert(Known, {Why, {}});
+  addOnce(Known->second, std::move(Call), std::equal_to());
 }
 
 void FindingCollector::addGap(const Gap &Open) {

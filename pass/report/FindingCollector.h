@@ -12,6 +12,7 @@
 namespace snug {
 
 class SourceNames;
+struct UncoveredUse;
 
 /// The finding of a target with nothing proven or refused yet. Owner holds
 /// where the target is declared, and Filing where the finding is reported.
@@ -34,6 +35,8 @@ public:
   /// For a target that has no site.
   void addUnproven(const llvm::MDNode &Annotation, bool IsResult,
                    const std::string &Why);
+  void addUncoveredUse(const TargetSite &S, std::string Call,
+                       const UncoveredUse &Use);
   void addGap(const Gap &Open);
   /// Makes every target unproven, as the function stays as written.
   void withdraw(const std::string &Why);

@@ -122,6 +122,11 @@ void emitDiagnostics(const Finding &Found, const Function *In,
   if (Found.State == Status::Unproven)
     return;
 
+  for (const auto &[Use, Calls] : Found.UncoveredUses)
+    Diags.warning(In, Use.Where,
+                  "kept " + llvm::join(Calls, ", ") + " in '" +
+                      FunctionName(Found.Symbol).Qualified + "': " + Use.Text);
+
   std::string Summary = Value + " has " + describeBound(Found) +
                         " at most, for the target " + describeTarget(Found);
   for (const Reason &Why : Found.Reasons)

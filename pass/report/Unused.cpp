@@ -30,15 +30,13 @@ bool isInStaticData(const Constant &Address, bool IsHidden = false) {
 /// The number of edits between two names, if few enough to be a slip.
 std::optional<unsigned> slipBetween(StringRef Wanted,
                                     const FunctionName &Name) {
-  constexpr unsigned ShortName = 6;
-  unsigned Limit = Wanted.size() < ShortName ? 1 : 2;
   // The scopes, template arguments or parameters may be what is wrong.
   StringRef Head =
       Wanted.take_until([](char C) { return C == '(' || C == '<'; });
   StringRef Plain = Head.substr(Head.find_last_of(": ") + 1);
-  unsigned Edits = Plain.edit_distance_insensitive(Name.Plain, true, Limit);
-  return Edits <= Limit && Edits < Plain.size() ? std::optional(Edits)
-                                                : std::nullopt;
+  if (!isSlipFor(Plain, Name.Plain))
+    return std::nullopt;
+  return Plain.edit_distance_insensitive(Name.Plain);
 }
 
 /// The closest of the objects that Wanted could have been meant for.
@@ -152,7 +150,7 @@ void remarkOnNearMisses(const Module &M, const std::optional<Spec> &Given,
   };
   if (Given)
     for (const SpecEntry &Entry : Given->Entries)
-      if (Entry.Matches.empty())
+      if (Entry.Matches.empty() && !Entry.IsField)
         Remark(Entry.Name, Entry.IsGlobal,
                "the spec at " + SourceLocation{Given->File, Entry.Line}.text());
   for (const std::string &Wanted : Common.Only)

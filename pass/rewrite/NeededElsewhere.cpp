@@ -2,12 +2,9 @@
 // adds work where the call that it replaces stays for another use.
 //
 // Not trusted: it only steers speed. Whichever plan it leads to is proven.
-#include "pass/read/AssumeCalls.h"
-#include "pass/read/MathCalls.h"
+#include "pass/prepare/Canonicalize.h"
 #include "pass/rewrite/Invariants.h"
 #include "pass/rewrite/Rewrite.h"
-
-#include "llvm/IR/InstIterator.h"
 
 using namespace llvm;
 
@@ -24,15 +21,9 @@ SetVector<Instruction *> neededElsewhere(Function &Copy, const Translation &T,
     if (!Uncovered.contains(Loop->Next))
       Replaced.insert(
           {Loop->Accumulator, Loop->Next, Loop->InitialUse->getUser()});
-  SetVector<Instruction *> Needed;
-  for (Instruction &I : instructions(Copy))
-    if (isa<ReturnInst>(I) ||
-        (I.mayHaveSideEffects() && !findMathCall(&I) && !isAssumption(I)))
-      Needed.insert(&I);
-  for (size_t Next = 0; Next < Needed.size(); ++Next)
-    for (Value *Operand : Needed[Next]->operand_values())
-      if (isa<Instruction>(Operand) && !Replaced.contains(Operand))
-        Needed.insert(cast<Instruction>(Operand));
+  auto IsReplaced = [&](Instruction &I) { return Replaced.contains(&I); };
+  SetVector<Instruction *> Needed = findExposed(Copy, Marks, IsReplaced);
+  Needed.remove_if([&](Instruction *I) { return IsReplaced(*I); });
   return Needed;
 }
 

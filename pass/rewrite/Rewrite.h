@@ -20,8 +20,7 @@ llvm::SetVector<llvm::Instruction *>
 instructionsOf(const Translation &T, llvm::ArrayRef<const TargetSite *> Sites);
 
 /// Returns the instructions that stay even if the sites are rewritten, for the
-/// sake of uses that no target covers. It misses those that only a branch
-/// needs.
+/// sake of uses that no target covers.
 llvm::SetVector<llvm::Instruction *>
 neededElsewhere(llvm::Function &Copy, const Translation &T,
                 llvm::ArrayRef<const TargetSite *> Sites, const Markers &Marks);

@@ -49,15 +49,7 @@ private:
 };
 
 /// Flang and rustc drop the errors and warnings of LLVM that they do not know.
-bool hostIsDeaf(const Module &M) {
-  const NamedMDNode *Producers = M.getNamedMetadata("llvm.ident");
-  return isFromFlang(M) ||
-         (Producers && any_of(Producers->operands(), [](const MDNode *Node) {
-            return cast<MDString>(Node->getOperand(0))
-                ->getString()
-                .starts_with("rustc");
-          }));
-}
+bool hostIsDeaf(const Module &M) { return isFromFlang(M) || isFromRust(M); }
 
 void printDirectly(const SourceLocation &Where, StringRef Severity,
                    const Twine &Message) {
@@ -69,6 +61,15 @@ void printDirectly(const SourceLocation &Where, StringRef Severity,
 
 bool isFromFlang(const Module &M) {
   return M.getSourceFileName() == "FIRModule";
+}
+
+bool isFromRust(const Module &M) {
+  const NamedMDNode *Producers = M.getNamedMetadata("llvm.ident");
+  return Producers && any_of(Producers->operands(), [](const MDNode *Node) {
+           return cast<MDString>(Node->getOperand(0))
+               ->getString()
+               .starts_with("rustc");
+         });
 }
 
 const Function *anyDefinition(const Module &M) {
@@ -146,6 +147,14 @@ void Diagnostics::warning(const Function *F, const SourceLocation &Where,
       PassName, "Unproven", locate(M, Where), &F->getEntryBlock());
   Warning << ("snug: " + Message).str();
   M.getContext().diagnose(Warning);
+}
+
+void Diagnostics::specWarning(const SourceLocation &Where,
+                              const Twine &Message) {
+  if (hostIsDeaf(M))
+    warning(nullptr, Where, Message);
+  else if (isNew(Where, Message))
+    M.getContext().diagnose(PlainDiagnostic(DS_Warning, Where, Message));
 }
 
 void Diagnostics::remark(Remark Kind, const char *Name, const Function &F,

@@ -27,6 +27,7 @@ SourceLocation locationOf(const llvm::Value *V, const SourceLocation &Fallback);
 
 /// Flang gives all its modules one name, which is not that of the source.
 bool isFromFlang(const llvm::Module &M);
+bool isFromRust(const llvm::Module &M);
 
 /// Returns the first function that has a body, or null.
 const llvm::Function *anyDefinition(const llvm::Module &M);
@@ -41,6 +42,8 @@ public:
              const llvm::Twine &Message);
   void warning(const llvm::Function *F, const SourceLocation &Where,
                const llvm::Twine &Message);
+  /// Where is in a spec, of which the host knows nothing.
+  void specWarning(const SourceLocation &Where, const llvm::Twine &Message);
 
   enum class Remark : uint8_t { Passed, Missed, Analysis };
   void remark(Remark Kind, const char *Name, const llvm::Function &F,

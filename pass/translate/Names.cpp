@@ -46,20 +46,23 @@ StringRef signOf(const Instruction &I) {
 
 } // namespace
 
-std::string Translator::nameOfLoad(LoadInst &Load) const {
-  Value *Address = Load.getPointerOperand();
+std::string nameOfMemory(Instruction &Access, SourceNames &Names,
+                         ArrayRef<std::string> ArgumentNames) {
+  const Function &F = *Access.getFunction();
+  Value *Address = getLoadStorePointerOperand(&Access);
   Value *Object = getUnderlyingObject(Address);
   for (unsigned Depth = 0; isa<LoadInst>(Object) && Depth < NameDepth; ++Depth)
     Object = getUnderlyingObject(cast<LoadInst>(Object)->getPointerOperand());
-  std::string Name =
-      isa<Argument>(Object) ? nameOf(Object) : variableName(*Object);
+  std::string Name = isa<Argument>(Object)
+                         ? ArgumentNames[cast<Argument>(Object)->getArgNo()]
+                         : variableName(*Object);
   if (Name.empty())
-    return "(a value in memory)";
+    return {};
   APInt Offset(F.getDataLayout().getIndexTypeSizeInBits(Address->getType()), 0);
   if (auto *Global =
           dyn_cast<GlobalVariable>(Address->stripAndAccumulateConstantOffsets(
               F.getDataLayout(), Offset, true)))
-    return Copies.names().partOf(*Global, Offset.getZExtValue());
+    return Names.partOf(*Global, Offset.getZExtValue());
   if (Address == Object)
     return isa<Argument>(Object) ? "*" + Name : Name;
   auto *Step = dyn_cast<GEPOperator>(Address);
@@ -68,10 +71,9 @@ std::string Translator::nameOfLoad(LoadInst &Load) const {
     return Name + "[]";
   std::string Field = variableName(*Step);
   if (Field.empty())
-    Field = Copies.names().member(
-        cast<StructType>(*Step->getSourceElementType()),
-        cast<ConstantInt>(Step->getOperand(2))->getZExtValue(), *F.getParent(),
-        Name);
+    Field = Names.member(cast<StructType>(*Step->getSourceElementType()),
+                         cast<ConstantInt>(Step->getOperand(2))->getZExtValue(),
+                         *F.getParent(), Name);
   return Name + (isa<Argument>(Object) ? "->" : ".") + Field;
 }
 
@@ -83,8 +85,10 @@ std::string Translator::nameOf(Value *V, unsigned Depth) const {
     return With->Range.From.Name;
   if (auto *A = dyn_cast<Argument>(V))
     return ArgumentNames[A->getArgNo()];
-  if (auto *Load = dyn_cast<LoadInst>(V))
-    return nameOfLoad(*Load);
+  if (auto *Load = dyn_cast<LoadInst>(V)) {
+    std::string Name = nameOfMemory(*Load, Copies.names(), ArgumentNames);
+    return Name.empty() ? "(a value in memory)" : Name;
+  }
   if (auto *Whole = dyn_cast<ConstantInt>(V))
     return toString(Whole->getValue(), 10, /*Signed=*/true);
   auto *I = dyn_cast<Instruction>(V);

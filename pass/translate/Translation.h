@@ -99,6 +99,10 @@ Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
                       llvm::ArrayRef<std::string> ArgumentNames,
                       llvm::function_ref<void(Translation &)> Narrow);
 
+/// What to call the memory that a load or a store reaches; or nothing.
+std::string nameOfMemory(llvm::Instruction &Access, SourceNames &Names,
+                         llvm::ArrayRef<std::string> ArgumentNames);
+
 /// The member of a vector or an aggregate, if the code shows it; else null.
 llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);
 

@@ -129,7 +129,6 @@ private:
 
   // Names.cpp
   std::string nameOf(llvm::Value *V, unsigned Depth = 0) const;
-  std::string nameOfLoad(llvm::LoadInst &Load) const;
 
   // Dependence.cpp
   void findDependence();

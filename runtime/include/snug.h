@@ -22,6 +22,16 @@
 #pragma clang diagnostic pop
 #endif
 
+/* Clang drops the macros on some definitions of templates, so Snug reads those
+ * from the source. This variable tells it that the macros are turned on. Its
+ * section keeps it out of the object file. */
+#if defined(__clang__) && !defined(SNUG_DISABLE) && defined(__cplusplus) &&    \
+    defined(__ELF__)
+SNUG_ANNOTATE_("snug.header")
+__attribute__((used, nodebug,
+               section("llvm.metadata"))) static const char snug_header_ = 0;
+#endif
+
 /* The values of a parameter, local, field or global lie in [lo, hi]. On a
  * pointer, reference or array, so does every value loaded through it. */
 #define SNUG_RANGE(lo, hi)                                                     \
@@ -33,6 +43,40 @@
 #define SNUG_ERROR(e) SNUG_ANNOTATE_("snug.error", (double)(e))
 #define SNUG_REL_ERROR(e) SNUG_ANNOTATE_("snug.rel_error", (double)(e))
 #define SNUG_ULP_ERROR(n) SNUG_ANNOTATE_("snug.ulp_error", (double)(n))
+
+/* An absolute target on one expression of type float or double, for code that
+ * has no variable to carry it. Its value is the expression's. */
+#if !defined(__clang__) || defined(SNUG_DISABLE)
+#define SNUG_VALUE(e, ...) (__VA_ARGS__)
+#elif defined(__cplusplus) && __cplusplus >= 201103L
+/* A call can stand where a statement cannot, and the arguments of a template
+ * are constants. */
+extern "C++" {
+template <__UINT64_TYPE__ ErrorBits_, unsigned Line_> struct snug_target_ {
+  template <class Real_>
+  SNUG_ANNOTATE_("snug.value", __builtin_bit_cast(double, ErrorBits_), Line_)
+  __attribute__((always_inline, nodebug)) static constexpr Real_
+      on_(Real_ Value_, const char *, const char *) noexcept {
+    return Value_;
+  }
+};
+}
+#define SNUG_VALUE(e, ...)                                                     \
+  (::snug_target_<__builtin_bit_cast(__UINT64_TYPE__, static_cast<double>(e)), \
+                  __builtin_LINE()>::on_((__VA_ARGS__), __FILE__,              \
+                                         #__VA_ARGS__))
+#else
+#define SNUG_MAY_SHADOW_(declaration)                                          \
+  _Pragma("clang diagnostic push")                                             \
+      _Pragma("clang diagnostic ignored \"-Wshadow\"")                         \
+          declaration _Pragma("clang diagnostic pop")
+#define SNUG_VALUE(e, ...)                                                     \
+  (__extension__({                                                             \
+    SNUG_ANNOTATE_("snug.value", (double)(e), #__VA_ARGS__)                    \
+    SNUG_MAY_SHADOW_(__auto_type snug_value_) = (__VA_ARGS__);                 \
+    snug_value_;                                                               \
+  }))
+#endif
 
 /* The value is already off by up to e. It goes wherever a range goes. */
 #define SNUG_INPUT_ERROR(e) SNUG_ANNOTATE_("snug.input_error", (double)(e))

@@ -57,17 +57,30 @@ std::string allOptions(const Words &Flags) {
   return All;
 }
 
+static std::string specPath(const std::string &Options) {
+  std::string Spec;
+  for (Text Items = Options; !Items.empty();) {
+    Text Value = takeItem(Items, ";");
+    if (takeItem(Value, "=") == "spec")
+      Spec = trim(Value);
+  }
+  return Spec;
+}
+
+std::string specText(const Words &Flags) {
+  std::string Spec = specPath(allOptions(Flags));
+  return isPlainFile(Spec) ? contentsOf(Spec) : "";
+}
+
 Words cacheFlags(const Clang &Compiler, const Words &Flags,
                  const std::string &Stamp) {
   std::string Options = allOptions(Flags);
-  std::string Spec, Profile;
+  std::string Spec = specPath(Options), Profile;
   bool Instruments = false;
   bool MustRun = false;
   for (Text Items = Options; !Items.empty();) {
     Text Value = takeItem(Items, ";");
     Text Name = takeItem(Value, "=");
-    if (Name == "spec")
-      Spec = trim(Value);
     if (Name == "profile-use" || Name == "profile-generate") {
       Profile = trim(Value);
       Instruments = Name == "profile-generate";

@@ -12,6 +12,9 @@ namespace snug {
 /// these flags. The order is the plugin's, in which a later item wins.
 std::string allOptions(const Words &Flags);
 
+/// The contents of the spec that the options name, unless it is a pipe.
+std::string specText(const Words &Flags);
+
 /// Returns the flags to add to a command that has the given ones. Stamp is the
 /// path of stamp.h.
 Words cacheFlags(const Clang &Compiler, const Words &Flags,

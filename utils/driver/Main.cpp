@@ -3,6 +3,7 @@
 // other command to Python.
 #include "utils/driver/AccuracyFlags.h"
 #include "utils/driver/CacheFlags.h"
+#include "utils/driver/DebugFlags.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -65,6 +66,7 @@ static Failure compile(const std::string &Prefix, Words Flags, bool IsCxx) {
   // A profile takes the places of calls from the line tables.
   if (allOptions(All).find("profile-generate") != std::string::npos)
     Own.emplace_back("-gline-tables-only");
+  append(Own, debugFlags(Flags, specText(All)));
   append(Own, cacheFlags(*Compiler, All, Prefix + "/share/snug/snug/stamp.h"));
 
   Words Command = {Compiler->Path};
