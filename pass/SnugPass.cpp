@@ -6,6 +6,7 @@
 #include "pass/FunctionDriver.h"
 #include "pass/calls/Tags.h"
 #include "pass/names/SourceNames.h"
+#include "pass/prepare/Lambdas.h"
 #include "pass/profile/Profiler.h"
 #include "pass/read/Annotations.h"
 #include "pass/read/AssumeCalls.h"
@@ -106,8 +107,10 @@ private:
   }
 
   bool rewriteAll() {
-    if (!Diags.failed())
+    if (!Diags.failed()) {
       shareAnnotationsWithRegions(M);
+      inlineLambdasWithTargets(M, FAM);
+    }
     FunctionOptions PerFunction(Common);
     SmallVector<Function *> Defined;
     SmallPtrSet<const Function *, 8> WithOwn;

@@ -58,7 +58,8 @@ bool readsOwnFrame(const Instruction &I) {
                               Call->getIntrinsicID());
 }
 
-/// What would behave otherwise in the body of any caller.
+} // namespace
+
 std::optional<Failure> obstacleInBody(Function &Callee) {
   if (std::optional<Failure> Why = obstacleToCopying(Callee))
     return Why;
@@ -73,8 +74,6 @@ std::optional<Failure> obstacleInBody(Function &Callee) {
                    Viable.getFailureReason() + ")"};
   return std::nullopt;
 }
-
-} // namespace
 
 bool mustNotBeCopied(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);

@@ -33,6 +33,8 @@ inline constexpr unsigned FrameLimit = 256 * 1024;
 
 /// Returns what keeps a function from being copied and rewritten.
 std::optional<Failure> obstacleToCopying(const llvm::Function &F);
+/// Returns what would behave otherwise in the body of any caller.
+std::optional<Failure> obstacleInBody(llvm::Function &Callee);
 /// Whether a second copy of the instruction could fail to assemble.
 bool mustNotBeCopied(const llvm::Instruction &I);
 

@@ -61,10 +61,12 @@ template <__UINT64_TYPE__ ErrorBits_, unsigned Line_> struct snug_target_ {
   }
 };
 }
+/* Without decltype, Clang could not mangle a signature that uses the macro. */
 #define SNUG_VALUE(e, ...)                                                     \
-  (::snug_target_<__builtin_bit_cast(__UINT64_TYPE__, static_cast<double>(e)), \
-                  __builtin_LINE()>::on_((__VA_ARGS__), __FILE__,              \
-                                         #__VA_ARGS__))
+  (decltype(::snug_target_<__builtin_bit_cast(__UINT64_TYPE__,                 \
+                                              static_cast<double>(e)),         \
+                           __builtin_LINE()>())::on_((__VA_ARGS__), __FILE__,  \
+                                                     #__VA_ARGS__))
 #else
 #define SNUG_MAY_SHADOW_(declaration)                                          \
   _Pragma("clang diagnostic push")                                             \

@@ -77,6 +77,20 @@ def use_of_helper_result(scope):
             f"{scope.libm('exp', x)} : {scope.libm('sin', x)};")
 
 
+@simple.rule(2)
+def target_on_expression(scope):
+    """The expression has the target, perhaps in a lambda, and the place that gets it has none."""
+    if not scope.in_kernel:
+        return None
+    name, target = scope.fresh("value"), scope.function.target()._replace(relative=0)
+    buffer(scope, name, lambda element: expect(target, element))
+    text = (f"/* target {target.number} */ "
+            f"SNUG_VALUE({target.absolute}, ({scope.real}){value(scope)})")
+    if scope.program.dialect.cpp and not scope.function.options and scope.chance(0.4):
+        text = f"[{scope.pick('&', '=')}] {{ return {text}; }}()"
+    return f"{name}[{index(scope)}] = {text};"
+
+
 @leaf.rule(0.1)
 def index_from_helper(scope):
     """A helper that must not be inlined, or that Snug cannot see into, picks an element."""

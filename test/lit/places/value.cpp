@@ -2,7 +2,6 @@
 // RUN: %snug-run -std=c++11 -Werror > %t.out && FileCheck %s < %t.out
 // RUN: not %snug-cxx -DWRONG -c %s -o %t.o 2>&1 | FileCheck %s --check-prefix=WRONG
 #include <algorithm>
-#include <limits>
 #include <type_traits>
 
 #include "check.h"
@@ -18,9 +17,11 @@ template <int Top, int Bottom, class T> T scaled(T x) { return x * Top / Bottom;
 
 // CHECK-DAG: wave<float>: std::cos(scaled<3, 2>(x)): approximated
 // CHECK-DAG: wave<double>: std::cos(scaled<3, 2>(x)): approximated
-template <class T> auto wave(UNIT T x) -> decltype(SNUG_VALUE(1, x * x)) {
+template <class T> T wave(UNIT T x) {
   return std::max(T(0.25), SNUG_VALUE(tolerance<T>(), std::cos(scaled<3, 2>(x))));
 }
+
+template <class T> auto twice(UNIT T x) -> decltype(SNUG_VALUE(1, x + x)) { return x + x; }
 
 UNIT double Phase;
 
@@ -33,6 +34,18 @@ struct Filter {
 
 // CHECK-DAG: main: std::cos(Phase): approximated
 static double same(double x = SNUG_VALUE(1e-6, std::cos(Phase))) { return x; }
+
+// A lambda gets the ranges of the function around it.
+// CHECK-DAG: captured: std::sin(rate * t): approximated; rate in [0, 1]
+double captured(UNIT double rate) {
+  auto at = [&](double t) { return SNUG_VALUE(1e-7, std::sin(rate * t)); };
+  return at(1) + at(2);
+}
+
+// CHECK-DAG: mapped: std::exp(-rate * x): approximated
+void mapped(UNIT const double *in, double *out, int n, UNIT double rate) {
+  std::transform(in, in + n, out, [=](double x) { return SNUG_VALUE(1e-7, std::exp(-rate * x)); });
+}
 
 #ifdef WRONG
 struct Big { double a[4]; };
@@ -55,6 +68,11 @@ int main() {
     EXPECT(Made.Pole, 1e-8);
     EXPECT(Made.Start, 1e-7);
     EXPECT(same(), 1e-6);
+    EXPECT(twice(Phase), 0);
+    EXPECT(captured(Phase), 2.001e-7);
+    double In[] = {draw(0, 1), draw(0, 1)}, Out[2];
+    mapped(In, Out, 2, Phase);
+    EXPECT(Out[Run % 2], 1e-7);
     EXPECT(soft(draw(0, 1)), 1e-5);
   }
 }
