@@ -202,9 +202,9 @@ private:
         UncoveredUse Use =
             findUncoveredUse(*Call, Needed, Copies, Found.argumentNames());
         Result.KeptCalls.push_back({Id, printFormula(T.Formulas, Id), Use.Why});
-        // Only a call that would otherwise be gone deserves a warning.
+        // Only a call that would otherwise be gone deserves a note.
         if (Use.At && Result.State == Status::Approximated &&
-            !Chosen.Calls.isOn())
+            !Chosen.Calls.isOn() && !Chosen.HidesNotes)
           Wasted.insert({Id, {S, Use}});
       }
     }

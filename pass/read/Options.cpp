@@ -134,6 +134,8 @@ constexpr Key Keys[] = {
      [](Text S, Options &O) {
        return readFlag(S, O.UnprovenIsError, "warn", "error");
      }},
+    {"notes", "on or off",
+     [](Text S, Options &O) { return readFlag(S, O.HidesNotes, "on", "off"); }},
     {"report", "the path of a file or a folder",
      [](Text S, Options &O) { return readPath(S, O.Report); }},
     {"certificate", "the path of a folder",

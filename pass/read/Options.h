@@ -19,6 +19,7 @@ struct Options {
   /// out-of-range=trap. Planner.Guarded is false for assume alone.
   bool Traps = false;
   bool UnprovenIsError = false;
+  bool HidesNotes = false;
   std::string Report{};
   std::string Certificate{};
   std::string Spec{};

@@ -123,9 +123,9 @@ void emitDiagnostics(const Finding &Found, const Function *In,
     return;
 
   for (const auto &[Use, Calls] : Found.UncoveredUses)
-    Diags.warning(In, Use.Where,
-                  "kept " + llvm::join(Calls, ", ") + " in '" +
-                      FunctionName(Found.Symbol).Qualified + "': " + Use.Text);
+    Diags.note(Use.Where, "kept " + llvm::join(Calls, ", ") + " in '" +
+                              FunctionName(Found.Symbol).Qualified +
+                              "': " + Use.Text);
 
   std::string Summary = Value + " has " + describeBound(Found) +
                         " at most, for the target " + describeTarget(Found);

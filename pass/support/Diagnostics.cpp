@@ -149,6 +149,12 @@ void Diagnostics::warning(const Function *F, const SourceLocation &Where,
   M.getContext().diagnose(Warning);
 }
 
+void Diagnostics::note(const SourceLocation &Where, const Twine &Message) {
+  // Clang would drop a note that follows a warning which it has not shown.
+  if (isNew(Where, Message))
+    printDirectly(Where, "note", Message);
+}
+
 void Diagnostics::specWarning(const SourceLocation &Where,
                               const Twine &Message) {
   if (hostIsDeaf(M))

@@ -42,6 +42,8 @@ public:
              const llvm::Twine &Message);
   void warning(const llvm::Function *F, const SourceLocation &Where,
                const llvm::Twine &Message);
+  /// A note needs no flag, and does not fail a build under -Werror.
+  void note(const SourceLocation &Where, const llvm::Twine &Message);
   /// Where is in a spec, of which the host knows nothing.
   void specWarning(const SourceLocation &Where, const llvm::Twine &Message);
 

@@ -31,6 +31,21 @@ class Flags(Case):
                 ("-fimf-precision=medium:/", "")]:
             self.assertEqual(self.options(*flags.split()), options)
 
+    def test_a_spec_finds_locals_and_fields_with_no_debug_flag(self):
+        self.write("wave.c", "double sin(double);\nextern struct Wave { double phase; } wave;\n"
+                             "double at(double gain) {\n  double s = sin(wave.phase);\n"
+                             "  return gain * s;\n}\n")
+        self.write("wave.json",
+                   '{"version": 1, "fields": [{"name": "Wave.phase", "range": [0, 1]}],'
+                   '"functions": [{"name": "at", "locals": [{"name": "s", "error": 1e-3}]}]}')
+        for flag, has_lines, has_fields in [("-g0", False, False), ("-gmlt", True, False),
+                                            ("-g", True, True)]:
+            done = self.snug("cc", "-O2", "-Werror", flag, "-S", "wave.c", "-o", "-",
+                             SNUG_OPTIONS="spec=wave.json;out-of-range=assume")
+            self.assertNotRegex(done.stdout, r"(call\w*|bl)\s+sin")
+            self.assertEqual(".debug_line" in done.stdout, has_lines)
+            self.assertEqual('"phase"' in done.stdout, has_fields)
+
     def test_a_bad_flag_names_the_remedy(self):
         for flag, remedy in [("-fsnug-ulps=fast", "a number from 0.5"),
                              ("-fsnug-ulps", "write -fsnug-ulps=4"),

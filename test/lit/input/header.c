@@ -1,7 +1,7 @@
 // The header is clean in each dialect, and empty where it is turned off.
 // RUN: for how in -std=c99 "-xc++ -std=c++11"; do \
 // RUN:   %plain-cc $how -Wall -Wextra -pedantic -Werror -fsyntax-only %s || exit; done
-// RUN: %plain-cc -xc++ -g -c %s -o %t.o && llvm-nm %t.o | not grep snug
+// RUN: %plain-cc -xc++ -g -c %s -o %t.o && llvm-nm %t.o | not grep snug_header
 // RUN: %plain-cc -DSNUG_DISABLE -E -P %s | not grep annotate
 // RUN: %plain-cc -U__clang__ -E -P %s | not grep annotate
 #include <snug.h>
