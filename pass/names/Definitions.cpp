@@ -3,7 +3,7 @@
 // Trusted: the macros that Clang drops from a template are read from here.
 #include "pass/names/Definitions.h"
 
-#include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/StringExtras.h"
 
 using namespace llvm;
 
@@ -34,18 +34,33 @@ Tokens trailingName(Tokens Before) {
   return {};
 }
 
-/// The "Shaper" of tokens that end in "Shaper<T>::".
-StringRef trailingScope(Tokens Before) {
+/// The "dsp::Shaper::" of tokens that end in "dsp::Shaper<T>::".
+std::string trailingScope(Tokens Before) {
   if (Before.size() < 3 || textOf(Before.take_back(2)) != "::")
     return {};
   Before = Before.drop_back(2);
   for (int Depth = 0; !Before.empty(); Before = Before.drop_back()) {
     Depth += isOneOf(Before.back(), ">");
     if (Depth == 0)
-      return Before.back().Text;
+      return trailingScope(Before.drop_back()) + Before.back().Text.str() +
+             "::";
     Depth -= isOneOf(Before.back(), "<");
   }
   return {};
+}
+
+/// The tokens since the last statement or brace.
+Tokens currentHead(Tokens Before) {
+  auto Back = reverse(Before.take_back(HeadTokens));
+  return Before.take_back(
+      find_if(Back, [](const Token &T) { return isOneOf(T, ";{}"); }) -
+      Back.begin());
+}
+
+/// The "dsp::" of a brace after "namespace dsp", and else nothing.
+std::string namespaceOpenedBy(Tokens Head) {
+  Head = Head.drop_until([](const Token &T) { return T.Text == "namespace"; });
+  return Head.size() > 1 ? textOf(Head.drop_front()).str() + "::" : "";
 }
 
 /// The last token of the body that follows the parameters, or null.
@@ -76,7 +91,12 @@ StringRef textOf(Tokens Run) {
 
 std::vector<FunctionText> findDefinitions(Tokens All) {
   std::vector<FunctionText> Found;
+  std::vector<std::string> Braces;
   for (size_t Open = 1; Open < All.size(); ++Open) {
+    if (isOneOf(All[Open], "{"))
+      Braces.push_back(namespaceOpenedBy(currentHead(All.take_front(Open))));
+    if (isOneOf(All[Open], "}") && !Braces.empty())
+      Braces.pop_back();
     if (!isOneOf(All[Open], "("))
       continue;
     Tokens Before = All.take_front(Open).take_back(HeadTokens);
@@ -89,10 +109,8 @@ std::vector<FunctionText> findDefinitions(Tokens All) {
     for (const Token &Part : Name)
       Text.Name += Part.Text;
     Text.Scope = trailingScope(Before.drop_back(Name.size()));
-    Text.Head = Before.take_back(
-        find_if(reverse(Before),
-                [](const Token &T) { return isOneOf(T, ";{}"); }) -
-        Before.rbegin());
+    Text.Namespaces = llvm::join(Braces, "");
+    Text.Head = currentHead(Before);
     for (Tokens Rest = until(All.drop_front(Open + 1), ")"); !Rest.empty();) {
       Tokens One = Text.Parameters.emplace_back(until(Rest, ",", true));
       Rest = Rest.drop_front(std::min(One.size() + 1, Rest.size()));

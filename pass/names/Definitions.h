@@ -13,8 +13,9 @@ namespace snug {
 struct FunctionText {
   /// The name has no scopes and no spaces, as in "operator+=".
   std::string Name;
-  /// The class or namespace before the name, if the definition has one.
-  llvm::StringRef Scope;
+  /// The namespaces around the definition, and the scopes before its name. Each
+  /// ends in "::", and has no arguments of templates.
+  std::string Namespaces, Scope;
   /// The tokens from the start of the declaration to the parameters.
   Tokens Head;
   llvm::SmallVector<Tokens, 4> Parameters;

@@ -86,7 +86,7 @@ std::string scopedName(const DIType &T) {
        isa_and_nonnull<DINamespace, DIType>(Scope); Scope = Scope->getScope())
     if (!Scope->getName().empty())
       Name = (Scope->getName() + "::" + Name).str();
-  return withoutTemplateArguments(Name);
+  return bareName(Name);
 }
 
 std::string scopedName(const StructType &T) {
@@ -94,11 +94,8 @@ std::string scopedName(const StructType &T) {
   StringRef Written = T.hasName() ? T.getName() : "";
   if (!Written.consume_front("struct.") && !Written.consume_front("class."))
     return {};
-  std::string Name = withoutTemplateArguments(Written);
+  std::string Name = bareName(Written);
   Name = Name.substr(0, Name.find('.'));
-  constexpr StringLiteral Unnamed = "(anonymous namespace)::";
-  for (size_t At = 0; (At = Name.find(Unnamed)) != std::string::npos;)
-    Name.erase(At, Unnamed.size());
   return Name == "anon" ? "" : Name;
 }
 

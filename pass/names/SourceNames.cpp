@@ -104,7 +104,7 @@ FunctionName::FunctionName(StringRef Symbol) : Full(demangle(Symbol)) {
   Plain = Scope == std::string::npos ? Full : Full.substr(Scope + 2);
 }
 
-std::string withoutTemplateArguments(StringRef Name) {
+std::string bareName(StringRef Name) {
   std::string Bare;
   int Depth = 0;
   for (char C : Name) {
@@ -113,6 +113,9 @@ std::string withoutTemplateArguments(StringRef Name) {
       Bare += C;
     Depth -= C == '>' && Depth > 0;
   }
+  constexpr StringLiteral Unnamed = "(anonymous namespace)::";
+  for (size_t At = 0; (At = Bare.find(Unnamed)) != std::string::npos;)
+    Bare.erase(At, Unnamed.size());
   return Bare;
 }
 

@@ -38,8 +38,9 @@ struct FunctionName {
   bool HasQualifiers = false;
 };
 
-/// Makes "dsp::Filter::run" of "dsp::Filter<float>::run<4>".
-std::string withoutTemplateArguments(llvm::StringRef Name);
+/// Makes "dsp::Filter::run" of "dsp::Filter<float>::run<4>". It leaves out
+/// anonymous namespaces too.
+std::string bareName(llvm::StringRef Name);
 
 /// Whether two paths lead to one file.
 bool isSameFile(llvm::StringRef A, llvm::StringRef B);

@@ -35,7 +35,7 @@ SmallVector<std::string> spellings(const GlobalObject &Object) {
         Name.Plain);
   // A member of a class template goes by the template's name too.
   auto [Scopes, Operator] = Qualified.split("::operator");
-  All.push_back(withoutTemplateArguments(Scopes) +
+  All.push_back(bareName(Scopes) +
                 (Operator.empty() ? "" : "::operator" + Operator.str()));
   return All;
 }

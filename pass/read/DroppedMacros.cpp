@@ -169,15 +169,14 @@ private:
   /// Returns the definition of F, if it has macros.
   const DefinitionInFile *definitionOf(Function &F, const FunctionName &Name) {
     SmallVector<const DefinitionInFile *, 2> Fitting;
-    std::string Scopes = "::" + withoutTemplateArguments(Name.Qualified);
+    std::string Scopes = "::" + bareName(Name.Qualified);
     auto Named = Definitions.find(Name.Plain);
     if (Named == Definitions.end())
       return nullptr;
     for (const DefinitionInFile &Text : Named->second)
       if (Text.Parameters.size() == Name.Parameters->size() &&
           (Text.Scope.empty() ||
-           StringRef(Scopes).contains(
-               ("::" + Text.Scope + "::" + Text.Name).str())))
+           StringRef(Scopes).contains("::" + Text.Scope + bareName(Text.Name))))
         Fitting.push_back(&Text);
     if (none_of(Fitting, std::mem_fn(&DefinitionInFile::hasMacros)))
       return nullptr;
@@ -199,7 +198,12 @@ private:
     });
     if (Marked == Fitting.end())
       return nullptr;
-    if (Fitting.size() == 1 && (!Inside.empty() || HasNames))
+    // A namesake in another namespace may be defined in a file that is not
+    // read.
+    bool IsWholeName =
+        bareName(Name.Qualified) ==
+        bareName((*Marked)->Namespaces + (*Marked)->Scope + (*Marked)->Name);
+    if (Fitting.size() == 1 && (!Inside.empty() || (HasNames && IsWholeName)))
       return *Marked;
     if (FunctionAnnotations Own = readAnnotations(F);
         Own.Inputs.empty() && Own.Outputs.empty() && !Own.Result)
@@ -235,6 +239,7 @@ private:
   void recover(Function &F, const FunctionName &Name,
                const DefinitionInFile &Text) {
     FunctionAnnotations Own = readAnnotations(F);
+    bool ClangKeptSome = hasMacroOnParameter(F);
     if (!Own.Result && !Own.Options) {
       FunctionAnnotations Added;
       for (const WrittenMacro &Macro : macrosIn(Text.Head))
@@ -249,7 +254,7 @@ private:
       Value *Holder = parameterFor(F, Name, Position, Word->Text);
       if (Holder)
         recoverOnParameter(F, Text, Parameter, From, *Holder);
-      else if (!hasMacroOnParameter(F))
+      else if (!ClangKeptSome)
         giveUp(F, Text, macrosIn(Parameter)[0],
                "cannot find this parameter without -fno-discard-value-names");
     }
@@ -260,7 +265,8 @@ private:
            any_of(F.getEntryBlock(), [](Instruction &I) {
              auto *Slot = dyn_cast<AllocaInst>(&I);
              return Slot && Slot->getAllocatedType()->isAggregateType() &&
-                    Slot->hasMetadata(RangeKind);
+                    (Slot->hasMetadata(RangeKind) ||
+                     Slot->hasMetadata(ErrorKind));
            });
   }
 

@@ -14,6 +14,7 @@
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -88,7 +89,7 @@ SmallVector<std::string, 3> calleeSpellings(Instruction &I) {
   if (isa<IntrinsicInst>(Call))
     return {};
   FunctionName Name(Call->getCalledFunction()->getName());
-  return {Name.Plain, withoutTemplateArguments(Name.Qualified)};
+  return {Name.Plain, bareName(Name.Qualified)};
 }
 
 unsigned sourceLineOf(const Instruction &I) {

@@ -53,6 +53,14 @@ void Shaper<T>::fill(SNUG_RANGE(0, 1) const T *in, SNUG_ERROR(1e-4) T *out, int 
 
 template <class T> T later(T);
 
+namespace dsp {
+namespace {
+template <class T> struct Gate { void open(T, T &); };
+// CHECK-DAG: Gate<double>::open: gain: approximated; x in [0, 1]
+template <class T> void Gate<T>::open(SNUG_RANGE(0, 1) T x, SNUG_ERROR(1e-6) T &gain) { gain = std::sin(x); }
+} // namespace
+} // namespace dsp
+
 #ifdef UNREADABLE
 constexpr int Top = 2;
 template <class T> struct Other { T apply(T); };
@@ -72,6 +80,9 @@ int main() {
     Made.fill(&in, &out, 1L);
     Made.fill(&in, &out, 1);
     EXPECT(out, 1e-4);
+    double gain;
+    dsp::Gate<double>().open(in, gain);
+    EXPECT(gain, 1e-6);
     EXPECT(later<double>(in), 1e-8);
   }
 }
