@@ -59,6 +59,8 @@ public:
       Given = applySpec(Common.Spec, M, Diags);
     Changed |= dropUnwantedDebugInfo(M);
     remarkOnNearMisses(M, Given, Common, Names, Diags);
+    if (mayHaveAnnotations(M) && !Diags.failed())
+      Changed |= inlineLambdasWithTargets(M, FAM);
     if (!Diags.failed())
       Changed |= Profiles.start();
     if (mayHaveAnnotations(M)) {
@@ -107,10 +109,8 @@ private:
   }
 
   bool rewriteAll() {
-    if (!Diags.failed()) {
+    if (!Diags.failed())
       shareAnnotationsWithRegions(M);
-      inlineLambdasWithTargets(M, FAM);
-    }
     FunctionOptions PerFunction(Common);
     SmallVector<Function *> Defined;
     SmallPtrSet<const Function *, 8> WithOwn;

@@ -109,16 +109,20 @@ private:
 
 } // namespace
 
-void inlineLambdasWithTargets(Module &M, FunctionAnalysisManager &FAM) {
+bool inlineLambdasWithTargets(Module &M, FunctionAnalysisManager &FAM) {
   SmallVector<WeakVH> Lambdas;
   for (Function &F : M)
     if (!F.isDeclaration() && F.getName().starts_with("_ZZ") &&
         hasLocalWith(F, ErrorKind) && isPlainLambdaCode(F))
       Lambdas.emplace_back(&F);
+  bool Changed = false;
   for (Value *Lambda : Lambdas)
-    if (LambdaRoute Route;
-        Lambda && Route.trace(*cast<Function>(Lambda)) && Route.leadsToRanges())
+    if (LambdaRoute Route; Lambda && Route.trace(*cast<Function>(Lambda)) &&
+                           Route.leadsToRanges()) {
       Route.inlineAll(FAM);
+      Changed = true;
+    }
+  return Changed;
 }
 
 } // namespace snug

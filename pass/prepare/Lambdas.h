@@ -11,8 +11,8 @@
 namespace snug {
 
 /// It leaves a lambda that has annotations in its signature, or whose calls are
-/// not all in sight.
-void inlineLambdasWithTargets(llvm::Module &M,
+/// not all in sight. Returns whether it inlined any.
+bool inlineLambdasWithTargets(llvm::Module &M,
                               llvm::FunctionAnalysisManager &FAM);
 
 } // namespace snug
