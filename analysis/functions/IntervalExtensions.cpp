@@ -85,7 +85,7 @@ std::optional<Interval> encloseRemainder(Fn F, Interval X) {
   double Radius = monotoneRadius(F);
   Interval Y = Interval::empty();
   if (Interval Near = intersect(X, Interval::around(Radius)); !Near.isEmpty())
-    Y = hull(atPoint(F, Near.Lo), atPoint(F, Near.Hi));
+    Y = hull(encloseAtPoint(F, Near.Lo), encloseAtPoint(F, Near.Hi));
   for (Interval Side : {Interval(-Infinity, -Radius), {Radius, Infinity}})
     if (Interval Far = intersect(X, Side); !Far.isEmpty()) {
       std::optional<Interval> Part = encloseByDefinition(F, Far);
