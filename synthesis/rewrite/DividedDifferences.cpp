@@ -70,6 +70,10 @@ void DividedDifferences::solve(NodeId Id, Split S) {
 /// Bounds a node's exact value from below, wherever it has one.
 double DividedDifferences::least(NodeId Id) const {
   ErrorAnalysis E(G, Id, {}, {});
+  // The range of a sum may rest on assumptions about the code as written.
+  for (unsigned I = 0; I < E.inputs().size(); ++I)
+    if (E.input(I).Accumulates)
+      return -Infinity;
   double Lo = E.run(E.wholeBox()) ? E.result().Exact.Lo : -Infinity;
   return G[Id].Kind == Op::Sqrt ? std::max(Lo, 0.0) : Lo;
 }
