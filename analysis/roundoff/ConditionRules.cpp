@@ -196,7 +196,8 @@ void ErrorAnalysis::limitOperands() {
 
 /// For a finite b > 0, a <= b gives a / b <= 1 and |a| <= b gives |a / b| <= 1.
 /// Rounding is monotone, so that holds for the computed quotient too. With b a
-/// normal number, it still does if a is flushed to zero.
+/// normal number, it still does if a is flushed to zero. For the exact values and
+/// a finite c, it also gives c a / b <= c if c >= 0, and >= c if c <= 0.
 void ErrorAnalysis::limitQuotients(const Node &Comparison, bool Truth,
                                    bool Computed) {
   if (Comparison.Kind == Op::Equal)
@@ -214,6 +215,15 @@ void ErrorAnalysis::limitQuotients(const Node &Comparison, bool Truth,
     if (N.Args[1] == High && (N.Args[0] == Low || OfMagnitude))
       limit(Id, Computed ? &TapeEntry::ComputedLimit : &TapeEntry::ExactLimit,
             {Interval(OfMagnitude ? -1 : -Infinity, 1)});
+    const Node &Product = Tape[N.Args[0]].N;
+    if (Computed || N.Args[1] != High || Product.Kind != Op::Mul)
+      continue;
+    for (unsigned I : {0, 1})
+      if (const Enclosure &Factor = Tape[Product.Args[1 - I]].Value;
+          Product.Args[I] == Low && !Factor.fault() &&
+          Factor.Exact.isFinite() && Lesser.Value.Exact.isFinite())
+        limit(Id, &TapeEntry::ExactLimit,
+              {Factor.Exact * Interval(std::min((Lesser.Value.Exact / B).Lo, 1.0), 1)});
   }
 }
 

@@ -80,6 +80,28 @@ bool widen(Sketch &D, const Assembly &Code, NodeId Culprit,
   return Wider;
 }
 
+/// Under a relation between inputs, a search may run out before it has shown that
+/// an operand keeps to its true range. This gives the hole's domain more room.
+bool stretch(Sketch &D, const Assembly &Code, NodeId Culprit) {
+  auto Found = std::ranges::find(Code.Nodes, Culprit);
+  if (Found == Code.Nodes.end() || conditionsOf(Code.S)[Culprit].empty())
+    return false;
+  Hole &At = D.Holes[Found - Code.Nodes.begin()];
+  std::vector<Interval> Old = At.Domain;
+  for (unsigned I = 0; I < Old.size() && Old[I].isFinite(); ++I) {
+    // An end keeps its sign.
+    auto Raise = [&](double End) {
+      return End > 0 ? End + Old[I].width() / 2
+                     : std::min(End + Old[I].width() / 2, End / 2);
+    };
+    NumType Type = D.S.G.type(At.Operands[I]);
+    Interval Wider(-Raise(-Old[I].Lo), Raise(Old[I].Hi));
+    At.Domain[I] =
+        restrict(FloatFormat::of(Type).outward(Wider), *At.F, I, Type);
+  }
+  return At.Domain != Old;
+}
+
 /// Adds the middle and two corners of a box, with the other inputs as they are
 /// in some of the points.
 void addPoints(std::vector<Point> &Points, const ErrorAnalysis &E,
@@ -218,6 +240,8 @@ Verification verifyAndRefine(KernelGenerator &B, Sketch D,
     S.Refused = true;
     if (--B.Retries < 0)
       break;
+    if (Why.Kind == Fault::OutsideKernel && stretch(D, S.Code, Why.Node))
+      continue;
     size_t Known = Points.size();
     addPoints(Points, E, Failed);
     // If the new points explain the failure, they are all that was missing.

@@ -16,6 +16,7 @@ public:
   explicit Generator(uint64_t Seed);
   std::string describe() const;
   /// Returns some conditions on the nodes so far, of which a few hold exactly.
+  /// It may choose a new root.
   Assumption assumption();
 
   Dice D;
@@ -203,6 +204,12 @@ Assumption Generator::assumption() {
   Assumption Assumed;
   for (unsigned Count = 1 + D.below(5); Count > 0; --Count) {
     NodeId Part = condition(G.type(Root), D.below(2)).Id;
+    // An order bounds the quotient of its sides.
+    if (Node Test = G[Part]; isComparison(Test.Kind) && D.oneIn(4)) {
+      Term Top{&G, Test.Args[0]};
+      Top = D.oneIn(2) ? Top : Top * operand(Top.type());
+      Root = (Top / Term{&G, Test.Args[1]}).Id;
+    }
     // The conditions are made to hold together at one point at least.
     std::vector<Sample> At = sample(G, G.size() - 1, Rules, Dice(0), 100);
     if (!At.empty() && At[Part].Computed == 0)
@@ -333,9 +340,8 @@ TEST(Soundness, TargetsUnderAssumptions) {
   unsigned Met = 0, Count = scaled(500);
   for (unsigned Seed = 0; Seed < Count; ++Seed) {
     Generator Case(Seed + (uint64_t{4} << 32));
-    Target Goal{
-        .Value = Case.Root, .Absolute = 1, .Assumed = Case.assumption()};
-    const Assumption &Assumed = Goal.Assumed;
+    Assumption Assumed = Case.assumption();
+    Target Goal{.Value = Case.Root, .Absolute = 1, .Assumed = Assumed};
     double Error = boundError(Case.G, Goal, Case.Rules, {.Work = 3000}).Upper;
     Interval Range =
         boundRange(Case.G, Case.Root, conditionsFor(Case.G, NoNode, Assumed),
