@@ -34,6 +34,11 @@ inline constexpr NodeId GraphSizeLimit = 100000;
 /// the original code is to run. A bound on the code as written holds where the
 /// condition is true, both as computed and exactly. Without Settings::Guarded
 /// there is no test, and that goes for the new code too.
+///
+/// If Assumption::How is given as Promised, and the condition has no call and
+/// no sum, the bound on the code as written also holds wherever the test
+/// passes. The test then has the condition's own operations, and no exact truth
+/// is used.
 struct Program {
   Graph Formulas;
   std::vector<Target> Targets;

@@ -196,8 +196,8 @@ void ErrorAnalysis::limitOperands() {
 
 /// For a finite b > 0, a <= b gives a / b <= 1 and |a| <= b gives |a / b| <= 1.
 /// Rounding is monotone, so that holds for the computed quotient too. With b a
-/// normal number, it still does if a is flushed to zero. For the exact values and
-/// a finite c, it also gives c a / b <= c if c >= 0, and >= c if c <= 0.
+/// normal number, it still does if a is flushed to zero. For the exact values
+/// and a finite c, it also gives c a / b <= c if c >= 0, and >= c if c <= 0.
 void ErrorAnalysis::limitQuotients(const Node &Comparison, bool Truth,
                                    bool Computed) {
   if (Comparison.Kind == Op::Equal)
@@ -223,7 +223,8 @@ void ErrorAnalysis::limitQuotients(const Node &Comparison, bool Truth,
           Product.Args[I] == Low && !Factor.fault() &&
           Factor.Exact.isFinite() && Lesser.Value.Exact.isFinite())
         limit(Id, &TapeEntry::ExactLimit,
-              {Factor.Exact * Interval(std::min((Lesser.Value.Exact / B).Lo, 1.0), 1)});
+              {Factor.Exact *
+               Interval(std::min((Lesser.Value.Exact / B).Lo, 1.0), 1)});
   }
 }
 

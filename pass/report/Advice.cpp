@@ -98,7 +98,10 @@ std::string adviceFor(const TargetResult &Result, const TargetSite &S,
                       const Translation &T, const Function &F,
                       WorkingCopies &Copies) {
   SmallVector<std::string, 2> Statements;
+  bool ReadsCall = false;
   for (const Advice &Each : Result.Remedies) {
+    for (NodeId Id : T.Formulas.operandClosure(Each.Subject))
+      ReadsCall |= T.Formulas[Id].Kind == Op::Call;
     auto [Subject, In] = Quoter(T, F, Copies).quote(Each.Subject);
     if (Each.Subtrahend != NoNode) {
       std::string Other = Quoter(T, F, Copies).quote(Each.Subtrahend).first;
@@ -116,9 +119,11 @@ std::string adviceFor(const TargetResult &Result, const TargetSite &S,
   }
   std::string Text;
   if (!Statements.empty())
-    Text = "; or write " + join(Statements, ", and ") +
-           (S.MayDisagree ? ", and read all inputs before the branch" : "") +
-           (Result.RemediesSuffice ? "" : ", and raise the target");
+    Text =
+        "; or write " + join(Statements, ", and ") +
+        (S.MayDisagree && ReadsCall ? ", and read all inputs before the branch"
+                                    : "") +
+        (Result.RemediesSuffice ? "" : ", and raise the target");
   return S.Hint.empty() ? Text : Text + "; " + S.Hint;
 }
 

@@ -49,6 +49,11 @@ std::vector<uint32_t> inputsUnder(const Graph &G, NodeId Root) {
   return Found;
 }
 
+bool hasCallUnder(const Graph &G, NodeId Root) {
+  return any_of(G.operandClosure(Root),
+                [&](NodeId Id) { return G[Id].Kind == Op::Call; });
+}
+
 bool isNeverTrue(const Graph &G, NodeId Holds, const ArithmeticModel &Rules) {
   if (Holds == NoNode)
     return false;
@@ -193,12 +198,12 @@ NodeId Translator::onConversions(NodeId Part, ArrayRef<uint32_t> Inputs) {
 
 /// Says what keeps a part from being assumed for a value that has these inputs,
 /// or nothing. With MayDisagree, the bound on the code as written must hold
-/// wherever the test passes, also for a stand-in. So the part must be one that
-/// all code decides alike.
+/// wherever the test passes, also for a stand-in. So the part may read no
+/// stand-in, and the test must have its very operations, which rules out calls.
 std::string Translator::obstacleToAssuming(const AssumedPart &Part,
                                            ArrayRef<uint32_t> Inputs,
                                            bool MayDisagree) const {
-  bool IsFirm = !Chosen.Planner.RoundedInputs;
+  bool IsFirm = true;
   for (uint32_t Index : Part.Inputs) {
     const InputSource &Source = Result.Sources[Index];
     const Input &In = G.inputs()[Index];
@@ -208,13 +213,9 @@ std::string Translator::obstacleToAssuming(const AssumedPart &Part,
     if (!IsThere && Stated.Borrowed.contains(Index))
       return "it reads '" + In.Name +
              "' after && or ||; give each part a statement of its own";
-    IsFirm &= IsThere && !Source.Sum && In.Error == 0 && In.RelativeError == 0;
+    IsFirm &= IsThere && !Source.Sum;
   }
-  if (MayDisagree &&
-      (!IsFirm || any_of(G.operandClosure(Part.Node), [&](NodeId Id) {
-        return rounds(G[Id].Kind) ||
-               (G[Id].Kind == Op::Convert && G.type(Id) == NumType::Float);
-      })))
+  if (MayDisagree && (!IsFirm || hasCallUnder(G, Part.Node)))
     return "an input exists only under a condition that rounding can flip; "
            "read the inputs before the branch";
   return "";
@@ -297,7 +298,8 @@ Assumption Translator::assumptionFor(TargetSite &S, NodeId Value,
     Tied.insert(Next->Inputs.begin(), Next->Inputs.end());
   }
 
-  Assumption Assumed;
+  Assumption Assumed{.How = MayDisagree ? Assumption::Promised
+                                        : Assumption::AsWritten};
   const CallInst *Last = nullptr;
   for (const AssumedPart &Part : Parts) {
     if (!Part.IsTaken)
@@ -341,6 +343,11 @@ void Translator::findAssumptions() {
             Stated.OfTerms.try_emplace(Loop, Assumed).first->second;
       }
     S.Goal.Assumed = assumptionFor(S, S.Goal.Value, S.Marker, S.MayDisagree);
+    for (uint32_t Index : S.Inputs)
+      if (const std::optional<Sum> &Loop = G.inputs()[Index].Accumulates;
+          Loop && S.Hint.empty() && hasCallUnder(G, Loop->Initial))
+        S.Hint = "no assumption counts for the start of the sum '" +
+                 G.inputs()[Index].Name + "'; add that value after the loop";
     for (CallInst *Statement : Stated.Statements)
       if (S.Hint.empty() && !Stated.Reached.contains(Statement) &&
           !placeOfAssumption(*Statement).empty())

@@ -80,8 +80,9 @@ bool widen(Sketch &D, const Assembly &Code, NodeId Culprit,
   return Wider;
 }
 
-/// Under a relation between inputs, a search may run out before it has shown that
-/// an operand keeps to its true range. This gives the hole's domain more room.
+/// Under a relation between inputs, a search may run out before it has shown
+/// that an operand keeps to its true range. This gives the hole's domain more
+/// room.
 bool stretch(Sketch &D, const Assembly &Code, NodeId Culprit) {
   auto Found = std::ranges::find(Code.Nodes, Culprit);
   if (Found == Code.Nodes.end() || conditionsOf(Code.S)[Culprit].empty())

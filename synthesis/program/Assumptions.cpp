@@ -66,7 +66,8 @@ void chooseExact(Graph &G, NodeId Value, NodeId When, Assumption &Assumed,
   // No margin can make sure of an equation.
   std::vector<NodeId> Parts = conjunctsOf(G, Assumed.Holds);
   std::erase_if(Parts, [&](NodeId Id) { return G[Id].Kind == Op::Equal; });
-  if (Parts.empty() || Search({}).Upper <= 0)
+  if (Parts.empty() || Assumed.How == Assumption::Promised ||
+      Search({}).Upper <= 0)
     return;
   // A point without a value has another cause, which a refusal should name. If
   // the search merely ran out, the proof itself may need no margin.

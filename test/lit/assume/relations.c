@@ -48,7 +48,7 @@ double cached(SNUG_RANGE(0.01, 16) double t, SNUG_RANGE(0.05, 100) double invers
 // CHECK: level: the result: approximated
 SNUG_ERROR(1e-6) double level(SNUG_RANGE(0, 100) double x, SNUG_RANGE(0.5, 100) double top) {
   __builtin_assume(x <= top);
-  return asin(x / top);
+  return asin(x / top) + cos(3 * x / top);
 }
 
 // CHECK: share: the result: approximated
@@ -88,6 +88,20 @@ void gaps(int n, SNUG_RANGE(0, 9) const double *a, SNUG_RANGE(0, 9) const double
   }
 }
 
+// The charge is read only inside the cut-off, which rounding can flip.
+// CHECK: screened: the result: approximated
+SNUG_ERROR(1e-4) double screened(SNUG_RANGE(1, 20) int n, SNUG_RANGE(-5, 5) const double *x,
+                                 SNUG_RANGE(-1, 1) const double *charge) {
+  double energy = 0;
+  for (int j = 0; j < n; ++j) {
+    double r2 = x[j] * x[j];
+    SNUG_ASSUME(r2 > 0.5);
+    if (r2 < 16)
+      energy += charge[j] * exp(-r2) / r2;
+  }
+  return energy;
+}
+
 int main(void) {
   REPEAT(3000) {
     // These points come close to the antipode.
@@ -109,6 +123,8 @@ int main(void) {
     for (int i = 1; i < 20; ++i)
       logits[i] = draw(-10, top);
     EXPECT(log_sum(20, logits, top), 1e-5);
+    double places[] = {draw(0.75, 5), -4, draw(-5, -0.75)}, charges[] = {1, -1, y / 2};
+    EXPECT(screened(3, places, charges), 1e-4);
   }
   double a[99], b[99], out[99];
   for (int i = 0; i < 99; ++i) {
