@@ -174,7 +174,8 @@ bool Verdict::adopt(Plan &Result, const ProgramProof &Proof,
                 Add(Old->Term, Old->Assumed,
                     {.Value = New->Term, .Assumed = New->Assumed});
     }
-    if (!Added)
+    if (!Added ||
+        !keepsPromises(Written, Written.Targets[Covered[J]], S, S.Targets[J]))
       return false;
   }
   Result.Outputs = std::move(Outputs);

@@ -199,6 +199,32 @@ WorkingProgram forNewCode(WorkingProgram S, bool Guarded) {
   return S;
 }
 
+bool keepsPromises(const WorkingProgram &Old, const Target &OldGoal,
+                   const WorkingProgram &New, const Target &NewGoal) {
+  // A graph stores equal nodes once, so equal formulas get one number here.
+  Graph Both;
+  auto Number = [&](const Graph &G, NodeId Root) {
+    std::unordered_map<NodeId, NodeId> Map{{NoNode, NoNode}};
+    for (NodeId Id : G.operandClosure(Root)) {
+      Node N = G[Id];
+      for (NodeId &Arg : N.Args)
+        Arg = Map.at(Arg);
+      Map[Id] = Both.add(N);
+    }
+    return Map.at(Root);
+  };
+  auto Keeps = [&](const Assumption &Before, const Assumption &After) {
+    return !Before || Before.How != Assumption::Promised ||
+           Number(Old.G, Before.Holds) == Number(New.G, After.Holds);
+  };
+  return Keeps(OldGoal.Assumed, NewGoal.Assumed) &&
+         std::ranges::all_of(New.sumsOf(NewGoal.Value), [&](uint32_t Index) {
+           const std::optional<Sum> &Before = Old.G.inputs()[Index].Accumulates,
+                                    &After = New.G.inputs()[Index].Accumulates;
+           return Before && After && Keeps(Before->Assumed, After->Assumed);
+         });
+}
+
 std::optional<NodeId> writeTest(const WorkingProgram &S, const Target &Part,
                                 Lowered &L, const ArithmeticModel &Rules) {
   const Assumption &Assumed = Part.Assumed;

@@ -26,6 +26,11 @@ void chooseExactConditions(WorkingProgram &S, const ArithmeticModel &Rules,
 /// if that code is guarded, and promised otherwise.
 WorkingProgram forNewCode(WorkingProgram S, bool Guarded);
 
+/// Whether each assumption that is given as Promised has kept its operations in
+/// New, whose target is a rewriting of this one of Old.
+bool keepsPromises(const WorkingProgram &Old, const Target &OldGoal,
+                   const WorkingProgram &New, const Target &NewGoal);
+
 /// Adds the test of a part's assumption to L, the lowered code of S. The result
 /// is NoNode if there is nothing to test, and nothing if no test is good
 /// enough.

@@ -270,8 +270,7 @@ std::optional<WorkingProgram> Regrouper::run() {
   }
   // A condition narrows the very nodes that it compares, and copysign and atan2
   // read the sign of a zero, which regrouping may change. So the nodes under
-  // these stay as written, unless they depend on a call. Plan.h promises that
-  // of an assumption.
+  // these stay as written, unless they depend on a call.
   for (NodeId Id : G.operandClosure(Protected)) {
     Calls[Id] = G[Id].Kind == Op::Call ||
                 std::ranges::any_of(G[Id].operands(),
