@@ -117,6 +117,8 @@ std::optional<Reduction> reduce(Term X, Interval Domain,
   //   |computed - (r + k Left)| <= Slope |r| + Constant.
   Ball Left = By.Step;
   double Slope = 0, Constant = 0;
+  // The first rounding adds at least this much of Constant.
+  double FirstConstant = 0;
   int Spare = F.Precision - std::bit_width(static_cast<uint64_t>(2 * Most));
   R.Reduced = X;
   for (unsigned I = 0; I < By.Parts && !Left.isZero(); ++I) {
@@ -147,6 +149,10 @@ std::optional<Reduction> reduce(Term X, Interval Domain,
     Constant = addUp(addUp(mulUp(Constant, 1 + 2 * U),
                            mulUp(U, mulUp(Most, Left.range().mag()))),
                      F.minSubnormal());
+    if (double Rest = mulUp(Most, Left.range().mag());
+        I == 0 && (M.HasFma || shorten(Part, Spare) == Part) && Most >= 0.5 &&
+        Rest <= By.Step.range().mig() / 16)
+      FirstConstant = mulDown(U, Rest);
   }
   // What is left of h is never subtracted, which adds |k Left|.
   Constant = addUp(Constant, mulUp(Most, Left.range().mag()));
@@ -159,9 +165,16 @@ std::optional<Reduction> reduce(Term X, Interval Domain,
   // Where k = 0 nothing is rounded. Elsewhere |r| >= Least, so that
   // Constant <= (Constant / Least) |r|.
   R.Least = By.Relative ? leastDistance(By.Step, R.Quotients, F) : 0;
-  if (R.Least > 0)
-    R.Error = {R.Error.Absolute, addUp(Slope, divUp(Constant, R.Least)),
-               Flushed};
+  // Let y = r + k Left be the first difference, with |k Left| <= |h| / 16 and
+  // k != 0. If |y| <= |h| / 8, then |x| >= |h| / 4, so y is a multiple of the
+  // ulp of h / 4 and is not rounded. Otherwise |y| <= 2 |r|. So a further u in
+  // Slope, which later steps grow to less than 2 u, may replace FirstConstant.
+  if (R.Least > 0) {
+    double Rest = addUp(Constant, -FirstConstant);
+    double Extra =
+        std::min(divUp(Constant, R.Least), addUp(2 * U, divUp(Rest, R.Least)));
+    R.Error = {R.Error.Absolute, addUp(Slope, Extra), Flushed};
+  }
 
   // The range must hold |r| plus its error. It has one of a few standard
   // widths, so that reductions share their fits.

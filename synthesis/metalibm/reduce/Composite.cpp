@@ -95,7 +95,10 @@ void Composite::offer(Term Result) {
   const Problem &P = C.P;
   Generator &B = C.B;
   double Error = P.Relative ? std::min(P.Error, 0.125) : P.Error;
-  D.S.Targets = {P.Relative ? Target{Result.Id, P.Underflow * 0.9, Error}
+  // No rounding fits in a smaller term, and without one the proof avoids them.
+  double Underflow =
+      P.Underflow < P.format().minSubnormal() ? 0 : P.Underflow * 0.9;
+  D.S.Targets = {P.Relative ? Target{Result.Id, Underflow, Error}
                             : Target{Result.Id, Error, 0}};
   std::vector<std::vector<Condition>> Conditions = conditionsOf(D.S);
   for (Hole &At : D.Holes)

@@ -132,10 +132,11 @@ void hyperbolic(BestCandidate &C, Fn F) {
       return F == Fn::Cosh ? E + 0.25 / E : E - 0.25 / E;
     });
   // With m = expm1 x, 1 - exp(-x) = m / (m + 1), so 2 sinh x = m + m / (m + 1).
+  // As a product by nearly 1, it keeps its relative error where it underflows.
   if (F == Fn::Sinh && C.P.Relative)
     offer(C, "expm1", 14, [](Composite &K, Term X) {
       Term M = K.hole(X, Fn::Expm1);
-      return 0.5 * (M + M / (M + 1));
+      return M * (0.5 + 0.5 / (M + 1));
     });
   if (F != Fn::Tanh)
     return;
