@@ -11,6 +11,7 @@
 // the result of verifyProgram.
 #include "synthesis/Plan.h"
 #include "analysis/support/FloatEnvironment.h"
+#include "analysis/support/Work.h"
 #include "synthesis/Diagnose.h"
 #include "synthesis/PlanWith.h"
 #include "synthesis/SuggestAssumptions.h"
@@ -38,6 +39,16 @@ constexpr size_t SuggestionFitLimit = 900;
 /// Each try is a whole search, which only a program with fewer nodes than this,
 /// and with no more targets, can afford.
 constexpr size_t SuggestionNodeLimit = 200, SuggestionTargetLimit = 4;
+/// The search for code may do this much work for each so many nodes, calls or
+/// targets, whichever gives most.
+constexpr uint64_t SearchWork = 3 * WorkPerSecond;
+constexpr double OrdinaryNodes = 250, OrdinaryCalls = 12, OrdinaryTargets = 4;
+/// Suggestions get what the rest has left of the first amount, and at least the
+/// second.
+constexpr uint64_t PlanWork = 7 * WorkPerSecond / 2,
+                   LeastSuggestionWork = WorkPerSecond / 4;
+/// A search for all targets leaves the rest to those that follow a failure.
+constexpr double JointShare = 0.75;
 /// Conditions are suggested for no more targets of one function than this.
 constexpr unsigned AdviceLimit = 4;
 
@@ -52,6 +63,16 @@ NumType loopType(const WorkingProgram &S) {
   for (NodeId Root : Roots)
     Single &= S.G.type(Root) != NumType::Double;
   return Single ? NumType::Float : NumType::Double;
+}
+
+uint64_t searchWork(const WorkingProgram &S) {
+  std::vector<NodeId> Nodes = S.G.operandClosure(S.roots());
+  auto Calls = std::ranges::count(Nodes, Op::Call,
+                                  [&](NodeId Id) { return S.G[Id].Kind; });
+  return static_cast<uint64_t>(
+      SearchWork *
+      std::max({1.0, Nodes.size() / OrdinaryNodes, Calls / OrdinaryCalls,
+                S.Targets.size() / OrdinaryTargets}));
 }
 
 class Planner {
@@ -69,6 +90,8 @@ private:
     size_t Fits = 0;
     /// The largest target that the code as written was not proven to meet.
     double Missed = 0;
+    /// The search ends when the count of work reaches this.
+    uint64_t End = 0;
   };
 
   Generator backend() const {
@@ -113,6 +136,7 @@ private:
   /// The targets that the new code covers.
   std::vector<size_t> Covered;
   bool Refused = false;
+  uint64_t WorkAtStart = WorkLimit::spent();
   unsigned Advised = 0;
   Plan Result;
 };
@@ -120,6 +144,7 @@ private:
 /// If no rewriting of a target can be proven, the target keeps its original
 /// operations. It then stays in Covered only if those meet its error bound.
 Verification Planner::search() {
+  WorkLimit Whole(searchWork(Written));
   size_t Count = Written.Targets.size();
   std::vector<bool> LeftAsWritten(Count);
   for (size_t I = 0; I < Count; ++I)
@@ -137,8 +162,10 @@ Verification Planner::search() {
   };
   // A target that fails even alone must not hold the others back.
   for (size_t I = 0; I < Count && Count > 1; ++I)
-    if (!holds(I) && !LeftAsWritten[I])
+    if (!holds(I) && !LeftAsWritten[I]) {
+      WorkLimit Own = WorkLimit::share(1.0 / (Count - I + 1));
       LeftAsWritten[I] = !Attempt({&I, 1}).Proven;
+    }
   for (unsigned Failures = 0; Failures < FailedSearchLimit &&
                               std::ranges::count(LeftAsWritten, false) > 0;
        ++Failures) {
@@ -146,6 +173,7 @@ Verification Planner::search() {
     for (size_t I = 0; I < Count; ++I)
       if (holds(I) || !LeftAsWritten[I])
         Covered.push_back(I);
+    WorkLimit Own = WorkLimit::share(Count > 1 ? JointShare : 1);
     Verification Proof = Attempt(Covered);
     Refused |= Proof.Refused;
     if (Proof.Proven)
@@ -201,15 +229,19 @@ void Planner::describeNewCode(const Verification &Proof) {
 
 /// Whether a new compilation would prove this target, were it the only one.
 /// Each proof that fails is taken from TriesLeft, and there is no answer if
-/// that runs out.
+/// that runs out. Nor is there one if the work does, since a new compilation
+/// would have more.
 std::optional<bool> Planner::canProve(const Target &Goal,
                                       SuggestionSearch &State) const {
-  auto &[TriesLeft, Fits, Missed] = State;
-  if (--TriesLeft < 0 || Fits > SuggestionFitLimit)
+  auto &[TriesLeft, Fits, Missed, End] = State;
+  WorkLimit Own(std::min(End - std::min(End, WorkLimit::spent()), SearchWork));
+  if (--TriesLeft < 0 || Fits > SuggestionFitLimit || WorkLimit::isReached())
     return std::nullopt;
   if (double Size = Goal.Absolute + Goal.Relative + Goal.Ulps; Size > Missed) {
     if (errorRatioAsWritten(Written.G, Goal, Rules) <= 1)
       return true;
+    if (Own.hasStopped())
+      return std::nullopt;
     Missed = Size;
   }
   if (Options.AnalyzeOnly || (!hasCall(Goal) && !cancelled(Goal)))
@@ -225,14 +257,17 @@ std::optional<bool> Planner::canProve(const Target &Goal,
   Fits += Fresh.DegreeSearches.size() + Fresh.SampledFitErrors.size();
   trace("target", Goal.Absolute, Goal.Relative, Goal.Ulps, "proven", Proven,
         "fits", Fits);
-  return TriesLeft < 0 ? std::nullopt : std::optional(Proven);
+  return TriesLeft < 0 || Own.hasStopped() ? std::nullopt
+                                           : std::optional(Proven);
 }
 
 void Planner::refuse(size_t Index) {
   TargetResult &R = Result.Results[Index];
   const Target &Goal = Written.Targets[Index];
   Prover CanProve;
-  SuggestionSearch State;
+  SuggestionSearch State{
+      .End = std::max(WorkAtStart + PlanWork,
+                      WorkLimit::spent() + LeastSuggestionWork)};
   if (Written.G.size() < SuggestionNodeLimit &&
       Written.Targets.size() <= SuggestionTargetLimit && !B.Defect)
     CanProve = [&](const Target &Figures) {

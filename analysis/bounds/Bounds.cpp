@@ -90,12 +90,14 @@ ErrorAnalysis evaluatorFor(const Graph &G, const Target &Goal,
 Maximum boundError(const Graph &G, const Target &Goal,
                    const ArithmeticModel &Rules, const Effort &Limits) {
   ErrorAnalysis E = evaluatorFor(G, Goal, Rules);
+  Effort Own = Limits;
+  Own.Refines = isAbsoluteOnly(Goal);
   Maximum Found = maximize(
       E,
       [&](const ErrorAnalysis &At) {
         return excess(At.result(), Goal, G.type(Goal.Value));
       },
-      Limits);
+      Own);
   Found.Upper = std::max(Found.Upper, 0.0);
   return Found;
 }

@@ -17,6 +17,10 @@
 namespace snug {
 namespace {
 
+/// Most searches end before this, and need no refined analysis.
+constexpr unsigned RoundsBeforeRefining = 24;
+constexpr size_t LeastWorkToRefine = 50000, RefinedWorkFactor = 4;
+
 /// Among cells with equal bounds, going deep first finds a singularity soonest.
 bool hasLowerPriority(const Cell &A, const Cell &B) {
   return std::tie(A.Upper, A.Depth, A.Serial) <
@@ -40,10 +44,11 @@ std::vector<Interval> cutByMagnitude(Interval X, double At) {
 class Search {
 public:
   Search(ErrorAnalysis &E, const Measure &M, const Effort &Limits)
-      : E(E), M(M), Limits(Limits), Guide(E, Limits, Result, Work) {}
+      : E(E), M(M), Limits(Limits), Guide(E, this->Limits, Result, Work) {}
   Maximum run();
 
 private:
+  void start();
   bool evaluate(Cell &C);
   void push(Cell C);
   void probe(Box Point);
@@ -53,7 +58,7 @@ private:
 
   ErrorAnalysis &E;
   const Measure &M;
-  const Effort &Limits;
+  Effort Limits;
   std::vector<Cell> Heap;
   Maximum Result;
   size_t Work = 0;
@@ -64,8 +69,9 @@ private:
 /// Bounds the measure on a cell. Returns false if the cell is proven empty.
 bool Search::evaluate(Cell &C) {
   constexpr size_t WorkPerCell = 4;
-  Work += E.size() + WorkPerCell;
-  if (!E.run(C.Region))
+  bool HasPoint = E.run(C.Region);
+  Work += E.work() + WorkPerCell;
+  if (!HasPoint)
     return false;
   // The cell starts with its parent's bound, which holds on any subset.
   if (double Value = M(E); Value < C.Upper)
@@ -86,8 +92,9 @@ void Search::push(Cell C) {
 
 /// Updates the lower bound, which only decides when to stop.
 void Search::probe(Box Point) {
-  Work += E.size();
-  if (!E.run(Point))
+  bool HasPoint = E.run(Point);
+  Work += E.work();
+  if (!HasPoint)
     return;
   if (double Value = M(E); Value > Result.Lower) {
     Result.Lower = Value;
@@ -142,17 +149,32 @@ void Search::splitCases(const Cell &C) {
   }
 }
 
-Maximum Search::run() {
+/// Replaces all cells by the whole box.
+void Search::start() {
+  Heap.clear();
   Cell First;
-  First.Upper = Infinity;
   First.Region = E.wholeBox();
   First.Region.SplitRanges.resize(E.splitVariables());
   First.SplitRanges.resize(E.splitVariables());
   First.Axes.resize(E.inputs().size() + E.splitVariables());
   if (evaluate(First))
     push(std::move(First));
+}
+
+Maximum Search::run() {
+  start();
   bool Stopped = false;
+  double Earlier = Infinity;
   for (unsigned Round = 0; !Heap.empty(); ++Round) {
+    if (Round == RoundsBeforeRefining && Limits.Refines &&
+        Limits.Work >= LeastWorkToRefine && !Guide.isDone(Heap.front().Upper) &&
+        E.refine()) {
+      Earlier = Heap.front().Upper;
+      Limits.Work *= RefinedWorkFactor;
+      start();
+      if (Heap.empty())
+        break;
+    }
     std::pop_heap(Heap.begin(), Heap.end(), hasLowerPriority);
     Cell C = std::move(Heap.back());
     Heap.pop_back();
@@ -162,7 +184,7 @@ Maximum Search::run() {
       Result.Singular = C.Region;
     if (Guide.isDone(C.Upper) || (!C.Comparison && !splitAxis(C))) {
       // No cell in the heap has a larger bound than C.
-      Result.Upper = C.Upper;
+      Result.Upper = std::min(C.Upper, Earlier);
       Result.Worst = std::move(C.Region);
       Stopped = true;
       break;

@@ -22,6 +22,9 @@ struct Effort {
   /// It stops once it has evaluated this many nodes, over all boxes.
   size_t Work = 100000;
   bool WantsLeaves = false;
+  /// If set, a long search starts again with ErrorAnalysis::refine(), and
+  /// may then do more work. That keeps no relative bound, and no leaves.
+  bool Refines = false;
 };
 
 struct Maximum {

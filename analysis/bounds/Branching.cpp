@@ -4,6 +4,7 @@
 // Not trusted: BranchAndBound.cpp makes the cuts and bounds the parts. Its
 // result holds for any choice made here, which only steers speed and tightness.
 #include "analysis/bounds/Branching.h"
+#include "analysis/support/Work.h"
 
 namespace snug {
 namespace {
@@ -47,7 +48,7 @@ double cutPositive(double Lo, double Hi, double Top) {
 bool Brancher::isDone(double Upper) const {
   double Lower = Found.Lower;
   return Upper <= Limits.Goal || Lower > Limits.Hopeless || Lower >= Upper ||
-         Work >= Limits.Work ||
+         Work >= Limits.Work || WorkLimit::isReached() ||
          (std::isfinite(Lower) &&
           Upper - Lower <=
               std::min(Limits.Tolerance * std::abs(Lower), Limits.Gap));
@@ -125,8 +126,8 @@ double Brancher::gain(const Cell &C, unsigned Axis, const Trial &T) const {
     Most = std::max(Most, Left);
   }
   return 1 - std::lerp(Total / T.Parts, Most,
-                       Axis < Whole.Ranges.size() ? WorstInputWeight
-                                                  : WorstSplitVariableWeight);
+                       narrowsInputs(Axis) ? WorstInputWeight
+                                           : WorstSplitVariableWeight);
 }
 
 /// Tries the axes in the order of their expected gains, until none is expected
@@ -136,8 +137,9 @@ std::optional<unsigned> Brancher::chooseAxis(const Cell &C,
                                              const TryCut &Try) const {
   // An input that gains nothing must be cut in the end, as two together may.
   auto Bonus = [&](unsigned I) {
-    return I < Whole.Ranges.size() ? std::ldexp(InputBonus, -Axes[I].Level)
-                                   : -SplitVariablePenalty;
+    int Level = Axes[I].Level / (I < Whole.Ranges.size() ? 1 : 2);
+    return narrowsInputs(I) ? std::ldexp(InputBonus, -Level)
+                            : -SplitVariablePenalty;
   };
   std::vector<std::pair<double, unsigned>> Order;
   Order.reserve(Axes.size());

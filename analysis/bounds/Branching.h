@@ -65,6 +65,9 @@ public:
                                      const TryCut &Try) const;
 
 private:
+  bool narrowsInputs(unsigned Axis) const {
+    return Axis < Whole.Ranges.size() || E.isRefined();
+  }
   double inputCut(unsigned I, Interval X, bool Evenly) const;
   std::optional<double> cutPoint(const Cell &C, unsigned Axis) const;
   double remainingGap(double Parent, double Child) const;

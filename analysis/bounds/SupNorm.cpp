@@ -12,6 +12,7 @@
 #include "analysis/bounds/SupNorm.h"
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
+#include "analysis/support/Work.h"
 
 #include <cassert>
 
@@ -27,6 +28,11 @@ constexpr slong MultiplicityLimit = 8;
 constexpr double TightFactor = 1.03, LooseFactor = 2;
 /// Plain intervals are tried on cells below this fraction of the domain.
 constexpr double NarrowFraction = 1.0 / 64;
+
+/// The search fails where so many cuts in a row leave the bound by intervals
+/// above this fraction of itself, as where 1 + x^2 rounds to 1 under an acosh.
+constexpr unsigned StallLimit = 24;
+constexpr double StallFraction = 0.99;
 
 /// These enclose a function on equal slices of a cell.
 using Strips = std::array<Interval, Slices>;
@@ -176,21 +182,28 @@ SupNormBound SupNormSearch::byIntervals(Interval Cell) const {
 
 std::optional<SupNormBound> SupNormSearch::run() {
   SupNormBound Total{ErrorBound::none(), Interval::empty()};
-  std::vector<Interval> Pending{Wanted.Domain};
+  struct Part {
+    Interval Cell;
+    double ParentBound = Infinity;
+    unsigned Stalls = 0;
+  };
+  std::vector<Part> Pending{{Wanted.Domain}};
   for (unsigned Count = 0; !Pending.empty(); ++Count) {
-    if (Count == CellLimit)
+    auto [Cell, ParentBound, Stalls] = Pending.back();
+    if (Count == CellLimit || Stalls == StallLimit || WorkLimit::isReached())
       return std::nullopt;
-    Interval Cell = Pending.back();
     Pending.pop_back();
     SupNormBound D = byTaylor(Cell);
     if (D.Error.Absolute == Infinity &&
-        Cell.width() < Wanted.Domain.width() * NarrowFraction)
+        Cell.width() < Wanted.Domain.width() * NarrowFraction) {
       D = byIntervals(Cell);
+      Stalls = claimed(D) < StallFraction * ParentBound ? 0 : Stalls + 1;
+    }
     double Cut = chooseCut(Cell, Wanted.Zero);
     double Enough = Seen * (Count < CellLimit / 2 ? TightFactor : LooseFactor);
     if (claimed(D) > Enough && Cell.Lo < Cut && Cut < Cell.Hi) {
-      Pending.emplace_back(Cut, Cell.Hi);
-      Pending.emplace_back(Cell.Lo, Cut);
+      Pending.push_back({{Cut, Cell.Hi}, claimed(D), Stalls});
+      Pending.push_back({{Cell.Lo, Cut}, claimed(D), Stalls});
       continue;
     }
     if (claimed(D) == Infinity)

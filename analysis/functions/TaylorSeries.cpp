@@ -3,6 +3,7 @@
 // Trusted: the Taylor models of SupNorm.cpp and all Real constants rest on it.
 #include "analysis/functions/TaylorSeries.h"
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/support/Work.h"
 
 namespace snug {
 namespace {
@@ -11,6 +12,15 @@ namespace {
 constexpr slong FullPrecision = 2400;
 /// A value with fewer correct bits is computed again, with more precision.
 constexpr slong AmpleSeriesBits = 70;
+
+/// These count the work of an operation on a ball, and on a term of a series.
+constexpr uint64_t WorkPerValue = 80, WorkPerTerm = 60, CallWeight = 18;
+
+void spendOn(std::span<const Node> Nodes, uint64_t Each, slong Precision) {
+  uint64_t Calls = std::ranges::count(Nodes, Op::Call, &Node::Kind);
+  WorkLimit::spend((Nodes.size() + CallWeight * Calls) * Each *
+                   (1 + Precision / 256));
+}
 
 Series power(const Series &X, const Series &Y, slong Length, slong Precision) {
   Series R;
@@ -180,6 +190,7 @@ Ball Expansion::value(const Ball &X) const {
 
 Ball Expansion::value(const Ball &X, slong Precision) const {
   std::vector<Ball> Values(Nodes.size());
+  spendOn(Nodes, WorkPerValue, Precision);
   for (size_t I = 0; I < Nodes.size(); ++I) {
     const Node &N = Nodes[I];
     Values[I] = N.Kind == Op::Input ? X : operateOnBalls(N, Values, Precision);
@@ -192,6 +203,7 @@ Ball Expansion::value(const Ball &X, slong Precision) const {
 
 Series Expansion::series(const Ball &X, slong Length, slong Precision) const {
   std::vector<Series> Values(Nodes.size());
+  spendOn(Nodes, WorkPerTerm * Length, Precision);
   for (size_t I = 0; I < Nodes.size(); ++I) {
     const Node &N = Nodes[I];
     Series &R = Values[I];

@@ -3,6 +3,7 @@
 // Trusted: merging two nodes that differ would change the code that is proven.
 #include "analysis/graph/Graph.h"
 #include "analysis/graph/Kernel.h"
+#include "analysis/support/Work.h"
 
 #include <cassert>
 #include <queue>
@@ -41,6 +42,9 @@ NodeId Graph::add(const Node &N) {
   assert(std::ranges::all_of(N.operands(),
                              [&](NodeId Arg) { return Arg < size(); }) &&
          "operands must precede their users");
+  // This stands also for the copying, lowering and costing that follow.
+  constexpr uint64_t WorkPerNode = 900;
+  WorkLimit::spend(WorkPerNode);
   auto [Entry, Fresh] = Known.try_emplace(N, size());
   if (Fresh)
     Nodes.push_back(N);

@@ -274,7 +274,7 @@ void ErrorAnalysis::copySign(TapeEntry &S) {
   S.Form = {};
   S.Slopes[0] = {-1, 1};
   // If b and b' may differ in sign, the error grows by at most 2 |a|.
-  if (!Sign.Error.keepsSign()) {
+  if (!keepsSignBit(S.N.Args[1])) {
     S.Local = mulUp(2, V.Exact.Hi);
     V.Error = {.Absolute = addUp(V.Error.Absolute, S.Local)};
   }

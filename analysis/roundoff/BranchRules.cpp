@@ -177,7 +177,9 @@ void ErrorAnalysis::select(TapeEntry &S) {
   S.Local = arg(S, 1).Value.ExactFault || arg(S, 2).Value.ExactFault
                 ? Infinity
                 : difference(S.N.Args[1], S.N.Args[2]).mag();
-  V.Error = {.Absolute = addUp(V.Error.Absolute, S.Local)};
+  S.Jump = S.Local;
+  narrowJump(S);
+  V.Error = {.Absolute = addUp(V.Error.Absolute, S.Jump)};
 }
 
 /// Adds a limit to a node, and passes it down through the operations that can
@@ -247,7 +249,7 @@ bool ErrorAnalysis::setLimits(const Box &B, bool AfterPass) {
       Limited = true;
       limit(SplitVariables[I], &TapeEntry::ExactLimit, {B.SplitRanges[I]});
     }
-  bool More = false;
+  bool More = Limited && Refined;
   for (unsigned Slot = 0; Slot < Comparisons.size(); ++Slot) {
     Case Assumed = B.Cases[Slot];
     if (Assumed == Case::Open)

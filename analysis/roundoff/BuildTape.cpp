@@ -31,6 +31,7 @@ ErrorAnalysis::ErrorAnalysis(const Graph &G, NodeId Top,
   linkExactValues(ForeignCount);
   findConstraints();
   findFirstCases();
+  findSignTests();
   findSplitVariables();
 }
 
@@ -100,7 +101,13 @@ NodeId ErrorAnalysis::append(Node N, NodeId Origin) {
   for (NodeId Arg : N.operands()) {
     S.Inputs |= Tape[Arg].Inputs;
     OperandsClear &= Tape[Arg].SignClear;
+    S.Wraps |= Tape[Arg].Wraps;
   }
+  S.Wraps &= N.Kind == Op::Neg || N.Kind == Op::Convert ||
+             (N.Kind >= Op::Add && N.Kind <= Op::Div);
+  S.Wraps |=
+      N.Kind == Op::Select || (N.Kind >= Op::Floor && N.Kind <= Op::Fmod);
+  S.Wraps &= N.Type != NumType::Bool;
   switch (N.Kind) {
   case Op::Input:
     S.Slot = InputIndices.size();

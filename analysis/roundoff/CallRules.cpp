@@ -170,7 +170,9 @@ void ErrorAnalysis::angle(TapeEntry &S) {
   S.Value.Computed = encloseAtan2(A.Computed, B.Computed, Clear);
   Interval Y = hull(A.Exact, A.Computed), X = hull(B.Exact, B.Computed);
   bool Smooth = !atan2Jumps(Y, X, Clear);
-  if (Smooth) {
+  // If y keeps its sign, the way from (x, y) to (x', y') does not cross the
+  // cut.
+  if (Smooth || (encloseHypot(X, Y).Lo > 0 && keepsSignBit(S.N.Args[0]))) {
     // The gradient of atan2(y, x) is (x, -y) / (x^2 + y^2). Dividing twice by
     // the radius keeps the square of a tiny one from underflowing.
     Interval Radius = encloseHypot(X, Y);
@@ -186,6 +188,15 @@ void ErrorAnalysis::angle(TapeEntry &S) {
     S.Value.Error.Relative =
         addUp(mulUp(A.Error.Relative, addUp(1, Drift)), Drift);
     S.Value.Error.Underflow = divUp(A.Error.Underflow, X.Lo);
+  } else if (A.Error.keepsSign() && B.Error.keepsSign() && X.isFinite() &&
+             Y.isFinite() && !Rules.Plain) {
+    // The point stays in its quadrant, or on its axis, and log |y / x| moves by
+    // at most Turn. The slope of the angle t in that logarithm is sin t cos t,
+    // which is at most 1/2 and at most |t|.
+    double Turn =
+        addUp(expm1Bound(A.Error.Relative), expm1Bound(B.Error.Relative));
+    ErrorBound &E = S.Value.Error;
+    E = {std::min(E.Absolute, mulUp(Turn, 0.5)), expm1Bound(Turn), 0};
   }
 }
 
@@ -277,7 +288,9 @@ void ErrorAnalysis::call(TapeEntry &S) {
     V.ComputedFault = {Fault::Subnormal, S.Origin};
     return;
   }
-  addLocalError(S, libmError(S));
+  ErrorBound Own = libmError(S);
+  addLocalError(S, Own);
+  keepFromZero(S, Own);
   // libm is assumed to stay inside the function's range, rounded outward.
   V.Computed = intersect(V.Computed, F.outward(Info.Range));
   if (S.N.Function == Fn::Pow && arg(S, 0).Value.Computed.Lo >= 0)
@@ -336,6 +349,7 @@ void ErrorAnalysis::approximation(TapeEntry &S) {
     return;
   }
   addLocalError(S, Guarantee.Error);
+  keepFromZero(S, Guarantee.Error);
   FloatFormat F = FloatFormat::of(S.N.Type);
   if (V.Computed.mag() > F.max())
     V.Computed = F.outward(V.Computed);

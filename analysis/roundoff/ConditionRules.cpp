@@ -7,9 +7,23 @@
 //
 // Trusted: a limit that leaves out a point which meets the conditions leaves
 // that point out of the bound.
+#include "analysis/functions/IntervalExtensions.h"
 #include "analysis/roundoff/ErrorAnalysis.h"
 
 namespace snug {
+namespace {
+
+std::optional<Fn> inverseOf(const Node &N) {
+  for (auto [F, Inverse] : {std::pair(Fn::Log, Fn::Exp),
+                            {Fn::Log2, Fn::Exp2},
+                            {Fn::Log10, Fn::Exp10},
+                            {Fn::Log1p, Fn::Expm1}})
+    if (N.Kind == Op::Call && N.Function == F)
+      return Inverse;
+  return std::nullopt;
+}
+
+} // namespace
 
 std::vector<Condition> conditionsFor(const Graph &G, NodeId When,
                                      const Assumption &Assumed) {
@@ -69,10 +83,14 @@ void ErrorAnalysis::linkExactValues(NodeId ForeignCount) {
   }
 }
 
-void ErrorAnalysis::findConstraints() {
-  if (Comparisons.empty())
+void ErrorAnalysis::findConstraints(std::span<const NodeId> AlsoLimited) {
+  if (Comparisons.empty() && AlsoLimited.empty())
     return;
+  Constraints.clear();
+  Quotients.clear();
   std::vector<bool> Compared(Tape.size());
+  for (NodeId Id : AlsoLimited)
+    Compared[Id] = true;
   for (Condition C : Conditions)
     Compared[C.Node] = true;
   bool HasArithmetic = false;
@@ -81,7 +99,8 @@ void ErrorAnalysis::findConstraints() {
     if (N.Kind == Op::Div)
       Quotients.push_back(Id);
     bool IsInvertible = (N.Kind >= Op::Neg && N.Kind <= Op::Sqrt) ||
-                        (N.Kind == Op::Convert && N.Type != NumType::Bool);
+                        (N.Kind == Op::Convert && N.Type != NumType::Bool) ||
+                        N.Kind == Op::Approx || inverseOf(N);
     if (!Compared[Id] || (!IsInvertible && N.Type != NumType::Bool))
       continue;
     for (NodeId Arg : N.operands())
@@ -187,7 +206,11 @@ void ErrorAnalysis::limitOperands() {
     case Op::Sqrt:
       Set(0, square(X));
       break;
-    default: // A conversion changes no exact value.
+    case Op::Call:
+      if (std::optional<Fn> Inverse = inverseOf(N))
+        Set(0, enclose(*Inverse, X).value_or(Interval()));
+      break;
+    default: // A conversion or a kernel changes no exact value.
       Set(0, X);
       break;
     }

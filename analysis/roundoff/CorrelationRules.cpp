@@ -16,6 +16,10 @@ namespace {
 /// The secant rule is used for |t| up to this. Every function that it applies
 /// to is smooth there.
 constexpr double SecantRadius = 0x1p-8;
+/// No double is nearer than 2^-61 to a multiple of pi / 2 other than zero,
+/// as a unit test shows by continued fractions. So the sine, the cosine and the
+/// tangent of one that is at least SecantRadius are at least this in magnitude.
+constexpr double LeastCircularValue = 0x1p-62;
 
 /// Returns the smallest interval that holds zero and every number with the sign
 /// of a member of X.
@@ -214,14 +218,72 @@ double ErrorAnalysis::phaseError(NodeId Id) const {
   return addUp(W.Rest, mulUp(W.Count, Miss.mag()));
 }
 
+/// Returns the call that an entry is, or that it approximates.
+const ErrorAnalysis::TapeEntry *
+ErrorAnalysis::callUnder(const TapeEntry &S) const {
+  const TapeEntry &Call = S.N.Kind == Op::Approx ? Tape[S.N.Args[0]] : S;
+  return Call.N.Kind == Op::Call ? &Call : nullptr;
+}
+
+/// Returns an r with |x' - a'| <= r |x'| wherever x' is below the normal
+/// floats, for a call f(a) of a float a with f(a) near a, or else infinity. Up
+/// to SecantRadius, |f(a') - a'| <= |a'|^2, and with x' so small |a'| < 2^-124.
+double ErrorAnalysis::distanceToOperand(const TapeEntry &S) const {
+  const TapeEntry *Call = callUnder(S);
+  if (!Call || S.Value.fault() || !(S.LocalRelative <= 0.25) ||
+      catalogue(Call->N.Function).Small != Tiny::Operand)
+    return Infinity;
+  const TapeEntry *A = &Tape[Call->N.Args[0]];
+  while (A->N.Kind == Op::Convert && A->N.Type != NumType::Float &&
+         Tape[A->N.Args[0]].N.Type != NumType::Real)
+    A = &Tape[A->N.Args[0]];
+  if (A->N.Type != NumType::Float || A->Value.Computed.mag() > SecantRadius)
+    return Infinity;
+  double Off = addUp(S.LocalRelative, 0x1p-100);
+  return divUp(Off, addDown(1, -Off));
+}
+
+/// A sine, a cosine or a tangent is not tiny, though its range holds zero. That
+/// spares the search for each zero, to show that nothing underflows there.
+void ErrorAnalysis::keepFromZero(TapeEntry &S, const ErrorBound &Own) {
+  const TapeEntry *Call = callUnder(S);
+  if (!Call || S.Value.fault())
+    return;
+  Shape Form = catalogue(Call->N.Function).Form;
+  // The operand must be a number of a format.
+  const TapeEntry *A = &Tape[Call->N.Args[0]];
+  if (A->N.Type == NumType::Real && A->N.Kind == Op::Convert)
+    A = &Tape[A->N.Args[0]];
+  if ((Form == Shape::Wave || Form == Shape::Branches) &&
+      A->N.Type != NumType::Real && A->Value.Computed.mig() >= SecantRadius &&
+      Own.Relative <= 0.25 && Own.Underflow <= LeastCircularValue / 4)
+    S.Least = LeastCircularValue / 2;
+}
+
+/// Whether x' is zero where x is, and elsewhere has the sign bit of x. A
+/// product that underflows gradually is a zero of the right sign.
+bool ErrorAnalysis::keepsSignBit(NodeId Id, unsigned Depth) const {
+  const TapeEntry &S = Tape[Id];
+  if (S.Value.fault() || S.Value.Error.keepsSign())
+    return !S.Value.fault();
+  Op Kind = S.N.Kind;
+  return Depth > 0 && !Rules.FlushesSubnormals && S.Inputs != 0 &&
+         (Kind == Op::Neg || Kind == Op::Mul || Kind == Op::Div ||
+          Kind == Op::Convert) &&
+         std::ranges::all_of(S.N.operands(), [&](NodeId Arg) {
+           return Tape[Arg].Value.Exact.isFinite() &&
+                  keepsSignBit(Arg, Depth - 1);
+         });
+}
+
 /// Narrows a quotient f(t) / t. If f(0) = 0, the mean value theorem gives
 /// f(t) / t = f'(s) for some s between 0 and t. The computed numerator is
 /// within a factor 1 +- LocalRelative of f(t').
 void ErrorAnalysis::narrowSecant(TapeEntry &S) {
   const TapeEntry &Top = arg(S, 0);
-  const TapeEntry &Call = Top.N.Kind == Op::Approx ? arg(Top, 0) : Top;
-  if (Call.N.Kind != Op::Call || S.Value.fault())
+  if (!callUnder(Top) || S.Value.fault())
     return;
+  const TapeEntry &Call = *callUnder(Top);
   const FunctionInfo &Info = catalogue(Call.N.Function);
   const Node &Operand = arg(Call, 0).N;
   bool Widened = Operand.Kind == Op::Convert && Operand.Type == NumType::Real;

@@ -4,6 +4,7 @@
 // Trusted: every bound on roundoff is assembled here.
 #include "analysis/roundoff/ErrorAnalysis.h"
 #include "analysis/functions/FunctionTable.h"
+#include "analysis/support/Work.h"
 
 #include <cassert>
 
@@ -18,6 +19,7 @@ constexpr double FoldingGrowth = 1 + 0x1p-8;
 /// The backward pass stops at a node whose forward bound is at most this
 /// fraction of what its slopes give.
 constexpr double ForwardAdvantage = 0.7;
+constexpr uint64_t WorkPerEntry = 550, WorkPerCall = 2200;
 
 } // namespace
 
@@ -55,12 +57,15 @@ bool ErrorAnalysis::run(const Box &B) {
          B.Cases.size() >= Comparisons.size() &&
          B.SplitRanges.size() <= SplitVariables.size() &&
          "the box must belong to this analysis");
+  Evaluated = 0;
   // A limit that comes from a comparison with a variable needs that variable's
   // enclosure, which only an earlier pass can give.
   bool Again = setLimits(B, false);
+  unsigned Passes = Refined && Conditions.empty() ? 1 : LimitPasses;
   if (!forward(B))
     return false;
-  for (unsigned Pass = 0; Again && Pass < LimitPasses; ++Pass) {
+  for (unsigned Pass = 0; Again && Pass < Passes; ++Pass) {
+    Evaluated += Refined ? Tape.size() - Skipped : 0;
     setLimits(B, true);
     if (!forward(B))
       return false;
@@ -70,9 +75,7 @@ bool ErrorAnalysis::run(const Box &B) {
         (C.OnExact ? V.Exact : V.Computed) == Interval(C.Truth ? 0 : 1))
       return false;
   markLive();
-  // A subnormal operand may be flushed at one use and not at the next, so its
-  // errors do not cancel as the backward pass would have them.
-  if (!Rules.Plain && !Flushed && !result().fault())
+  if (!Rules.Plain && !result().fault())
     backward();
   coverMisordering();
   return !Empty;
@@ -80,15 +83,24 @@ bool ErrorAnalysis::run(const Box &B) {
 
 bool ErrorAnalysis::forward(const Box &B) {
   Empty = Flushed = false;
+  Skipped = 0;
   for (TapeEntry &S : Tape) {
     S.Value = {};
     S.Form = {};
     S.UlpExponent = UnknownUlpExponent;
     S.Slopes = {};
-    S.Local = 0;
+    S.Local = S.Jump = S.Least = 0;
+    S.Crossed = NoNode;
+    if (S.Owner != NoNode && Tape[S.Owner].Bypassed) {
+      S.Value.ExactFault = S.Value.ComputedFault = {Fault::Domain, S.Origin};
+      S.Local = Infinity;
+      ++Skipped;
+      continue;
+    }
+    WorkLimit::spend(S.N.Kind == Op::Call ? WorkPerCall : WorkPerEntry);
     // A node inherits its operands' faults. A select and a kernel decide for
     // themselves which operands they need.
-    if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx)
+    if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx && !S.Bypassed)
       for (NodeId Arg : S.N.operands()) {
         const Enclosure &A = Tape[Arg].Value;
         if (!S.Value.ExactFault)
@@ -96,10 +108,19 @@ bool ErrorAnalysis::forward(const Box &B) {
         if (!S.Value.ComputedFault)
           S.Value.ComputedFault = A.ComputedFault;
       }
-    apply(S, B);
+    if (!S.Bypassed)
+      apply(S, B);
+    if (!S.Bypassed &&
+        (S.N.Kind == Op::Abs || S.N.Kind == Op::Mul || S.N.Kind == Op::Call) &&
+        (arg(S, 0).Wraps || Tape[S.N.operands().back()].Wraps))
+      narrowFold(S);
+    if (S.Variable != NoNode)
+      narrowByTable(S);
     finish(S);
     if (Empty)
       return false;
+    if (S.HasTables)
+      readTables(idOf(S));
   }
   return true;
 }
@@ -239,6 +260,10 @@ void ErrorAnalysis::markLive() {
     TapeEntry &S = Tape[Id];
     if (!S.Live)
       continue;
+    if (S.Bypassed) {
+      Tape[S.Variable].Live = true;
+      continue;
+    }
     Interval Taken{0, 1};
     if (S.N.Kind == Op::Select)
       Taken = hull(arg(S, 0).Value.Exact, arg(S, 0).Value.Computed);
@@ -247,54 +272,104 @@ void ErrorAnalysis::markLive() {
   }
 }
 
+/// Adds one use to an entry's adjoint, and returns what that use costs beyond
+/// it. With flushing, each use of a subnormal number may read it or zero, and a
+/// minimum, a maximum or an absolute value may choose the wrong one of two. So
+/// what a use reads is within four least normal numbers of the entry's x'.
+double ErrorAnalysis::passAdjoint(TapeEntry &To, Interval Part,
+                                  std::optional<double> FusedWeight) {
+  if (To.Value.Error.isZero())
+    return 0;
+  To.Adjoint = To.Adjoint + Part;
+  if (FusedWeight)
+    To.FusedWeight = addUp(To.FusedWeight, *FusedWeight);
+  else
+    To.UnfusedAdjoint = To.UnfusedAdjoint + Part;
+  if (!Flushed)
+    return 0;
+  double Normal =
+      FloatFormat::of(Tape[beforeWidening(idOf(To))].N.Type).minNormal();
+  return To.Value.Computed.mig() < Normal ? mulUp(Part.mag(), 4 * Normal) : 0;
+}
+
 /// Bounds the root's error by the sum of |Adjoint| * Local. The invariant is
 /// that this error is at most Total plus |sum of adjoint * (x' - x)| over the
 /// nodes not yet visited. Visiting a node replaces its x' - x by its slopes and
 /// local error, or else charges its whole forward bound.
 void ErrorAnalysis::backward() {
-  assert(!Flushed && !result().fault() &&
-         "each node must have one value, which all of its users read");
-  double Total = 0;
+  assert(!result().fault() && "the root must have an error to bound");
+  double Total = MarginCharge = 0;
   Tape[Root].Adjoint = Tape[Root].UnfusedAdjoint = 1;
+  std::map<NodeId, Interval> Margins;
   for (NodeId Id = Root + 1; Id-- > 0;) {
     TapeEntry &S = Tape[Id];
-    double Error = S.Value.Error.Absolute;
+    if (!Margins.empty())
+      MarginCharge = addUp(MarginCharge, passMargins(Id, Margins));
     // Each sum that reads a product may or may not see its rounding error, so
     // the effects of those uses are not allowed to cancel.
     double Weight = S.Fusable ? addUp(S.UnfusedAdjoint.mag(), S.FusedWeight)
                               : S.Adjoint.mag();
-    if (Weight == 0 || Error == 0)
+    if (Weight == 0 || S.Value.Error.isZero())
       continue;
-    double Linear = S.Local;
-    for (unsigned I = 0; I < S.N.operands().size(); ++I)
-      Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
-    // Where the slopes are steep or wide, the forward bound is the tighter one.
-    // Code that is analysed as written is built for its errors to cancel, which
-    // only the slopes can show.
-    bool Cut = Rules.AsWritten ? !(Linear < Infinity)
-                               : !(Error > ForwardAdvantage * Linear);
-    S.Contribution = mulUp(Weight, Cut ? Error : S.Local);
+    S.Contribution = S.Tabulated
+                         ? addUp(mulUp(Weight, S.Tabulated->Rest),
+                                 passAdjoint(Tape[S.Variable],
+                                             S.Adjoint * S.Tabulated->Slope))
+                         : passToOperands(S, Weight, Margins);
     Total = addUp(Total, S.Contribution);
-    if (Cut)
-      continue;
-    bool Sums = S.N.Kind == Op::Add || S.N.Kind == Op::Sub;
-    for (unsigned I = 0; I < S.N.operands().size(); ++I) {
-      TapeEntry &A = arg(S, I);
-      if (A.Value.Error.isZero())
-        continue;
-      Interval Part = S.Adjoint * S.Slopes[I];
-      A.Adjoint = A.Adjoint + Part;
-      if (Sums || S.N.Kind == Op::Neg)
-        A.FusedWeight = addUp(A.FusedWeight, Sums ? Part.mag() : Weight);
-      else
-        A.UnfusedAdjoint = A.UnfusedAdjoint + Part;
-    }
   }
+  // A margin that is left is between two exact values, which cannot flip.
+  Total = addUp(Total, MarginCharge);
   ErrorBound &E = Tape[Root].Value.Error;
   if (Total < E.Absolute) {
     E.Absolute = Total;
     finish(Tape[Root]);
   }
+}
+
+/// Visits one entry in the backward pass, and returns what it is charged.
+double ErrorAnalysis::passToOperands(TapeEntry &S, double Weight,
+                                     std::map<NodeId, Interval> &Margins) {
+  if (S.SignTest != NoNode)
+    followSignTest(S);
+  double Error = S.Value.Error.Absolute, Linear = S.Local;
+  for (unsigned I = 0; I < S.N.operands().size(); ++I)
+    Linear += mulUp(S.Slopes[I].mag(), arg(S, I).Value.Error.Absolute);
+  // Where the slopes are steep or wide, the forward bound is the tighter one.
+  // Code that is analysed as written is built for its errors to cancel, which
+  // only the slopes can show.
+  if (Rules.AsWritten || FollowsSlopes ? !(Linear < Infinity)
+                                       : !(Error > ForwardAdvantage * Linear))
+    return mulUp(Weight, Error);
+  if (S.Crossed != NoNode && S.Kink != Interval(0)) {
+    Interval &Margin = Margins.try_emplace(S.Crossed, 0).first->second;
+    Margin = Margin + S.Adjoint * S.Kink;
+  }
+  double Charged = mulUp(Weight, S.Local);
+  bool Sums = S.N.Kind == Op::Add || S.N.Kind == Op::Sub;
+  for (unsigned I = 0; I < S.N.operands().size(); ++I) {
+    if (arg(S, I).Value.Error.isZero())
+      continue;
+    Interval Part = S.Adjoint * S.Slopes[I];
+    std::optional<double> Fused;
+    if (Sums || S.N.Kind == Op::Neg)
+      Fused = Sums ? Part.mag() : Weight;
+    if (double Extra = passAdjoint(arg(S, I), Part, Fused); Extra > 0)
+      Charged = addUp(Charged, Extra);
+  }
+  return Charged;
+}
+
+/// The backward pass has written the root's error as an input's adjoint times
+/// its error, plus what it charged to all else.
+ErrorAnalysis::Change ErrorAnalysis::changeWith(NodeId Origin) const {
+  Change Total{.Rest = MarginCharge};
+  for (const TapeEntry &S : Tape)
+    if (S.Origin == Origin)
+      Total.Slope = S.Adjoint;
+    else
+      Total.Rest = addUp(Total.Rest, S.Contribution);
+  return Total;
 }
 
 std::optional<Interval> ErrorAnalysis::splitRange(unsigned I) const {

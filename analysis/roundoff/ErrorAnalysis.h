@@ -9,7 +9,8 @@
 // writes the node's error as
 //   x' - x = sum over i of s[i] (a[i]' - a[i]) + e,
 // with each s[i] in Slopes[i] and |e| <= Local. By the mean value theorem this
-// is an equality, not a truncated series.
+// is an equality, not a truncated series. Where a comparison flips, there may
+// be a further term, which SeamRules.cpp describes.
 //
 // A backward pass multiplies the slopes out, as reverse-mode differentiation
 // does, to bound the root's error by the sum of |adjoint| * Local over all
@@ -138,7 +139,15 @@ public:
   /// the conditions.
   bool run(const Box &B);
 
+  /// Makes later runs slower, and tighter on wide boxes. The parts that are
+  /// functions of one value get tables, and a cut of a split variable narrows
+  /// its operands. Returns false if nothing changes.
+  bool refine();
+  bool isRefined() const { return Refined; }
+
   // The rest is about the last run.
+  /// Counts the entries that it evaluated, with those of analyses of parts.
+  size_t work() const { return Tape.size() - Skipped + Evaluated; }
   const Enclosure &result() const { return Tape[Root].Value; }
   /// Calls Visit(NodeId, const Enclosure &, double Contribution) on each node
   /// that the result depends on in this box, operands first.
@@ -158,6 +167,8 @@ public:
 private:
   /// An exponent this low claims nothing.
   static constexpr int UnknownUlpExponent = -5000;
+  /// With more selects than this, not all are split into cases.
+  static constexpr unsigned FewSelects = 4;
   /// Zero is a multiple of every power of two.
   static constexpr int UlpExponentOfZero = 2000;
 
@@ -168,6 +179,14 @@ private:
     double Least = 0;
     std::optional<double> Excluded{};
   };
+
+  /// This claims that an error is a member of Slope times that of a variable,
+  /// plus at most Rest.
+  struct Change {
+    Interval Slope = 0;
+    double Rest = 0;
+  };
+  class UnivariateTable;
 
   struct TapeEntry {
     /// The operands index Tape. The operation is never Fma or MulAdd.
@@ -185,6 +204,17 @@ private:
     bool Fusable = false;
     /// If set, the sign bit of x' is clear: it is not negative, nor -0.
     bool SignClear = false;
+    /// If set, the value is arithmetic on one that has steps or branches.
+    bool Wraps = false;
+    /// An absolute value's operand is compared with zero by this entry.
+    NodeId SignTest = NoNode;
+    /// So many selects and absolute values change where this comparison does.
+    unsigned Readers = 0;
+    /// If given, this entry has a table, and is a function of Variable alone.
+    NodeId Variable = NoNode;
+    /// If given, only that entry with a table depends on this one.
+    NodeId Owner = NoNode;
+    bool HasTables = false;
 
     Enclosure Value;
     /// The form encloses x.
@@ -194,6 +224,19 @@ private:
     /// The opening comment defines these two.
     std::array<Interval, 3> Slopes;
     double Local = 0;
+    /// Where the comparison Crossed flips, the error has a further term: a
+    /// member of Kink times the exact difference of the compared values.
+    NodeId Crossed = NoNode;
+    Interval Kink = 0;
+    /// The exact arms of a select are this close wherever its condition flips.
+    double Jump = 0;
+    /// The table gave this on the box, if it was of use.
+    std::optional<Change> Tabulated;
+    /// If set, the table alone bounds this entry, and those that it owns claim
+    /// nothing.
+    bool Bypassed = false;
+    /// The rounded x' is at least this in magnitude.
+    double Least = 0;
     /// A call or a kernel has |x' - f(a')| <= LocalRelative * |f(a')|.
     double LocalRelative = 0;
     Limit ExactLimit, ComputedLimit;
@@ -218,7 +261,7 @@ private:
 
   // ConditionRules.cpp
   void linkExactValues(NodeId ForeignCount);
-  void findConstraints();
+  void findConstraints(std::span<const NodeId> AlsoLimited = {});
   void findFirstCases();
   void limitOperands();
   void limitQuotients(const Node &Comparison, bool Truth, bool Computed);
@@ -229,7 +272,13 @@ private:
   void finish(TapeEntry &S);
   void markLive();
   void backward();
+  double passAdjoint(TapeEntry &To, Interval Part,
+                     std::optional<double> FusedWeight = std::nullopt);
+  double passToOperands(TapeEntry &S, double Weight,
+                        std::map<NodeId, Interval> &Margins);
+  Change changeWith(NodeId Origin) const;
   TapeEntry &arg(const TapeEntry &S, unsigned I) { return Tape[S.N.Args[I]]; }
+  NodeId idOf(const TapeEntry &S) const { return &S - Tape.data(); }
 
   // RoundingRules.cpp
   void load(TapeEntry &S, Interval Range);
@@ -271,6 +320,10 @@ private:
   double rootError(NodeId Id, unsigned Depth = 5) const;
   double rootErrorOfProduct(NodeId Id, unsigned Depth) const;
   void narrowSecant(TapeEntry &S);
+  const TapeEntry *callUnder(const TapeEntry &S) const;
+  double distanceToOperand(const TapeEntry &S) const;
+  void keepFromZero(TapeEntry &S, const ErrorBound &Own);
+  bool keepsSignBit(NodeId Id, unsigned Depth = 6) const;
   /// This claims x' - x = n s + e, for some s in Stride, an integer
   /// |n| <= Count, and |e| <= Rest.
   struct Wrap {
@@ -301,6 +354,67 @@ private:
   void limitDifferences(const Node &Comparison, Case Assumed);
   void applyLimits(TapeEntry &S);
 
+  // ExactFormulas.cpp
+  enum class Reading : uint8_t;
+  class ExactFormulas;
+  class Subformula;
+  /// A rule's formula that is multiplied out, and one that has a variable. If
+  /// Swapped is set, the variable stands for a comparison's second operand.
+  struct Subformulas {
+    std::shared_ptr<Subformula> Cancelled, Varying;
+    bool Swapped = false;
+  };
+  const std::vector<NodeId> &regionOf(NodeId Id);
+  Reading readingOf(NodeId Id, NodeId Test, bool Truth) const;
+  const Subformulas *
+  subformulas(NodeId Id, NodeId Test, bool Truth, std::vector<NodeId> Key,
+              const std::function<Subformulas(ExactFormulas &)> &Build);
+
+  // SeamRules.cpp
+  /// This claims that a value is at most Size in magnitude. If there is a
+  /// Test, it also claims that the value is within Rest of a member of Slope
+  /// times the exact difference of the values that Test compares.
+  struct Seam {
+    Interval Slope;
+    double Rest = Infinity;
+    double Size = Infinity;
+    NodeId Test = NoNode;
+  };
+  NodeId beforeWidening(NodeId Id) const;
+  void findSignTests();
+  int signUnder(NodeId Test, bool Truth) const;
+  void followSignTest(TapeEntry &S) const;
+  double passMargins(NodeId Id, std::map<NodeId, Interval> &Margins);
+  bool findFlipping(NodeId Id, std::vector<NodeId> &Found,
+                    unsigned Depth = 6) const;
+  static Subformulas buildSeam(ExactFormulas &F, const Node &Select,
+                               const Node &Test, Op Join);
+  std::optional<Seam> seamAt(NodeId Id, NodeId Test, bool Truth, Op Join);
+  std::optional<Seam> seamOf(NodeId Id, Op Join);
+  void narrowJump(TapeEntry &S);
+
+  // FoldRules.cpp
+  /// This claims |x| <= Size and ||x'| - |x|| <= Error.
+  struct Magnitude {
+    double Size = Infinity;
+    double Error = Infinity;
+  };
+  static constexpr unsigned MagnitudeDepth = 4;
+  Subformulas buildSawtooth(ExactFormulas &F, std::span<const NodeId> Path,
+                            double Offset) const;
+  Magnitude sawtooth(NodeId Id);
+  Magnitude magnitudeOfProduct(const TapeEntry &S, unsigned Depth);
+  Magnitude magnitudeOfSelect(NodeId Id, unsigned Depth);
+  Magnitude magnitudeOf(NodeId Id, unsigned Depth = MagnitudeDepth);
+  void narrowFold(TapeEntry &S);
+
+  // UnivariateRules.cpp
+  std::vector<NodeId> soleVariables() const;
+  bool canTabulate(NodeId Id, NodeId Variable) const;
+  void addTable(NodeId Id, NodeId Variable);
+  void readTables(NodeId Variable);
+  void narrowByTable(TapeEntry &S);
+
   // SplitHints.cpp
   void findSplitVariables();
   std::optional<unsigned> openUnder(NodeId Id, unsigned Depth = 12) const;
@@ -320,7 +434,19 @@ private:
   std::vector<Case> FirstCases;
   /// This maps a pair of operands to their subtractions.
   std::multimap<std::pair<NodeId, NodeId>, NodeId> Differences;
+  /// These keep what regionOf and subformulas have found.
+  std::map<NodeId, std::vector<NodeId>> Regions;
+  std::map<std::pair<std::vector<NodeId>, std::vector<Reading>>, Subformulas>
+      Built;
   unsigned SelectCount = 0;
+  std::map<NodeId, std::shared_ptr<UnivariateTable>> Tables;
+  /// The last run evaluated so many entries of parts, and skipped so many.
+  size_t Evaluated = 0, Skipped = 0;
+  /// The backward pass charged this for flushing at the comparisons that flip.
+  double MarginCharge = 0;
+  /// If set, the backward pass follows every slope that is finite.
+  bool FollowsSlopes = false;
+  bool Refined = false;
   /// Whether there is a minimum or maximum, or a select that was simplified.
   bool HasMinOrMax = false;
   /// Whether the box is proven to hold no point.

@@ -49,7 +49,8 @@ int ErrorAnalysis::roundedUlpExponent(const TapeEntry &S) const {
   // If t is a multiple of 2^g, so is round(t). round(t) is also a multiple of
   // the ulp of the least |t| in the range. The larger exponent is returned.
   FloatFormat F = FloatFormat::of(S.N.Type);
-  double Least = F.down(std::min(S.Value.Computed.mig(), F.max()));
+  double Least =
+      F.down(std::min(std::max(S.Value.Computed.mig(), S.Least), F.max()));
   return std::max(S.UlpExponent, std::ilogb(F.ulp(Least)));
 }
 
@@ -207,6 +208,11 @@ void ErrorAnalysis::round(TapeEntry &S) {
       if (Off < NearInteger)
         By = {By.Absolute, std::max(F.unit(), divUp(Off, Factor.Lo)), 0};
     }
+  // A float is at least as far from t as round(t) is.
+  if (Underflows && !Flushes && Rules.AvoidsUnderflowTerm &&
+      S.N.Kind == Op::Convert && S.N.Type == NumType::Float)
+    if (double Off = distanceToOperand(arg(S, 0)); Off < Infinity)
+      By = {By.Absolute, std::max(F.unit(), Off), 0};
 
   // Rounding is monotone, so the rounded endpoints enclose round(t).
   V.Computed = {F.nearest(Before.Lo), F.nearest(Before.Hi)};

@@ -7,9 +7,8 @@
 namespace snug {
 namespace {
 
-/// With more selects than this, one is split into cases only if its jump
-/// accounts for more than this share of the error.
-constexpr unsigned FewSelects = 4;
+/// Among many selects, one is split into cases only if its jump accounts for
+/// more than this share of the error.
 constexpr double SignificantShare = 1.0 / 64;
 
 } // namespace
@@ -19,15 +18,7 @@ constexpr double SignificantShare = 1.0 / 64;
 /// by that value.
 void ErrorAnalysis::findSplitVariables() {
   constexpr size_t CountLimit = 8;
-  std::vector<NodeId> Variables(Tape.size(), NoNode);
-  for (NodeId Id = 0; Id <= Root; ++Id) {
-    NodeId &Own = Variables[Id];
-    for (NodeId Arg : Tape[Id].N.operands())
-      if (Variables[Arg] != NoNode && Variables[Arg] != Own)
-        Own = Own == NoNode ? Variables[Arg] : Id;
-    if (Tape[Id].N.Kind == Op::Input)
-      Own = Id;
-  }
+  std::vector<NodeId> Variables = soleVariables();
   std::vector<unsigned> Uses(Tape.size());
   std::vector<bool> Wanted(Tape.size());
   for (NodeId Id = Root + 1; Id-- > 0;) {
@@ -81,16 +72,20 @@ std::optional<unsigned> ErrorAnalysis::openComparison() const {
   double Most = SelectCount <= FewSelects || Error == Infinity
                     ? -1
                     : Error * SignificantShare;
+  // A table has split the selects in its part, which then get no adjoint.
+  bool HasTables = std::ranges::any_of(
+      Tape, [](const TapeEntry &S) { return S.Live && S.Tabulated; });
   for (const TapeEntry &S : Tape) {
-    if (!S.Live || S.N.Kind != Op::Select)
+    if (!S.Live || S.N.Kind != Op::Select ||
+        (HasTables && Error < Infinity &&
+         (S.Tabulated || S.Adjoint == Interval(0))))
       continue;
     std::optional<unsigned> Slot = openUnder(S.N.Args[0]);
     if (!Slot)
       continue;
     if (S.Value.Error.Absolute == Infinity)
       return Slot;
-    double Weight =
-        mulUp(S.Local, Flushed || Rules.Plain ? 1 : S.Adjoint.mag());
+    double Weight = mulUp(S.Jump, Rules.Plain ? 1 : S.Adjoint.mag());
     if (Weight > Most) {
       Most = Weight;
       Best = Slot;

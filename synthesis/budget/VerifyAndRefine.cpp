@@ -12,6 +12,7 @@
 // speed or a proof.
 #include "synthesis/budget/VerifyAndRefine.h"
 #include "analysis/graph/Print.h"
+#include "analysis/support/Work.h"
 #include "synthesis/machine/Trace.h"
 
 namespace snug::synthesis {
@@ -198,7 +199,8 @@ Verification verifyAndRefine(KernelGenerator &B, Sketch D,
   Verification S;
   unsigned Failures = 0;
   std::vector<double> WeightScale(D.Holes.size(), 1);
-  for (unsigned Round = 0; Round < RoundLimit && Failures < FailureLimit;
+  for (unsigned Round = 0;
+       Round < RoundLimit && Failures < FailureLimit && !WorkLimit::isReached();
        ++Round) {
     S.W = estimateSensitivities(D, Points, Rules);
     for (size_t I = 0; I < WeightScale.size(); ++I)

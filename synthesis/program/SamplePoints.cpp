@@ -5,6 +5,7 @@
 // Not trusted: the points guide estimates and checks, and no proof reads them.
 #include "synthesis/program/SamplePoints.h"
 #include "analysis/functions/Interpreter.h"
+#include "analysis/support/Work.h"
 #include "synthesis/program/FeasiblePoints.h"
 
 #include <random>
@@ -95,6 +96,8 @@ double numberFor(const Input &In, double X) {
 
 std::vector<long double> valuesAt(const Graph &G, const Point &At) {
   std::vector<long double> Values(G.size() + 1);
+  constexpr uint64_t WorkPerNode = 70;
+  WorkLimit::spend(WorkPerNode * G.size());
   for (NodeId Id = 0; Id < G.size(); ++Id) {
     const Node &N = G[Id];
     auto Arg = [&](unsigned I) {

@@ -18,6 +18,7 @@
 // and checkCode compares it with the user's formulas at sample points.
 #include "synthesis/select/SelectRegions.h"
 #include "analysis/graph/Print.h"
+#include "analysis/support/Work.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/machine/Trace.h"
 #include "synthesis/rewrite/CancelZeros.h"
@@ -44,6 +45,9 @@ constexpr double KernelCostSlack = 1.1, StartCostSlack = 1.2;
 /// The fraction of the budget to spend at first. The proof's enclosures need
 /// the rest to close in.
 constexpr double InitialFraction = 0.96;
+/// The estimates may take this share of the work that is left, and each proof
+/// but the last the second.
+constexpr double EstimateShare = 0.45, TrialShare = 0.7;
 
 struct Trial {
   size_t Variant = 0;
@@ -109,7 +113,8 @@ double RegionSelector::estimate(size_t Variant, const Selection &Chosen,
   for (const Trial &Old : Trials)
     if (Old.Variant == Variant && Old.Chosen == Chosen && Old.Shared == Shared)
       return Old.Score;
-  if (Shared == AllSchemes && Trials.size() >= SketchLimit)
+  if ((Shared == AllSchemes && Trials.size() >= SketchLimit) ||
+      (!Trials.empty() && WorkLimit::isReached()))
     return Infinity;
   Sketch D = sketch({Variant, Chosen, Infinity, Shared});
   if (Shared != AllSchemes &&
@@ -148,6 +153,7 @@ void RegionSelector::climb(Trial Best) {
 }
 
 void RegionSelector::search() {
+  WorkLimit Own = WorkLimit::share(EstimateShare);
   // The regrouped programs come first: they usually set the score to beat.
   std::vector<Trial> Starts;
   for (size_t Variant = Variants.size(); Variant-- > 0;) {
@@ -206,6 +212,7 @@ Verification RegionSelector::run() {
     if (B.Retries < 0 && &T != &Trials.back())
       continue;
     bool Refused = Result.Refused;
+    WorkLimit Own = WorkLimit::share(&T == &Trials.back() ? 1 : TrialShare);
     Result = prove(T);
     Result.Refused |= Refused;
     if (Result.Proven)
@@ -231,7 +238,7 @@ Verification selectWithClamps(KernelGenerator &B, const WorkingProgram &S,
   if (replacesAllCalls(Plain))
     return Plain;
   std::optional<WorkingProgram> Clamped = clampOperands(S, Rules);
-  if (!Clamped)
+  if (!Clamped || WorkLimit::isReached())
     return Plain;
   Verification WithClamps = RegionSelector(B, *Clamped, Rules).run();
   return scoreOf(B, WithClamps) < scoreOf(B, Plain) ? WithClamps : Plain;

@@ -187,6 +187,7 @@ class Writer:
         x, one, two = self.bind(x), self.number(1), self.number(2)
         small = self.into(x, -20, 20)
         sin, cos, exp = apply("sin", x), apply("cos", x), apply("exp", small)
+        tail = apply("exp", apply("*", self.number(-1), apply("fabs", x)))
         return self.random.choice([
             apply("/", apply("-", exp, one), small), apply("/", sin, x), apply("-", one, cos),
             apply("+", apply("*", sin, sin), apply("cos", apply("*", two, x))),
@@ -195,6 +196,9 @@ class Writer:
             apply("exp", apply("*", apply("*", self.number(-0.5), x), x)),
             apply("-", apply("sinh", small), small), apply("acos", cos),
             apply("sqrt", apply("-", one, apply("*", sin, sin))),
+            apply("fabs", apply("-", small, apply("round", small))),
+            Expression(f"({x.text} < 0 ? 2 - {tail.text} : {tail.text})",
+                       [2 - y if v < 0 else y for v, y in zip(x.values, tail.values)]),
         ])
 
     def expression(self, depth):

@@ -17,6 +17,7 @@ snug_add_soundness_test(soundness-functions test_functions.py)
 snug_add_soundness_test(soundness-flags test_flags.py)
 snug_add_soundness_test(soundness-limits test_limits.py)
 snug_add_soundness_test(soundness-ulps test_ulps.py)
+snug_add_soundness_test(soundness-piecewise test_piecewise.py)
 snug_add_soundness_test(soundness-profile test_profile.py)
 snug_add_soundness_test(soundness-exhaustive exhaustive.py --short
   --filter "gelu|silu|srgb|ex2_1$|(sin|exp|log|tanh)_.*tight")

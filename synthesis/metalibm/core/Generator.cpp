@@ -7,6 +7,7 @@
 // formula, and gives it no contract but the one that its proof returns.
 #include "synthesis/metalibm/core/Generator.h"
 #include "analysis/graph/Print.h"
+#include "analysis/support/Work.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/machine/Trace.h"
 
@@ -77,7 +78,7 @@ std::vector<unsigned> Generator::tableSizes(NumType Type) const {
 }
 
 CandidatePtr Generator::search(const Problem &P) {
-  if (!(P.Error > 0))
+  if (!(P.Error > 0) || WorkLimit::isReached())
     return nullptr;
   // Rounding the error down to a power of two lets many problems share an
   // answer.
@@ -140,6 +141,9 @@ CandidatePtr Generator::search(const Problem &P) {
   if ((P.Schemes & SearchedPieces) && P.Domain.size() == 1 &&
       !C.exceeds(SearchedPiecesCost) && !isSingular(P))
     offerSearchedPieces(C);
+  // A search that was cut short says nothing of the next.
+  if (WorkLimit::isReached())
+    return C.Best;
   Answers[Key].push_back({.Error = P.Error,
                           .Underflow = P.Underflow,
                           .Ceiling = P.Ceiling,

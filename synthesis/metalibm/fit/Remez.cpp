@@ -7,6 +7,7 @@
 //
 // Not trusted: VerifyFit.cpp bounds the error of each fit that is chosen.
 #include "synthesis/metalibm/fit/Remez.h"
+#include "analysis/support/Work.h"
 
 namespace snug::synthesis {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 /// lowest, or after so many rounds.
 constexpr double LevelRatio = 1.02;
 constexpr unsigned PolynomialRounds = 6, RationalRounds = 10;
+constexpr uint64_t WorkPerRemezStep = 6;
 
 Wide clenshaw(std::span<const Wide> Series, Wide T) {
   if (Series.empty())
@@ -141,6 +143,8 @@ Quotient remez(std::span<const GridPoint> Grid, unsigned N, unsigned M) {
     for (unsigned Pass = 0; Pass < (M ? 2 : 1); ++Pass)
       if (!level(Grid, Reference, Now, N, M))
         return Best;
+    WorkLimit::spend(WorkPerRemezStep * Count *
+                     (Grid.size() + Count * Count / 3));
     Wide Most = 0, Least = HUGE_VALL, Lowest = HUGE_VALL;
     for (size_t I = 0; I < Grid.size(); ++I) {
       const GridPoint &P = Grid[I];

@@ -6,6 +6,7 @@
 // Not trusted: VerifyDraft.cpp proves the kernel that it returns.
 #include "synthesis/metalibm/libm/DraftSearch.h"
 
+#include "analysis/support/Work.h"
 #include "synthesis/machine/Trace.h"
 #include "synthesis/metalibm/libm/Schemes.h"
 
@@ -136,7 +137,8 @@ Outcome<ProvenDropIn> DraftSearch::run() {
 
   std::optional<ProvenDropIn> Found;
   double Ceiling = Infinity;
-  while (!Queue.empty() && Queue.begin()->first <= Ceiling) {
+  while (!Queue.empty() && Queue.begin()->first <= Ceiling &&
+         !WorkLimit::isReached()) {
     auto Next = Queue.extract(Queue.begin());
     Entry &E = Next.mapped();
     DraftChoice Choice = E.D->Choice;

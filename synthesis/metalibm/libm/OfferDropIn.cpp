@@ -5,6 +5,7 @@
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/functions/IntervalExtensions.h"
 #include "analysis/functions/Remainders.h"
+#include "analysis/support/Work.h"
 #include "synthesis/machine/Lower.h"
 #include "synthesis/metalibm/core/Generator.h"
 #include "synthesis/metalibm/libm/DraftSearch.h"
@@ -17,6 +18,7 @@ namespace {
 constexpr double NearLibmErrors[] = {1.5, 2.5, 4, 8, 64};
 /// A problem that allows more is left to the other schemes.
 constexpr double NearLibmLimit = 1024;
+constexpr double DraftShare = 0.5;
 
 /// Returns nothing if the formula is more than a call on its operands and on
 /// constants.
@@ -148,8 +150,11 @@ void offerDropIn(BestCandidate &C) {
     return;
   auto [Entry, Fresh] =
       C.B.DropIns.try_emplace(P.key() + std::to_string(Above[-1]));
-  if (Fresh)
+  if (Fresh) {
+    // Few drafts are proven late, and the other schemes need work too.
+    WorkLimit Own = WorkLimit::share(DraftShare);
     Entry->second = candidateFor(P, *Wanted, *Values, Above[-1], C.B.M);
+  }
   if (Entry->second)
     C.scoreAndOffer(Entry->second);
 }

@@ -2,6 +2,7 @@
 #include "analysis/bounds/Bounds.h"
 #include "analysis/bounds/ExactConstants.h"
 #include "analysis/graph/GraphBuilder.h"
+#include "analysis/support/Work.h"
 #include "test/unit/analysis/Oracle.h"
 
 #include <gtest/gtest.h>
@@ -63,6 +64,39 @@ TEST_F(Bounds, RelativeErrorsPassThroughSingularSlopes) {
   A = input({-1, 1}, 1e-9) - A;
   B = input({-1, 1}, 1e-9);
   EXPECT_LT(absolute(sqrt(A * A + X * B * B)), 1.5e-9);
+}
+
+TEST_F(Bounds, AFoldedFunctionCostsNoMoreThanASmoothOne) {
+  Term Z = input({-4, 4}, 1e-6), Up = 1 - 0.5 * (-abs(Z)).call(Fn::Exp);
+  EXPECT_NEAR(absolute(select(Z < 0, 1 - Up, Up)), 0.52e-6, 0.021e-6);
+  EXPECT_NEAR(absolute(select(Z < 0, 1.001 - Up, Up)), 1.03e-3, 0.031e-3);
+}
+
+TEST_F(Bounds, ArmsMeetAtAVariableThreshold) {
+  Term R = input({-5, 5}, 1e-9), D = input({0.5, 2});
+  auto Huber = [&](double Half) {
+    return select(abs(R) < D, 0.5 * R * R, D * (abs(R) - Half * D));
+  };
+  EXPECT_LT(absolute(Huber(0.5)), 2.5e-9);
+  EXPECT_GT(absolute(Huber(0.501)), 4e-3);
+}
+
+TEST_F(Bounds, OnlyAnEvenFunctionOfAWrappedValueIsContinuous) {
+  Term T = input({0, 100}, 1e-9), Saw = T - T.op(Op::Floor);
+  EXPECT_LT(absolute(abs(Saw - 0.5)), 3.1e-9);
+  EXPECT_GT(absolute(abs(Saw - 0.4)), 0.199);
+  EXPECT_GT(absolute(Saw - 0.5), 0.999);
+}
+
+TEST_F(Bounds, ASearchStopsAtItsLimitOfWork) {
+  Term X = input({0, 9}), Y = input({0, 9});
+  Target Goal{(X.call(Fn::Sin) * Y.call(Fn::Cos) - X * Y).Id, 1};
+  uint64_t Start = WorkLimit::spent();
+  WorkLimit Limit(100000);
+  Effort Endless{.Tolerance = 0, .Work = size_t{1} << 40};
+  EXPECT_GE(boundError(G, Goal, Rules, Endless).Upper, 64 * U);
+  EXPECT_TRUE(Limit.hasStopped());
+  EXPECT_LT(WorkLimit::spent() - Start, 200000U);
 }
 
 TEST_F(Bounds, AGuardedQuotientHasNoPole) {

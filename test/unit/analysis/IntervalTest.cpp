@@ -151,8 +151,9 @@ TEST_P(EachFunction, HostMeetsTheAssumptions) {
 
 /// The continued fraction of 2^e / (pi / 2) gives the multiples of 2^e that are
 /// nearest to the zeros and the poles, where a reduction's error shows most.
+/// The analyser relies on none being nearer than 2^-61.
 TEST(Libm, HostReducesAnglesAsAssumed) {
-  for (int Exponent = -52; Exponent < 971; Exponent += Exponent < 40 ? 1 : 13) {
+  for (int Exponent = -52; Exponent <= 971; ++Exponent) {
     Real::setPrecision(1400);
     Real Rest = Real(std::ldexp(2.0, Exponent)) / exact::acos(-1);
     double Count = 1;
@@ -168,6 +169,7 @@ TEST(Libm, HostReducesAnglesAsAssumed) {
       ErrorAnalysis E(G, Call, {}, {});
       ASSERT_TRUE(E.run(E.wholeBox()));
       Sample Host{exactCall(F, X), interpret(G, Call, {&X, 1})};
+      EXPECT_GT(std::abs(Host.Exact.nearest()), 0x1p-61) << printNumber(X);
       EXPECT_TRUE(Host.obeys(E.result().Error) && !E.result().fault())
           << functionName(F) << " at " << printNumber(X);
     }

@@ -13,7 +13,9 @@ namespace {
 
 class Generator {
 public:
-  explicit Generator(uint64_t Seed);
+  /// If Piecewise is set, many operations have arms that meet, and the inputs
+  /// have errors that often flip them.
+  explicit Generator(uint64_t Seed, bool Piecewise = false);
   std::string describe() const;
   /// Returns some conditions on the nodes so far, of which a few hold exactly.
   /// It may choose a new root.
@@ -34,8 +36,12 @@ private:
   Term condition(NumType Type, unsigned Depth = 1);
   Term branch(Term A, Term B);
   Term approximate(Term X, Fn F);
+  Term seam(Term A, Term B);
+  Term fold(Term A, Term B);
+  Term univariate(Term Z);
   Term operation(NumType Type);
 
+  bool Piecewise;
   std::vector<Term> Pool;
   /// Whether ranges and constants come from one small set, so that a value
   /// often meets a threshold, a pole or the end of a domain at the end of its
@@ -121,8 +127,79 @@ Term Generator::approximate(Term X, Fn F) {
   return {&G, G.approx(K, X.to(NumType::Real).call(F).Id, X.Id)};
 }
 
+/// A branch whose arms meet, or nearly, where A equals B or zero.
+Term Generator::seam(Term A, Term B) {
+  Fn F = D.pick({Fn::Exp, Fn::Atan, Fn::Cos, Fn::Erfc});
+  auto Smooth = [&](Term X) {
+    return D.oneIn(2) ? X.call(F) : approximate(X, F);
+  };
+  Term K = operand(A.type()), Zero = A.constant(0);
+  Term Test = A.op(D.pick({Op::Less, Op::LessEq}), B);
+  switch (D.below(8)) {
+  case 0: {
+    Term Z = D.oneIn(2) ? A - B : A;
+    Test = D.oneIn(2) ? Z < 0 : Zero <= Z;
+    Term Tail = Smooth(D.oneIn(2) ? abs(Z) : select(Z < 0, -Z, Z));
+    return select(Test, D.pick({1.0, 2.0}) - Tail, Tail);
+  }
+  case 1:
+    return select(abs(A) < B, 0.5 * A * A, B * (abs(A) - 0.5 * B));
+  case 2:
+    return select(abs(A) < B, Zero, A - copysign(B, A));
+  case 3:
+    return select(Test, Smooth(A / K), Smooth(B / K) * (1 + (A - B) / K));
+  case 4:
+    return select(Test.op(D.pick({Op::And, Op::Or}), K < A), (A - B) * (A - K),
+                  Zero);
+  case 5:
+    return select(A.op(D.pick({Op::Add, Op::Sub, Op::Mul, Op::Div}), K) < B, A,
+                  D.oneIn(2) ? K : B / K);
+  case 6:
+    return select(Test.op(Op::Not), K * A, K * B) + select(Test, A, B * 2 - A);
+  default:
+    return select(Test, K * (B * A - 0.5 * A * A), 0.5 * K * B * B);
+  }
+}
+
+/// An even function of a value that wraps round, or nearly so.
+Term Generator::fold(Term A, Term B) {
+  Term Period = D.oneIn(2) ? B : A.constant(D.pick({1.0, 2.0, 0.75, -3.0}));
+  Op Kind = D.pick({Op::Floor, Op::Ceil, Op::Trunc, Op::Round, Op::Rint});
+  Term W = A - Period * (A / Period).op(Kind);
+  if (D.oneIn(3))
+    W = A.op(Op::Fmod, Period);
+  if (D.oneIn(2))
+    W = W - Period * D.pick({0.5, 0.5, -0.5, 0.25});
+  if (D.oneIn(4))
+    W = select(0.5 * Period < A, A - Period,
+               select(A < -0.5 * Period, A + Period, A));
+  if (D.oneIn(3))
+    W = W.op(D.pick({Op::Mul, Op::Div}), operand(A.type()));
+  switch (D.below(5)) {
+  case 0:
+    return W * W;
+  case 1:
+    return W.call(D.pick({Fn::Cos, Fn::Cosh}));
+  case 2:
+    return {&G, G.call(D.pick({Fn::Hypot, Fn::Pow}), W.Id, W.constant(2).Id)};
+  default:
+    return abs(W);
+  }
+}
+
+/// A function of one value that is long enough to get a table.
+Term Generator::univariate(Term Z) {
+  Term Size = D.oneIn(2) ? abs(Z) : Z * Z, K = 1 / (1 + 0.25 * Size);
+  Term Tail = (K * (0.25 + K * (K - 0.75))) * approximate(-Size, Fn::Exp);
+  return D.oneIn(4) ? Tail + Z : select(Z < 0, Tail, 1 - Tail);
+}
+
 Term Generator::operation(NumType Type) {
   Term A = operand(Type), B = operand(Type);
+  if (Piecewise && D.oneIn(2))
+    return D.oneIn(4)   ? univariate(A.op(D.pick({Op::Sub, Op::Mul}), B)) * B
+           : D.oneIn(3) ? fold(A, B)
+                        : seam(A, B);
   if (SharesEnds && D.oneIn(4))
     return select(condition(Type), A, B);
   switch (D.below(16)) {
@@ -174,7 +251,8 @@ Term Generator::operation(NumType Type) {
   }
 }
 
-Generator::Generator(uint64_t Seed) : D(Seed) {
+Generator::Generator(uint64_t Seed, bool Piecewise)
+    : D(Seed), Piecewise(Piecewise) {
   Rules = {.FlushesSubnormals = D.oneIn(5),
            .RoundedInputs = D.oneIn(4),
            .Plain = D.oneIn(8),
@@ -191,11 +269,18 @@ Generator::Generator(uint64_t Seed) : D(Seed) {
       In.Range = {std::floor(In.Range.Lo), std::ceil(In.Range.Hi)};
     else if (D.oneIn(5))
       In.Error = D.pick({1e-12, 1e-6, 1e-2, 0.7});
+    if (Piecewise && !D.oneIn(4)) {
+      double Centre = D.pick({0.0, 0.0, 0.5, 1.0, -1.0, 1.5, 2.0});
+      In.Integer = false;
+      In.Range = Interval(Centre) +
+                 Interval::around(D.pick({0x1p-10, 0x1p-6, 0.25, 4.0}));
+      In.Error = In.Range.width() * D.pick({0.0, 0x1p-12, 0.125, 0.5});
+    }
     Pool.push_back({&G, G.input(In)});
   }
   if (D.oneIn(6))
     When = condition(Usual).Id;
-  for (unsigned Count = 1 + D.below(7); Count > 0; --Count)
+  for (unsigned Count = 1 + D.below(Piecewise ? 3 : 7); Count > 0; --Count)
     Pool.push_back(operation(Type()));
   Root = Pool.back().Id;
 }
@@ -373,6 +458,60 @@ TEST(Soundness, TargetsUnderAssumptions) {
         << printGraph(Case.G, std::array{Assumed.Holds, Assumed.HoldsExactly});
   }
   EXPECT_GT(Met, Count);
+}
+
+/// Each sample is checked on a box that assumes its own cases, and is narrow or
+/// wide around it. That reaches the thin boxes on which a comparison flips.
+TEST(Soundness, SeamsFoldsAndTables) {
+  unsigned Flipped = 0, Count = scaled(600);
+  for (unsigned Seed = 0; Seed < Count; ++Seed) {
+    Generator Made(Seed + (uint64_t{4} << 32), /*Piecewise=*/true);
+    ErrorAnalysis E(Made.G, Made.Root, {}, Made.Rules);
+    if (Made.D.oneIn(2))
+      E.refine();
+    std::vector<NodeId> Tests = Made.G.operandClosure(Made.Root);
+    std::erase_if(Tests,
+                  [&](NodeId Id) { return !isComparison(Made.G[Id].Kind); });
+    auto Wrong = [&](const std::vector<Sample> &At) -> std::string {
+      Box B = E.wholeBox();
+      double Reach = Made.D.pick({0.0, 1e-3, 0.1, Infinity});
+      for (unsigned I = 0; I < B.Ranges.size(); ++I) {
+        double X = At[Made.G.inputNode(E.inputs()[I])].Exact.nearest();
+        Interval Near = Interval(X) + Interval::around(Reach);
+        if (!E.isExact(I))
+          Near = {nextDown(Near.Lo), nextUp(Near.Hi)};
+        if (std::isfinite(X))
+          B.Ranges[I] = intersect(
+              B.Ranges[I], FloatFormat::of(E.input(I).Type).outward(Near));
+      }
+      for (size_t I = 0; I < Tests.size(); ++I) {
+        const Sample &Test = At[Tests[I]];
+        bool Exact = Test.Exact == 1, Computed = Test.Computed == 1;
+        Flipped += Exact != Computed;
+        if (!Made.D.oneIn(8) && (Exact || Test.Exact == 0))
+          B.Cases[I] = Exact ? (Computed ? Case::True : Case::OnlyExact)
+                             : (Computed ? Case::OnlyComputed : Case::False);
+      }
+      if (!E.run(B))
+        return "the sample's box is said to be empty";
+      return violation(At[Made.Root], E.result(),
+                       FloatFormat::of(Made.G.type(Made.Root)));
+    };
+    for (unsigned Point = 0; Point < 24; ++Point) {
+      Dice Before = Made.D;
+      auto Fails = [&](int Precision) {
+        Made.D = Before;
+        std::vector<Sample> At = sample(Made.G, Made.G.size() - 1, Made.Rules,
+                                        Dice(Point), Precision);
+        return At.empty() ? "" : Wrong(At);
+      };
+      if (!Fails(192).empty())
+        EXPECT_EQ(Fails(9000), "")
+            << "seed " << Seed << " point " << Point << "\n"
+            << Made.describe();
+    }
+  }
+  EXPECT_GT(Flipped, Count / 2);
 }
 
 TEST(Soundness, Contracts) {
