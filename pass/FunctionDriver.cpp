@@ -4,6 +4,7 @@
 #include "pass/FunctionDriver.h"
 #include "analysis/graph/Print.h"
 #include "analysis/numeric/FloatFormat.h"
+#include "pass/cache/PlanCache.h"
 #include "pass/calls/CallOptions.h"
 #include "pass/names/SourceNames.h"
 #include "pass/profile/Profiler.h"
@@ -168,7 +169,7 @@ private:
     How.AnalyzeOnly = AnalyzeOnly;
     How.WantCurves = !Chosen.Report.empty();
     How.WantCertificates = !Chosen.Certificate.empty();
-    return plan(P, How, M);
+    return findPlan(P, How, M, Chosen);
   }
 
   /// Whether the code that is there will compute the formulas as they are.

@@ -39,7 +39,12 @@ def in_parallel(title: str, work: Callable[[Item], Result], items: Sequence[Item
 
 def measured(command: Sequence[str], options: str, output: Optional[IO[str]] = None,
              **variables: str) -> tuple[float, float]:
-    """Runs a command, and returns its processor time and its peak memory in MB."""
+    """Runs a command, and returns its processor time and its peak memory in MB.
+
+    Snug's cache is off, unless the variables name one.
+    """
+    if "XDG_CACHE_HOME" not in variables:
+        options = f"cache=off;{options}"
     with tempfile.TemporaryFile("w+") as log:
         child = subprocess.Popen(command, stdout=output, stderr=log,
                                  env={**os.environ, "SNUG_OPTIONS": options, **variables})

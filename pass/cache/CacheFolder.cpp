@@ -25,6 +25,7 @@ namespace {
 
 constexpr std::string_view EntrySuffix = ".kernel";
 constexpr size_t LargestEntry = size_t{4} << 20;
+constexpr size_t PruneShare = 64;
 constexpr time_t SecondsPerHour = 3600;
 
 class OpenFile {
@@ -181,12 +182,23 @@ void CacheFolder::fetch(const std::string &Key,
   struct stat About{};
   if (fstat(Lock.Number, &About) == 0 && About.st_nlink == 0)
     flock(Lock.Number, LOCK_UN);
-  if (IsNew)
-    writeEntry(Entry, Key, Make());
+  size_t Size = Key.size();
+  if (IsNew) {
+    std::string Value = Make();
+    Size += Value.size();
+    writeEntry(Entry, Key, Value);
+  }
   unlink(LockPath.c_str());
   flock(Lock.Number, LOCK_UN);
-  if (IsNew)
-    pruneFolder(Path, MostBytes);
+  // Pruning reads the whole folder, so only about one entry in Period does it.
+  // The folder then passes its size by about one part in PruneShare.
+  if (IsNew) {
+    size_t Period = MostBytes / PruneShare / (Size | 4095) + 1;
+    if (std::stoul(digest(digest(Key)).substr(DigestLength - 8), nullptr, 16) %
+            Period ==
+        0)
+      pruneFolder(Path, MostBytes);
+  }
 }
 
 } // namespace snug

@@ -4,10 +4,11 @@
 // Each struct is taken apart by a structured binding, which stops compiling
 // when the struct gains a field.
 //
-// Trusted: the kernel that is read must be the one that was proven.
+// Trusted: the code that is read must be the one that was proven.
 #include "pass/cache/Entry.h"
 #include "pass/cache/WellFormed.h"
 
+#include <cassert>
 #include <cstring>
 #include <type_traits>
 
@@ -34,11 +35,91 @@ void eachField(auto &Visit, MaybeConst<Node> auto &X) {
   Visit(Kind, Type, Function, Shift, Index, Args[0], Args[1], Args[2], Value);
 }
 
+void eachField(auto &Visit, MaybeConst<ErrorBound> auto &X) {
+  auto &[Absolute, Relative, Underflow] = X;
+  Visit(Absolute, Relative, Underflow);
+}
+
+void eachField(auto &Visit, MaybeConst<Assumption> auto &X) {
+  auto &[Holds, HoldsExactly, How] = X;
+  Visit(Holds, HoldsExactly, How);
+}
+
+void eachField(auto &Visit, MaybeConst<Sum> auto &X) {
+  auto &[Initial, Term, MinCount, MaxCount, Assumed] = X;
+  Visit(Initial, Term, MinCount, MaxCount, Assumed);
+}
+
 void eachField(auto &Visit, MaybeConst<Input> auto &X) {
-  // The last two serve the proofs of formulas, and no emitter reads them.
   auto &[Name, Type, Range, Declared, Integer, Error, RelativeError,
          Accumulates, Derived] = X;
-  Visit(Name, Type, Range, Declared, Integer, Error, RelativeError);
+  Visit(Name, Type, Range, Declared, Integer, Error, RelativeError, Accumulates,
+        Derived);
+}
+
+void eachField(auto &Visit, MaybeConst<Target> auto &X) {
+  auto &[Value, Absolute, Relative, When, Ulps, Assumed] = X;
+  Visit(Value, Absolute, Relative, When, Ulps, Assumed);
+}
+
+void eachField(auto &Visit, MaybeConst<Settings> auto &X) {
+  auto &[Split, Depth, TableBits, MaxDegree, Goal, PreserveAnchors,
+         PreserveRange, RoundedInputs, LibmUlps, AnalyzeOnly, Guarded,
+         WantCurves, WantCertificates] = X;
+  Visit(Split, Depth, TableBits, MaxDegree, Goal, PreserveAnchors,
+        PreserveRange, RoundedInputs, LibmUlps, AnalyzeOnly, Guarded,
+        WantCurves, WantCertificates);
+}
+
+void eachField(auto &Visit, MaybeConst<Program> auto &X) {
+  auto &[Formulas, Targets] = X;
+  Visit(Formulas, Targets);
+}
+
+void eachField(auto &Visit, MaybeConst<Certificate> auto &X) {
+  auto &[Name, Script] = X;
+  Visit(Name, Script);
+}
+
+void eachField(auto &Visit, MaybeConst<Approximation> auto &X) {
+  auto &[Origin, Expression, Form, Type, Domain, Degree, Pieces, Error,
+         IsRelative, Share, Curve, Certificates] = X;
+  Visit(Origin, Expression, Form, Type, Domain, Degree, Pieces, Error,
+        IsRelative, Share, Curve, Certificates);
+}
+
+void eachField(auto &Visit, MaybeConst<KeptCall> auto &X) {
+  auto &[Origin, Expression, Reason] = X;
+  Visit(Origin, Expression, Reason);
+}
+
+void eachField(auto &Visit, MaybeConst<Advice> auto &X) {
+  auto &[Before, Subject, After, Subtrahend, Operation] = X;
+  Visit(Before, Subject, After, Subtrahend, Operation);
+}
+
+void eachField(auto &Visit, MaybeConst<TargetResult> auto &X) {
+  auto &[State, Bound, LibmBound, UlpBound, LibmUlpBound, Reason, FailedCheck,
+         Culprit, Remedies, RemediesSuffice, RoundoffShare, Cost, LibmCost,
+         Approximations, KeptCalls, Assumptions] = X;
+  Visit(State, Bound, LibmBound, UlpBound, LibmUlpBound, Reason, FailedCheck,
+        Culprit, Remedies, RemediesSuffice, RoundoffShare, Cost, LibmCost,
+        Approximations, KeptCalls, Assumptions);
+}
+
+void eachField(auto &Visit, MaybeConst<Output> auto &X) {
+  auto &[Original, Value, InDomain, Assumed] = X;
+  Visit(Original, Value, InDomain, Assumed);
+}
+
+void eachField(auto &Visit, MaybeConst<Plan> auto &X) {
+  auto &[Results, Code, Outputs] = X;
+  Visit(Results, Code, Outputs);
+}
+
+void eachField(auto &Visit, MaybeConst<std::array<double, 2>> auto &X) {
+  auto &[Operand, Error] = X;
+  Visit(Operand, Error);
 }
 
 void eachField(auto &Visit, MaybeConst<DropIn> auto &X) {
@@ -87,8 +168,15 @@ private:
     put(std::span(List));
   }
   void put(const std::string &Text) { put(std::span(Text)); }
-  void put(const std::optional<unsigned> &X) {
-    (*this)(X.has_value(), X.value_or(0));
+  template <typename T> void put(const std::vector<T> &List) {
+    put(static_cast<uint32_t>(List.size()));
+    for (const T &Item : List)
+      put(Item);
+  }
+  template <typename T> void put(const std::optional<T> &X) {
+    put(X.has_value());
+    if (X)
+      put(*X);
   }
   void put(const Graph &G) {
     put(G.size());
@@ -98,6 +186,8 @@ private:
         put(G.inputs()[G[Id].Index]);
       if (G[Id].Kind == Op::Lookup)
         put(G.table(G[Id].Index));
+      assert(G[Id].Kind != Op::Approx && G[Id].Kind != Op::MethodError &&
+             "what these refer to is not written");
     }
   }
 
@@ -107,7 +197,8 @@ private:
 /// After a fault it reads nothing more, and leaves the fields as they were.
 class EntryReader {
 public:
-  explicit EntryReader(std::string_view Bytes) : Rest(Bytes) {}
+  EntryReader(std::string_view Bytes, CodeKind Kind)
+      : Rest(Bytes), Kind(Kind) {}
   void operator()(auto &...Fields) { (get(Fields), ...); }
   bool endedWell() const { return !Failed && Rest.empty(); }
 
@@ -143,6 +234,19 @@ private:
   }
   template <PlainField T> void get(std::vector<T> &List) { getList(List); }
   void get(std::string &Text) { getList(Text); }
+  template <typename T> void get(std::vector<T> &List) {
+    uint32_t Count = 0;
+    get(Count);
+    // Each item takes some bytes, so a false count soon fails.
+    while (List.size() < Count && !Failed)
+      get(List.emplace_back());
+  }
+  template <typename T> void get(std::optional<T> &X) {
+    bool IsGiven = false;
+    get(IsGiven);
+    if (IsGiven)
+      get(X.emplace());
+  }
 
   /// The graph must give each node the number and the fields that it had, as
   /// the order of nodes is the order of the emitted instructions.
@@ -152,7 +256,7 @@ private:
     for (NodeId Id = 0; Id < Count && !Failed; ++Id) {
       Node N;
       get(N);
-      if (require(isWellFormed(G, N)))
+      if (require(isWellFormed(G, N, Kind)))
         require(addTo(G, N) == Id && G[Id] == N);
     }
   }
@@ -172,6 +276,7 @@ private:
   }
 
   std::string_view Rest;
+  CodeKind Kind;
   bool Failed = false;
 };
 
@@ -194,7 +299,7 @@ std::string encodeAnswer(const Outcome<DropIn> &Answer) {
 
 std::optional<Outcome<DropIn>> decodeAnswer(std::string_view Bytes,
                                             const CallRequest &Request) {
-  EntryReader Read(Bytes);
+  EntryReader Read(Bytes, CodeKind::Kernel);
   bool HasKernel = false;
   Read(HasKernel);
   if (HasKernel) {
@@ -208,6 +313,27 @@ std::optional<Outcome<DropIn>> decodeAnswer(std::string_view Bytes,
     if (Read.endedWell() && isPrintable(Message))
       return Outcome<DropIn>(Failure{Message});
   }
+  return std::nullopt;
+}
+
+std::string encodeKey(const Program &P, const Settings &How, const Machine &M) {
+  EntryWriter Write;
+  Write(P, How, M);
+  return Write.take();
+}
+
+std::string encodePlan(const Plan &Made) {
+  EntryWriter Write;
+  Write(Made);
+  return Write.take();
+}
+
+std::optional<Plan> decodePlan(std::string_view Bytes, const Program &P) {
+  EntryReader Read(Bytes, CodeKind::Plan);
+  Plan Found;
+  Read(Found);
+  if (Read.endedWell() && isWellFormed(Found, P))
+    return Found;
   return std::nullopt;
 }
 

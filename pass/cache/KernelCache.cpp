@@ -2,8 +2,7 @@
 //
 // Trusted: it must answer each request with the kernel that was proven for it.
 #include "pass/cache/KernelCache.h"
-#include "pass/cache/BuildIdentity.h"
-#include "pass/cache/CacheFolder.h"
+#include "pass/cache/ChosenCache.h"
 #include "pass/cache/Entry.h"
 
 #include <map>
@@ -14,16 +13,13 @@ namespace {
 
 Outcome<DropIn> readOrSynthesize(const CallRequest &Request, const Machine &M,
                                  const Options &Chosen) {
-  static const std::optional<std::string> Build = buildIdentity();
-  std::optional<CacheFolder> Folder = Chosen.CacheFolder.empty()
-                                          ? CacheFolder::standard()
-                                          : CacheFolder{Chosen.CacheFolder};
-  if (!Chosen.UsesCache || !Folder || !Build)
+  std::optional<ChosenCache> Cache = ChosenCache::of(Chosen);
+  if (!Cache)
     return synthesizeCall(Request, M);
 
   std::optional<Outcome<DropIn>> Answer;
-  Folder->fetch(
-      *Build + encodeKey(Request, M),
+  Cache->Folder.fetch(
+      Cache->Build + "call" + encodeKey(Request, M),
       [&](std::string_view Bytes) {
         Answer = decodeAnswer(Bytes, Request);
         return Answer.has_value();

@@ -1,6 +1,6 @@
-// Checks the operands and types of each operation, and a kernel's signature.
+// Checks the operands and types of each operation, and what refers to them.
 //
-// Trusted: it keeps damaged kernels from the emitter.
+// Trusted: it keeps damaged code from the emitter.
 #include "pass/cache/WellFormed.h"
 
 namespace snug {
@@ -14,7 +14,7 @@ bool typeHolds(NumType Type, double Value) {
           static_cast<float>(Value) == Value);
 }
 
-bool hasRightOperands(const Graph &G, const Node &N) {
+bool hasRightOperands(const Graph &G, const Node &N, CodeKind Kind) {
   std::span<const NodeId> Args = N.operands();
   auto Takes = [&](std::initializer_list<NumType> Types) {
     return std::ranges::equal(Args, Types, {},
@@ -24,7 +24,7 @@ bool hasRightOperands(const Graph &G, const Node &N) {
   bool IsBool = T == NumType::Bool;
   switch (N.Kind) {
   case Op::Input:
-    return !IsBool && Takes({});
+    return (!IsBool || Kind == CodeKind::Plan) && Takes({});
   case Op::Const:
     return Takes({}) && typeHolds(T, N.Value);
   case Op::Neg:
@@ -70,8 +70,10 @@ bool hasRightOperands(const Graph &G, const Node &N) {
     return IsBool && Takes({T, T});
   case Op::Select:
     return Takes({NumType::Bool, T, T});
-  case Op::Pi:
   case Op::Call:
+    return Kind == CodeKind::Plan && !IsBool &&
+           (functionArity(N.Function) == 1 ? Takes({T}) : Takes({T, T}));
+  case Op::Pi:
   case Op::Approx:
   case Op::MethodError:
     break;
@@ -85,7 +87,7 @@ bool isCost(const Cycles &C) {
 
 } // namespace
 
-bool isWellFormed(const Graph &G, const Node &N) {
+bool isWellFormed(const Graph &G, const Node &N, CodeKind Kind) {
   size_t Count = N.operands().size();
   for (size_t I = 0; I < N.Args.size(); ++I)
     if (I < Count ? N.Args[I] >= G.size() : N.Args[I] != NoNode)
@@ -94,7 +96,7 @@ bool isWellFormed(const Graph &G, const Node &N) {
           N.Type == NumType::Double) &&
          static_cast<unsigned>(N.Function) < FunctionCount &&
          N.Shift < (N.Type == NumType::Float ? 32 : 64) &&
-         hasRightOperands(G, N);
+         hasRightOperands(G, N, Kind);
 }
 
 bool isWellFormed(std::span<const double> Table, NumType Type) {
@@ -120,6 +122,36 @@ bool isWellFormed(const DropIn &Found, const CallRequest &Request) {
          Found.Ulps >= 0 && Found.Ulps <= Request.Ulps && isCost(Found.Cost) &&
          isCost(Found.LibmCost) && isPrintable(Found.Method) &&
          isPrintable(Found.Domain);
+}
+
+bool isWellFormed(const Plan &Found, const Program &P) {
+  const Graph &G = Found.Code;
+  auto IsFormula = [&](NodeId Id) {
+    return Id == NoNode || Id < P.Formulas.size();
+  };
+  auto IsOutput = [&](const Output &O) {
+    return O.Original < P.Formulas.size() && O.Value < G.size() &&
+           G.type(O.Value) == P.Formulas.type(O.Original) &&
+           IsFormula(O.Assumed) &&
+           (O.InDomain == NoNode ||
+            (O.InDomain < G.size() && G.type(O.InDomain) == NumType::Bool));
+  };
+  auto IsApproximation = [&](const Approximation &A) {
+    return IsFormula(A.Origin) && !A.Domain.empty() &&
+           (A.Type == NumType::Float || A.Type == NumType::Double);
+  };
+  auto IsResult = [&](const TargetResult &R) {
+    return R.State <= Status::Unproven && IsFormula(R.Culprit) &&
+           std::ranges::all_of(R.Remedies, IsFormula, &Advice::Subject) &&
+           std::ranges::all_of(R.KeptCalls, IsFormula, &KeptCall::Origin) &&
+           std::ranges::all_of(R.Approximations, IsApproximation);
+  };
+  return Found.Results.size() == P.Targets.size() &&
+         std::ranges::all_of(Found.Results, IsResult) &&
+         std::ranges::all_of(Found.Outputs, IsOutput) &&
+         (Found.Outputs.empty() ||
+          std::ranges::equal(G.inputs(), P.Formulas.inputs(), {}, &Input::Type,
+                             &Input::Type));
 }
 
 bool isPrintable(std::string_view Text) {

@@ -4,6 +4,7 @@
 // zero, and on each operation rounding once to its type.
 #include "pass/emit/Emit.h"
 
+#include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
@@ -65,11 +66,16 @@ bool mayFlushSubnormals(const Function &F) {
   if (F.getDenormalMode(APFloat::IEEEdouble()) != DenormalMode::getIEEE() ||
       F.getDenormalMode(APFloat::IEEEsingle()) != DenormalMode::getIEEE())
     return true;
-  for (const Function &Other : *F.getParent())
+  // Most functions of a file have the same attributes.
+  SmallDenseSet<AttributeList, 16> Seen;
+  for (const Function &Other : *F.getParent()) {
+    if (!Seen.insert(Other.getAttributes()).second)
+      continue;
     for (StringRef Key : {"snug-flushes", "unsafe-fp-math",
                           "approx-func-fp-math", "no-signed-zeros-fp-math"})
       if (Other.getFnAttribute(Key).getValueAsString() == "true")
         return true;
+  }
   return any_of(instructions(F), [](const Instruction &I) {
     // A front end may give fmin and fmax the flag for zeros by itself.
     return isa<FPMathOperator>(I) &&

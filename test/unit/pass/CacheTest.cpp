@@ -41,6 +41,75 @@ bool isAccepted(const DropIn &K, const CallRequest &Request = {}) {
   return decodeAnswer(encodeAnswer(K), Request).has_value();
 }
 
+Program sampleProgram() {
+  Program P;
+  Graph &G = P.Formulas;
+  NodeId X = G.input({.Name = "x", .Range = {-1, 2}});
+  NodeId Flag = G.input({.Name = "flag", .Type = NumType::Bool});
+  G.input({.Name = "sum", .Accumulates = Sum{X, X, 1, 8}});
+  P.Targets = {{G.op(Op::Select, Flag, G.call(Fn::Sin, X), X), 1e-6}};
+  return P;
+}
+
+Plan samplePlan(const Program &P) {
+  Plan Made{.Results = {{}}, .Code = P.Formulas, .Outputs = {}};
+  NodeId Value = P.Targets[0].Value;
+  Made.Outputs = {{Value, Value, P.Formulas.inputNode(1)}};
+  TargetResult &R = Made.Results[0];
+  R.Bound = 5e-7;
+  R.Assumptions = {"one", "two"};
+  R.KeptCalls = {{Value, "sin(x)", "a reason"}};
+  Approximation &A = R.Approximations.emplace_back();
+  A.Domain = {{-1, 2}};
+  A.Curve = {{0.5, -1e-7}};
+  A.Certificates = {{"polynomial", "a\nscript"}};
+  return Made;
+}
+
+TEST(CacheEntry, KeepsPlansAndNoPartOfOne) {
+  Program P = sampleProgram();
+  std::string Bytes = encodePlan(samplePlan(P));
+  Plan Back = decodePlan(Bytes, P).value_or(Plan());
+  ASSERT_EQ(encodePlan(Back), Bytes);
+  EXPECT_EQ(Back.Results[0].Approximations[0].Curve[0][1], -1e-7);
+  for (size_t I = 0; I < Bytes.size(); ++I) {
+    EXPECT_FALSE(decodePlan(Bytes.substr(0, I), P)) << I;
+    std::string Damaged = Bytes;
+    Damaged[I] = static_cast<char>(~Damaged[I]);
+    if (std::optional<Plan> Read = decodePlan(Damaged, P))
+      EXPECT_EQ(encodePlan(*Read), Damaged) << I;
+  }
+  Back.Outputs[0].Value = Back.Code.size();
+  EXPECT_FALSE(decodePlan(encodePlan(Back), P));
+  P.Targets.push_back(P.Targets[0]);
+  EXPECT_FALSE(decodePlan(Bytes, P));
+}
+
+TEST(CacheEntry, PlansAreKeyedOnAllThatThePlannerReads) {
+  using Edit = std::function<void(Program &, Settings &, Machine &)>;
+  std::vector<Edit> Edits{
+      [](auto &, auto &, auto &) {},
+      [](Program &P, auto &, auto &) { P.Targets[0].Absolute = 2e-6; },
+      [](Program &P, auto &, auto &) { P.Targets[0].Assumed.Holds = 1; },
+      [](Program &P, auto &, auto &) { P.Formulas.inputs()[0].Range.Hi = 3; },
+      [](Program &P, auto &, auto &) { P.Formulas.inputs()[0].Name = "y"; },
+      [](Program &P, auto &, auto &) {
+        P.Formulas.inputs()[2].Accumulates = Sum{0, 0, 1, 9};
+      },
+      [](auto &, Settings &How, auto &) { How.LibmUlps = 0; },
+      [](auto &, Settings &How, auto &) { How.WantCurves = true; },
+      [](auto &, auto &, Machine &M) { M.FlushesSubnormals = true; }};
+  std::set<std::string> Keys;
+  for (const Edit &Change : Edits) {
+    Program P = sampleProgram();
+    Settings How;
+    Machine M;
+    Change(P, How, M);
+    Keys.insert(encodeKey(P, How, M));
+  }
+  EXPECT_EQ(Keys.size(), Edits.size());
+}
+
 TEST(CacheEntry, KeepsKernelsAndRefusals) {
   DropIn K = sampleKernel();
   auto Read = decodeAnswer(encodeAnswer(K), {});
