@@ -18,6 +18,8 @@
         Out[I] = ((T(*)(T, T))F)(A(0), A(1));                                  \
       else if (Arity == 3)                                                     \
         Out[I] = ((T(*)(T, T, T))F)(A(0), A(1), A(2));                         \
+      else if (Arity == 4)                                                     \
+        Out[I] = ((T(*)(T, T, T, T))F)(A(0), A(1), A(2), A(3));                \
       else if (Arity == 5)                                                     \
         Out[I] = ((T(*)(T, T, T, T, T))F)(A(0), A(1), A(2), A(3), A(4));       \
       else if (Arity == 7)                                                     \

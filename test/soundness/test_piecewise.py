@@ -16,7 +16,8 @@ def normal(name: str, z: str) -> str:
     return f"""
       float {name}_k = 1 / (1 + 0.2316419f * fabs({z}));
       float {name} = 1 - 0.39894228f * exp(-0.5f * {z} * {z}) * {name}_k * (0.31938153f + {name}_k
-        * (-0.35656378f + {name}_k * (1.7814779f + {name}_k * (-1.8212560f + {name}_k * 1.3302744f))));
+        * (-0.35656378f + {name}_k * (1.7814779f + {name}_k
+        * (-1.8212560f + {name}_k * 1.3302744f))));
       if ({z} < 0) {name} = 1 - {name};"""
 
 
@@ -28,12 +29,14 @@ class Piecewise(unittest.TestCase):
             self.assertEqual(verdict.report["kept_calls"], [], verdict.describe())
 
     def test_black_scholes_in_float(self) -> None:
-        self.require_all_replaced([kernel("call", "float", f"""
+        body = f"""
           float spread = vol * sqrt(time);
           float d1 = (log(spot / strike) + (rate + 0.5f * vol * vol) * time) / spread;
           float d2 = d1 - spread;{normal("n1", "d1")}{normal("n2", "d2")}
-          return spot * n1 - strike * exp(-rate * time) * n2;""", 1e-3, spot=(40, 120),
-            strike=(40, 120), rate=(0.02, 0.1), vol=(0.05, 0.65), time=(0.05, 1))])
+          return spot * n1 - strike * exp(-rate * time) * n2;"""
+        self.require_all_replaced([
+            kernel("call", "float", body, 1e-3, spot=(40, 120), strike=(40, 120), rate=(0.02, 0.1),
+                   vol=(0.05, 0.65), time=(0.05, 1))])
 
     def test_arms_that_meet_at_a_variable(self) -> None:
         self.require_all_replaced([
