@@ -36,7 +36,11 @@ Contract boundCore(const Candidate &Self, const Reduction &R, NodeId Value,
   // Where k = 0, the computed r is x itself, so the core's contract holds as it
   // is. Elsewhere |x - k h| >= Least, so r lies in Side or in -Side.
   Interval Side(R.Least / 2, R.Range.Hi);
-  return join(Self.Parts[0]->K->Guarantee, join(On(Side), On(-Side)));
+  Contract Reduced = join(On(Side), On(-Side));
+  // Where k is an integer and a half, it is never 0.
+  if (std::floor(R.Quotients.Lo) != R.Quotients.Lo)
+    return Reduced;
+  return join(Self.Parts[0]->K->Guarantee, Reduced);
 }
 
 Contract provePeriodic(Candidate &Self, const Reduction &R, NodeId Value,
