@@ -123,8 +123,7 @@ public:
     else
       reserveForStandIns();
 
-    Plan Made = Chosen.Planner.AnalyzeOnly ? planSites(openSites(), true)
-                                           : planRewrite();
+    Plan Made = planUntilStable();
     std::vector<const TargetSite *> Proven = collect(Made);
     for (const auto &[Id, Kept] : Wasted)
       Found.addUncoveredUse(*Kept.first, printFormula(T.Formulas, Id),
@@ -224,6 +223,23 @@ private:
       Result.KeptCalls = Full.KeptCalls;
     }
     return Idle;
+  }
+
+  /// A site that reads what another has stored stands or falls with that one.
+  Plan planUntilStable() {
+    shareAssumptions(T);
+    for (;;) {
+      std::vector<TargetSite *> Sites = openSites();
+      Plan Made =
+          Chosen.Planner.AnalyzeOnly ? planSites(Sites, true) : planRewrite();
+      SmallPtrSet<const TargetSite *, 8> Proven;
+      for (auto [S, Result] : zip(Sites, Made.Results))
+        if (Result.State != Status::Unproven)
+          Proven.insert(S);
+      if (!blockReaders(
+              T, [&](const TargetSite &S) { return Proven.contains(&S); }))
+        return Made;
+    }
   }
 
   /// Code that must stay as it is has a bound only if LLVM leaves it so too.

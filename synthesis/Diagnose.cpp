@@ -277,6 +277,8 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
           if (boundError(G, Inner, Rules, {.Work = SumPartWork}).Upper ==
               Infinity)
             return FailureDiagnoser(S, Inner, Rules, nullptr).run(Depth + 1);
+        if (In.Accumulates->Kind != Fold::Add)
+          continue;
         return {"the sum '" + In.Name +
                     "' has too many terms, or too large ones, for its type; "
                     "narrow the range of the count",

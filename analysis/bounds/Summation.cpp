@@ -5,6 +5,9 @@
 // result, so the roundoff is at most u times the total magnitude of the partial
 // sums. The errors of the initial value and of the terms add to that.
 //
+// A running maximum or minimum, and an element that a loop has stored, are
+// simpler: they have the error of one term.
+//
 // Trusted: the range and the error of every loop's sum are derived here.
 #include "analysis/bounds/Bounds.h"
 
@@ -17,12 +20,66 @@ namespace {
 constexpr double TermTolerance = 0.03;
 /// A term's underflow term may be this many times the least normal number.
 constexpr double UnderflowAllowance = 64;
+/// It may also be this fraction of the roundoff in the least possible sum.
+constexpr double NegligibleShare = 0.25;
+
+/// Returns the contract of the greatest or the least of Start and some terms.
+/// Each computed part lies between t - e(t) and t + e(t), for its exact value t
+/// and the joined bound e. For R < 1 both grow with t, so they commute with the
+/// choice, and e bounds the error of the result too.
+Contract extremeOf(const Sum &S, const Contract &Start, const Contract &Term,
+                   double Flush) {
+  auto Pick = [&](Interval X, Interval Y) {
+    Interval Both = S.Kind == Fold::Max
+                        ? Interval(std::max(X.Lo, Y.Lo), std::max(X.Hi, Y.Hi))
+                        : Interval(std::min(X.Lo, Y.Lo), std::min(X.Hi, Y.Hi));
+    return S.MinCount > 0 ? Both : hull(Both, X);
+  };
+  Contract C{join(Start.Error, Term.Error), Pick(Start.Exact, Term.Exact),
+             Pick(Start.Computed, Term.Computed)};
+  if (C.Error.Relative >= 1)
+    C.Error.Relative = Infinity;
+  // With flushing, any subnormal number may be chosen in the place of another.
+  if (C.Computed.mig() < Flush) {
+    C.Error = C.Error.then({2 * Flush, 0, 2 * Flush});
+    C.Computed = hull(C.Computed, Interval::around(Flush));
+  }
+  return C;
+}
+
+/// If a part may have no value or may overflow, nothing is claimed.
+void setContract(Input &In, const Contract &C) {
+  bool IsKnown = C.Error.Absolute < Infinity;
+  In.Range = IsKnown ? hull(C.Exact, C.Computed) : Interval();
+  In.Derived = IsKnown ? C.Error : ErrorBound();
+  In.Integer = false;
+}
+
+/// Encloses the exact value of the term that Sum::ZeroOnce speaks of. It
+/// narrows the inputs of its copy of the graph to that term.
+Interval specialTerm(const Graph &Whole, const Sum &S,
+                     const ArithmeticModel &Rules, size_t Work) {
+  if (!S.ZeroOnce)
+    return {};
+  Graph G = Whole;
+  const std::optional<Sum> &Stored = G.inputs()[*S.ZeroOnce].Accumulates;
+  Interval Exact = Stored ? specialTerm(G, *Stored, Rules, Work) : Interval(0);
+  // Only exact values are wanted, so the received one may be taken as any.
+  Input &In = G.inputs()[*S.ZeroOnce];
+  In.Range = intersect(In.Range, Exact);
+  return boundContract(G, S.Term, Rules,
+                       {.Work = Work, .Tolerance = TermTolerance})
+      .Exact;
+}
 
 void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
                 size_t Work) {
   assert(G.inputs()[Index].Accumulates && "the input must be a loop's sum");
   Sum S = *G.inputs()[Index].Accumulates;
   FloatFormat F = FloatFormat::of(G.inputs()[Index].Type);
+  Interval Special = specialTerm(G, S, Rules, Work / 8);
+  // Beside a term of known size, far smaller ones need no relative accuracy.
+  double Least = Special.isFinite() ? Special.mig() : 0;
   auto Bound = [&](NodeId Id, const std::vector<Condition> &Given) {
     Wanted Want{.Work = Work, .Tolerance = TermTolerance};
     Contract C = boundContract(G, Id, Rules, Want, Given);
@@ -32,7 +89,8 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
         intersect(C.Exact, C.Computed + Interval::around(C.Error.Absolute));
     if (C.Exact.Lo >= 0 || C.Exact.Hi <= 0) {
       Want = {.Relative = true,
-              .Underflow = UnderflowAllowance * F.minNormal(),
+              .Underflow = std::max(UnderflowAllowance * F.minNormal(),
+                                    Least * F.unit() * NegligibleShare),
               .Work = Work / 2,
               .Tolerance = TermTolerance};
       ErrorBound E = boundContract(G, Id, Rules, Want, Given).Error;
@@ -42,6 +100,11 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
   };
   Contract Start = Bound(S.Initial, {}),
            Term = Bound(S.Term, conditionsFor(G, NoNode, S.Assumed));
+  double Flush = Rules.FlushesSubnormals ? F.minNormal() : 0;
+  if (S.Kind != Fold::Add)
+    return setContract(
+        G.inputs()[Index],
+        S.Kind == Fold::Element ? Term : extremeOf(S, Start, Term, Flush));
   Interval Count(S.MinCount, S.MaxCount);
   double N = S.MaxCount;
 
@@ -49,7 +112,6 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
   // (1 + u)^n <= 1 / (1 - n u) = Growth for n u < 1 (Higham, 2002, Lemma 3.1).
   double Slack = addDown(1, -mulUp(N, F.unit()));
   double Growth = Slack > 0 ? divUp(1, Slack) : Infinity;
-  double Flush = Rules.FlushesSubnormals ? F.minNormal() : 0;
   // An addition may also lose an absolute amount: by flushing, or by underflow
   // if its term is an unrounded product. Lost bounds the total.
   double Lost = mulUp(mulUp(N, Growth), addUp(Flush, F.minSubnormal()));
@@ -74,6 +136,12 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
     ErrorBound Parts{
         Infinity, std::max(Start.Error.Relative, Term.Error.Relative),
         addUp(Start.Error.Underflow, mulUp(N, Term.Error.Underflow))};
+    // Their absolute errors bound the same total, which may be the better
+    // bound.
+    if (double Total =
+            addUp(Start.Error.Absolute, mulUp(N, Term.Error.Absolute));
+        Least > 0 && Total < Parts.at(Least))
+      Parts = {Infinity, 0, Total};
     // The roundoff is at most Growth - 1 times the total magnitude of the
     // computed parts, whatever their signs. That total is at most
     // (1 + R) |sum| + U, as `then` assumes.
@@ -93,13 +161,17 @@ void resolveSum(Graph &G, uint32_t Index, const ArithmeticModel &Rules,
     Computed.Lo = std::max(Computed.Lo, F.down(Start.Computed.Lo));
   if (Term.Computed.Hi <= 0 && Flush == 0)
     Computed.Hi = std::min(Computed.Hi, F.up(Start.Computed.Hi));
-  Input &In = G.inputs()[Index];
-  In.Range = hull(Start.Exact + Count * Term.Exact, Computed);
-  // If a partial sum may overflow, nothing is claimed.
-  In.Derived = Peak <= F.max() ? E : ErrorBound();
+  Interval Exact = Start.Exact + Count * Term.Exact;
+  if (S.ZeroOnce) {
+    // The sum is that one term, and at most n - 1 others.
+    Exact = intersect(Exact,
+                      Start.Exact + Special + Interval(0, N - 1) * Term.Exact);
+    Computed = intersect(Computed, E.around(Exact));
+  }
+  // A partial sum may overflow.
   if (!(Peak <= F.max()))
-    In.Range = {};
-  In.Integer = false;
+    E = {};
+  setContract(G.inputs()[Index], {E, Exact, Computed});
 }
 
 } // namespace

@@ -120,6 +120,16 @@ struct Assumption {
   NodeId test() const { return How == Tested ? Holds : NoNode; }
 };
 
+/// This says what a loop makes of its terms.
+enum class Fold : uint8_t {
+  Add,
+  /// The greatest or the least of the initial value and the terms.
+  Max,
+  Min,
+  /// Any one of the terms, which the loop has stored in an array.
+  Element,
+};
+
 /// An accumulator that starts at Initial and then, between MinCount and
 /// MaxCount times, becomes the rounded sum of itself and Term. The inputs of
 /// Term may have other values each time, and the additions any order.
@@ -130,6 +140,12 @@ struct Sum {
   double MaxCount = 0;
   /// This holds for each term.
   Assumption Assumed{};
+  /// Another kind of fold may take the place of the addition.
+  Fold Kind = Fold::Add;
+  /// If given, this is the index of an input that is zero in at least one term,
+  /// as x[i] - max(x) is. If that input is a Fold::Element, one term instead
+  /// has the element in which that fold's own input is zero.
+  std::optional<uint32_t> ZeroOnce{};
 };
 
 struct Input {

@@ -177,6 +177,8 @@ void ErrorAnalysis::select(TapeEntry &S) {
   S.Local = arg(S, 1).Value.ExactFault || arg(S, 2).Value.ExactFault
                 ? Infinity
                 : difference(S.N.Args[1], S.N.Args[2]).mag();
+  if (!Iterates.empty() && S.Local < Infinity)
+    S.Local = std::min(S.Local, jumpBetweenIterates(S));
   S.Jump = S.Local;
   narrowJump(S);
   V.Error = {.Absolute = addUp(V.Error.Absolute, S.Jump)};

@@ -33,6 +33,7 @@ ErrorAnalysis::ErrorAnalysis(const Graph &G, NodeId Top,
   findFirstCases();
   findSignTests();
   findSplitVariables();
+  findIterates();
 }
 
 /// Appends the roots and all that they use. A node that is on the tape already,

@@ -117,6 +117,8 @@ bool ErrorAnalysis::forward(const Box &B) {
     if (S.Variable != NoNode)
       narrowByTable(S);
     finish(S);
+    if (S.Iterate && !Empty)
+      narrowIterate(S);
     if (Empty)
       return false;
     if (S.HasTables)

@@ -202,6 +202,8 @@ private:
     /// If set, a sum may read this value before it is rounded, by contraction.
     /// Value then covers both the rounded and the unrounded x'.
     bool Fusable = false;
+    /// If the value is a state of an iteration, this indexes Iterates.
+    std::optional<unsigned> Iterate{};
     /// If set, the sign bit of x' is clear: it is not negative, nor -0.
     bool SignClear = false;
     /// If set, the value is arithmetic on one that has steps or branches.
@@ -415,6 +417,35 @@ private:
   void readTables(NodeId Variable);
   void narrowByTable(TapeEntry &S);
 
+  // IterationRules.cpp
+  /// A state r of an iteration, which follows the state q as q follows p.
+  struct Iterate {
+    /// Two entries that are made in the same way, Late from q and Early from p.
+    /// The operands index Twins.
+    struct Twin {
+      NodeId Late = NoNode, Early = NoNode;
+      std::array<unsigned, 3> Args{};
+    };
+    NodeId State = NoNode, Previous = NoNode, Earlier = NoNode;
+    /// The first stands for any two equal values, the second for q and p, and
+    /// the last for r and q.
+    std::vector<Twin> Twins{};
+    /// These enclose the exact (r - q) / (q - p), and r - q.
+    Interval Slope{}, Step{};
+  };
+  void findIterates();
+  NodeId exactSource(NodeId Id) const;
+  std::optional<unsigned> matchTwins(Iterate &It, NodeId Late, NodeId Early,
+                                     unsigned &Allowance) const;
+  Interval twinSlope(const Iterate::Twin &Pair,
+                     std::span<const Interval> Known) const;
+  std::pair<NodeId, bool> addend(const Node &N, NodeId Previous) const;
+  Interval stepBetween(NodeId State, NodeId Previous, NodeId Now) const;
+  void narrowIterate(TapeEntry &S);
+  double errorThrough(NodeId State, NodeId Previous) const;
+  Interval drift(NodeId A, NodeId B, unsigned &Allowance) const;
+  double jumpBetweenIterates(const TapeEntry &S);
+
   // SplitHints.cpp
   void findSplitVariables();
   std::optional<unsigned> openUnder(NodeId Id, unsigned Depth = 12) const;
@@ -432,6 +463,10 @@ private:
   std::vector<NodeId> Quotients;
   /// The case of each comparison that the conditions imply, or Case::Open.
   std::vector<Case> FirstCases;
+  /// These are in the order of the tape.
+  std::vector<Iterate> Iterates;
+  /// This maps the exactSource() of two operands to their subtractions.
+  std::multimap<std::pair<NodeId, NodeId>, NodeId> ExactDifferences;
   /// This maps a pair of operands to their subtractions.
   std::multimap<std::pair<NodeId, NodeId>, NodeId> Differences;
   /// These keep what regionOf and subformulas have found.

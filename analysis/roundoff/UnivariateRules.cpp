@@ -293,8 +293,9 @@ void ErrorAnalysis::addTable(NodeId Id, NodeId Variable) {
 /// Takes the last entry at which two paths from one variable meet, under each
 /// value that is then combined with another variable.
 bool ErrorAnalysis::refine() {
-  if (Refined || InputIndices.size() < 2 || Rules.Plain || Rules.AsWritten ||
-      !run(wholeBox()))
+  // The rules for an iteration need its steps, and narrow inputs.
+  if (Refined || Iterates.size() > 2 || InputIndices.size() < 2 ||
+      Rules.Plain || Rules.AsWritten || !run(wholeBox()))
     return false;
   std::vector<NodeId> Variables = soleVariables();
   std::vector<NodeId> Meetings(Root + 1, NoNode);

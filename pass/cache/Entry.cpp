@@ -46,8 +46,8 @@ void eachField(auto &Visit, MaybeConst<Assumption> auto &X) {
 }
 
 void eachField(auto &Visit, MaybeConst<Sum> auto &X) {
-  auto &[Initial, Term, MinCount, MaxCount, Assumed] = X;
-  Visit(Initial, Term, MinCount, MaxCount, Assumed);
+  auto &[Initial, Term, MinCount, MaxCount, Assumed, Kind, ZeroOnce] = X;
+  Visit(Initial, Term, MinCount, MaxCount, Assumed, Kind, ZeroOnce);
 }
 
 void eachField(auto &Visit, MaybeConst<Input> auto &X) {

@@ -13,6 +13,7 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Transforms/Utils/PromoteMemToReg.h"
 
 using namespace llvm;
 
@@ -104,6 +105,47 @@ bool isIntegerField(const Value &Pointer, const DataLayout &DL) {
 bool isUnion(Type *T) {
   auto *Struct = dyn_cast<StructType>(T);
   return Struct && Struct->hasName() && Struct->getName().starts_with("union.");
+}
+
+/// Whether the function is as Clang emits it, with every variable in memory.
+bool isFreshFromClang(const Function &F) {
+  const NamedMDNode *Makers = F.getParent()->getNamedMetadata("llvm.ident");
+  return Makers && Makers->getNumOperands() == 1 &&
+         any_of(Makers->getOperand(0)->operands(),
+                [](const MDOperand &Text) {
+                  return isa_and_nonnull<MDString>(Text) &&
+                         cast<MDString>(Text)->getString().contains("clang");
+                }) &&
+         any_of(F.getEntryBlock(), [](const Instruction &I) {
+           return isa<AllocaInst>(I) &&
+                  isAllocaPromotable(cast<AllocaInst>(&I));
+         });
+}
+
+/// The value of an assignment, as in `s += p[i] = v`, is that of its left side.
+/// Clang takes v for it, which no target on p would cover, so this loads p[i].
+void reloadAssignedValues(Function &F) {
+  if (!isFreshFromClang(F))
+    return;
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
+    auto *Store = dyn_cast<StoreInst>(&I);
+    auto *V = Store ? dyn_cast<Instruction>(I.getOperand(0)) : nullptr;
+    if (!V || !Store->isSimple() || !V->getType()->isFloatingPointTy() ||
+        !V->hasNUses(2))
+      continue;
+    Use &Other = *find_if(V->uses(), [&](Use &U) { return U.getUser() != &I; });
+    const auto *Slot = dyn_cast<AllocaInst>(Store->getPointerOperand());
+    Instruction *Point = pointOf(Other);
+    if (Point->getParent() != I.getParent() || !I.comesBefore(Point) ||
+        (Slot && !Slot->hasMetadata(ErrorKind)))
+      continue;
+    LoadInst *Again =
+        IRBuilder<>(I.getNextNode())
+            .CreateAlignedLoad(V->getType(), Store->getPointerOperand(),
+                               Store->getAlign());
+    Again->setAAMetadata(Store->getAAMetadata());
+    replaceUse(Other, Again);
+  }
 }
 
 class Placer {
@@ -290,6 +332,7 @@ private:
 
 void placeMarkers(Function &Copy, const FunctionAnnotations &Own,
                   const Options *Owner, bool AsHelper, Markers &Marks) {
+  reloadAssignedValues(Copy);
   Placer(Copy, Owner, Marks).run(Own, AsHelper);
 }
 

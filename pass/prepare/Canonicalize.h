@@ -5,7 +5,10 @@
 #ifndef SNUG_PASS_PREPARE_CANONICALIZE_H
 #define SNUG_PASS_PREPARE_CANONICALIZE_H
 
+#include "pass/prepare/EntryTests.h"
 #include "pass/prepare/Slice.h"
+
+#include "llvm/IR/PassManager.h"
 
 namespace llvm {
 class AAResults;
@@ -38,6 +41,22 @@ bool splitSinCos(const Slice &Feeding, const llvm::TargetLibraryInfo &TLI);
 /// output can compute both the condition and the arms.
 bool hoistLoads(llvm::Function &F, const Slice &Feeding, const Markers &Marks,
                 const llvm::DominatorTree &DT, const llvm::LoopInfo &LI);
+
+/// Whether every way through Fork reaches this field or a later one of the same
+/// struct. The step to that is in bounds, so the load is inside the object too.
+bool laterFieldIsUsed(const llvm::LoadInst &Load, const llvm::BasicBlock &Fork,
+                      const llvm::LoopInfo &LI);
+
+/// *p = a; *q = b; use(*p)  =>  use(a) behind an entry test of p != q, or else
+/// use(p == q ? b : a). It follows stores in the arms of branches too.
+bool forwardStores(llvm::Function &F, const Slice &Feeding,
+                   const Markers &Marks, EntryTests &Restarts,
+                   llvm::FunctionAnalysisManager &FAM);
+
+/// Moves the loads of pointers and counts out of the loops that leave them
+/// unchanged, so that a container's loop has addresses and a count in sight.
+bool hoistInvariants(llvm::Function &F, const Markers &Marks,
+                     llvm::FunctionAnalysisManager &FAM);
 
 /// if (c) *p = a; else *p = b;  =>  *p = c ? a : b, for stores to a target.
 bool sinkTargetStores(llvm::Function &F, const Markers &Marks,

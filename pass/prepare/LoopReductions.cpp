@@ -5,6 +5,7 @@
 // Trusted: the bound on a sum takes the loop to add these terms and nothing
 // else.
 #include "pass/prepare/LoopReductions.h"
+#include "pass/prepare/Extrema.h"
 #include "pass/read/MathCalls.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -190,18 +191,82 @@ bool extend(LoopSum &Sum, const Markers &Marks) {
   return false;
 }
 
+/// Takes in the next loop out, if it hands the extreme straight back to this.
+bool extendExtreme(LoopSum &Extreme) {
+  Loop *Parent = Extreme.Loops.back()->getParentLoop();
+  auto *Phi = dyn_cast<PHINode>(Extreme.Initial);
+  if (!Parent || !Phi || Phi->getParent() != Parent->getHeader() ||
+      !Parent->getLoopLatch() || !Parent->getLoopPreheader())
+    return false;
+  auto *Exit =
+      dyn_cast<PHINode>(Phi->getIncomingValueForBlock(Parent->getLoopLatch()));
+  Value *Result = Exit ? Exit->hasConstantValue() : nullptr;
+  if (!Result || (Result != Extreme.Accumulator && Result != Extreme.Next &&
+                  !is_contained(Extreme.Outer, Result)))
+    return false;
+  Extreme.Outer.append({Phi, Exit});
+  setInitial(Extreme, *Phi, *Parent);
+  return true;
+}
+
+/// Takes only a step that reads the variable and the term directly, since
+/// extremeWith() replaces the term among its operands.
+std::optional<LoopSum> asExtreme(PHINode &Phi, Loop &L, const Markers &Marks) {
+  std::optional<RunningExtreme> Found = findRunningExtreme(Phi, L, Marks);
+  if (!Found || !Phi.getType()->isFloatingPointTy() || !L.getLoopPreheader() ||
+      Found->Step != Phi.getIncomingValueForBlock(L.getLoopLatch()) ||
+      !is_contained(Found->Step->operand_values(), &Phi) ||
+      dependents(Phi, L, Marks).contains(Found->Term))
+    return std::nullopt;
+  LoopSum Extreme{.Kind = Found->IsMax ? Fold::Max : Fold::Min,
+                  .Accumulator = &Phi,
+                  .Next = Found->Step,
+                  .Term = Found->Term};
+  Extreme.Inner = {&Phi, Found->Step};
+  if (auto *Choice = dyn_cast<SelectInst>(Found->Step)) {
+    auto *Test = cast<Instruction>(Choice->getCondition());
+    if (!is_contained(Test->operand_values(), &Phi) ||
+        !is_contained(Test->operand_values(), Found->Term))
+      return std::nullopt;
+    Extreme.Inner.push_back(Test);
+  }
+  setInitial(Extreme, Phi, L);
+  while (extendExtreme(Extreme))
+    ;
+  return Extreme;
+}
+
 } // namespace
 
-bool isSum(PHINode &Phi, const Markers &Marks, const LoopInfo &LI) {
+Value *extremeWith(const LoopSum &Extreme, Value *Term, Instruction *Before) {
+  auto Repeat = [&](Instruction *Old) {
+    Instruction *New = IRBuilder<>(Before).Insert(Old->clone());
+    New->replaceUsesOfWith(Extreme.Term, Term);
+    New->copyFastMathFlags(FastMathFlags());
+    return New;
+  };
+  auto *Choice = dyn_cast<SelectInst>(Extreme.Next);
+  Value *Test =
+      Choice ? Repeat(cast<Instruction>(Choice->getCondition())) : nullptr;
+  Instruction *Next = Repeat(Extreme.Next);
+  if (Test)
+    Next->setOperand(0, Test);
+  return Next;
+}
+
+bool isSum(PHINode &Phi, bool MayRegroup, const Markers &Marks,
+           const LoopInfo &LI) {
   std::optional<Cycle> Found =
       findCycle(Phi, *LI.getLoopFor(Phi.getParent()), Marks);
-  return Found && addsOnce(*Found);
+  return Found && (MayRegroup || addsOnce(*Found));
 }
 
 std::deque<LoopSum> findSums(const Markers &Marks, LoopInfo &LI) {
   std::deque<LoopSum> Sums;
   for (Loop *L : LI.getLoopsInPreorder())
     for (PHINode &Phi : L->getHeader()->phis()) {
+      if (std::optional<LoopSum> Extreme = asExtreme(Phi, *L, Marks))
+        Sums.push_back(std::move(*Extreme));
       std::optional<Cycle> Found = findCycle(Phi, *L, Marks);
       if (!Found || any_of(Found->Members, [&](Instruction *Member) {
             return LI.getLoopFor(Member->getParent()) != L;

@@ -121,46 +121,6 @@ const GetElementPtrInst *fieldOf(const Instruction &Access) {
              : nullptr;
 }
 
-/// Whether every way through Fork reaches this field or a later one of the same
-/// struct. The step to that is in bounds, so the load is inside the object too.
-bool laterFieldIsUsed(const LoadInst &Load, const BasicBlock &Fork,
-                      const LoopInfo &LI) {
-  const GetElementPtrInst *Own = fieldOf(Load);
-  const Function &F = *Fork.getParent();
-  if (!Own || F.hasFnAttribute(Attribute::SanitizeMemory) ||
-      F.hasFnAttribute(Attribute::SanitizeThread))
-    return false;
-  auto IsLater = [&](const Instruction &I) {
-    auto Index = [](const GetElementPtrInst *Step) {
-      return cast<ConstantInt>(Step->getOperand(2))->getZExtValue();
-    };
-    const GetElementPtrInst *Other = fieldOf(I);
-    return Other &&
-           Other->getSourceElementType() == Own->getSourceElementType() &&
-           Index(Other) >= Index(Own) &&
-           isSameAddress(Other->getOperand(0), Own->getOperand(0)) &&
-           isSameAddress(Other->getOperand(1), Own->getOperand(1));
-  };
-  // Only a call could free the object, or never come back.
-  auto Ends = [&](const Instruction &I) {
-    return IsLater(I) || (isa<CallBase>(I) && mayChange(I, Load.getType()));
-  };
-  if (auto Last = find_if(reverse(Fork), Ends);
-      Last != Fork.rend() && IsLater(*Last))
-    return true;
-  return all_of(successors(&Fork), [&](const BasicBlock *Block) {
-    // The arm, and then the block where the arms join.
-    // In a header, the same address would be that of the next iteration.
-    for (unsigned Step = 0; Block && !LI.isLoopHeader(Block) && Step < 2;
-         ++Step) {
-      if (auto First = find_if(*Block, Ends); First != Block->end())
-        return IsLater(*First);
-      Block = Block->getSingleSuccessor();
-    }
-    return false;
-  });
-}
-
 /// Whether the store could as well be the last thing that its block does.
 bool couldRunLast(StoreInst &Store, AAResults &AA) {
   for (Instruction *I = Store.getNextNode(); !I->isTerminator();
@@ -211,6 +171,44 @@ void sinkStores(ArrayRef<StoreInst *> Stores, BasicBlock &Join) {
 }
 
 } // namespace
+
+bool laterFieldIsUsed(const LoadInst &Load, const BasicBlock &Fork,
+                      const LoopInfo &LI) {
+  const GetElementPtrInst *Own = fieldOf(Load);
+  const Function &F = *Fork.getParent();
+  if (!Own || F.hasFnAttribute(Attribute::SanitizeMemory) ||
+      F.hasFnAttribute(Attribute::SanitizeThread))
+    return false;
+  auto IsLater = [&](const Instruction &I) {
+    auto Index = [](const GetElementPtrInst *Step) {
+      return cast<ConstantInt>(Step->getOperand(2))->getZExtValue();
+    };
+    const GetElementPtrInst *Other = fieldOf(I);
+    return Other &&
+           Other->getSourceElementType() == Own->getSourceElementType() &&
+           Index(Other) >= Index(Own) &&
+           isSameAddress(Other->getOperand(0), Own->getOperand(0)) &&
+           isSameAddress(Other->getOperand(1), Own->getOperand(1));
+  };
+  // Only a call could free the object, or never come back.
+  auto Ends = [&](const Instruction &I) {
+    return IsLater(I) || (isa<CallBase>(I) && mayChange(I, Load.getType()));
+  };
+  if (auto Last = find_if(reverse(Fork), Ends);
+      Last != Fork.rend() && IsLater(*Last))
+    return true;
+  return all_of(successors(&Fork), [&](const BasicBlock *Block) {
+    // The arm, and then the block where the arms join.
+    // In a header, the same address would be that of the next iteration.
+    for (unsigned Step = 0; Block && !LI.isLoopHeader(Block) && Step < 2;
+         ++Step) {
+      if (auto First = find_if(*Block, Ends); First != Block->end())
+        return IsLater(*First);
+      Block = Block->getSingleSuccessor();
+    }
+    return false;
+  });
+}
 
 bool unfoldLoads(const Slice &Feeding, const LoopInfo &LI) {
   bool Changed = false;

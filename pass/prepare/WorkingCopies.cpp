@@ -4,7 +4,7 @@
 #include "pass/prepare/WorkingCopies.h"
 #include "pass/markers/TargetsBesideRanges.h"
 #include "pass/prepare/Canonicalize.h"
-#include "pass/prepare/LoopReductions.h"
+#include "pass/prepare/Extrema.h"
 #include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
@@ -12,12 +12,9 @@
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/AliasAnalysis.h"
-#include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
-#include "llvm/Analysis/TargetTransformInfo.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/IRBuilder.h"
@@ -37,13 +34,11 @@
 #include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/LoopSimplify.h"
 #include "llvm/Transforms/Utils/UnifyFunctionExitNodes.h"
-#include "llvm/Transforms/Utils/UnrollLoop.h"
 
 using namespace llvm;
 
 #define DEBUG_TYPE "snug"
 
-STATISTIC(NumUnrolled, "Number of loops chosen for unrolling");
 STATISTIC(NumGaps, "Number of uses of a target's address not followed");
 
 namespace snug {
@@ -52,10 +47,20 @@ namespace {
 /// Clang leaves a scope through shared cleanup code, and then switches on a
 /// number to go on. That ties together paths that have nothing in common.
 bool isCleanupDispatch(const BasicBlock &Block) {
-  const auto *Switch = dyn_cast<SwitchInst>(Block.getTerminator());
+  const Value *Number = conditionOf(Block);
+  // A switch with one case has become a comparison. Clang's numbers are ints.
+  const auto *Test = dyn_cast_or_null<ICmpInst>(Number);
+  bool HasOneCase = Test && Test->getPredicate() == CmpInst::ICMP_EQ &&
+                    Test->getOperand(0)->getType()->isIntegerTy(32);
   const auto *Way =
-      Switch ? dyn_cast<PHINode>(Switch->getCondition()) : nullptr;
-  return Way && any_of(Way->incoming_values(), IsaPred<ConstantInt>);
+      dyn_cast_or_null<PHINode>(HasOneCase ? Test->getOperand(0) : Number);
+  if (!Way)
+    return false;
+  if (HasOneCase)
+    return Way->getParent() == &Block &&
+           all_of(Way->incoming_values(), IsaPred<ConstantInt>);
+  return isa<SwitchInst>(Block.getTerminator()) &&
+         any_of(Way->incoming_values(), IsaPred<ConstantInt>);
 }
 
 /// Moves the result that F builds behind its hidden pointer to a stack slot,
@@ -76,29 +81,28 @@ AllocaInst *buildResultLocally(Function &F, Argument &Hidden) {
   return Slot;
 }
 
-/// Whether unrolling turns something that the loop hands to a target into a
-/// formula: a variable that it carries, or an element of a local array.
-bool gainsByUnrolling(Loop &L, unsigned Iterations, const Slice &Feeding,
-                      const Markers &Marks, const LoopInfo &LI) {
-  for (PHINode &Phi : L.getHeader()->phis())
-    if (Phi.getType()->isFloatingPointTy() && Feeding.contains(&Phi) &&
-        (Iterations <= SumUnrollLimit || !isSum(Phi, Marks, LI)))
-      return true;
-  for (BasicBlock *Block : L.blocks())
-    for (Instruction &I : *Block) {
-      const Value *Address = getLoadStorePointerOperand(&I);
-      if (Address && Feeding.contains(&I) && !L.isLoopInvariant(Address) &&
-          isa<AllocaInst>(getUnderlyingObject(Address)))
-        return true;
-    }
-  return false;
+/// The calls of short functions, such as the standard library's algorithms are
+/// made of. Until it is inlined, each may write to any array.
+SmallVector<Instruction *> smallCalls(Function &F) {
+  constexpr unsigned SizeLimit = 48;
+  SmallVector<Instruction *> Calls;
+  for (Instruction &I : instructions(F))
+    if (auto *Call = dyn_cast<CallBase>(&I))
+      if (Function *Callee = Call->getCalledFunction();
+          Callee && Callee->isDiscardableIfUnused() &&
+          !Callee->hasFnAttribute(Attribute::NoInline) &&
+          Callee->getInstructionCount() <= SizeLimit &&
+          !hasErrorAnnotations(*Callee))
+        Calls.push_back(Call);
+  return Calls;
 }
 
 } // namespace
 
 WorkingCopies::WorkingCopies(Module &M, const FunctionOptions &PerFunction,
                              SourceNames &Names, FunctionAnalysisManager &FAM)
-    : M(M), PerFunction(PerFunction), Names(Names), FAM(FAM), Marks(M) {
+    : M(M), PerFunction(PerFunction), Names(Names), FAM(FAM), Marks(M),
+      Restarts(M) {
   findTargetsBesideRanges(M, PerFunction, Marks);
   findAccessors();
 }
@@ -214,49 +218,6 @@ void WorkingCopies::simplifyLoops(Function &F) {
   run(LCSSAPass(), F);
 }
 
-bool WorkingCopies::unrollLoops(Function &F) {
-  if (FAM.getResult<LoopAnalysis>(F).empty())
-    return false;
-  simplifyLoops(F);
-  LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
-  DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
-  ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
-  Slice Feeding = sliceTargets(F, Marks, DT, LI);
-
-  // Outer loops first: their index often decides the count of an inner one.
-  SmallVector<std::pair<Loop *, unsigned>> Chosen;
-  for (Loop *L : LI.getLoopsInPreorder()) {
-    unsigned Tests = SE.getSmallConstantMaxTripCount(L);
-    // A loop that tests first does so once more than it runs its body.
-    unsigned Iterations = Tests - (L->isRotatedForm() ? 0 : 1);
-    uint64_t Size = 0;
-    bool CanCopy = true;
-    for (BasicBlock *Block : L->blocks()) {
-      Size += Block->size();
-      CanCopy &= none_of(*Block, mustNotBeCopied);
-    }
-    if (!Tests || !CanCopy || Iterations > UnrollLimit ||
-        Growth + Size * Tests > GrowthLimit ||
-        (!Chosen.empty() && Chosen.back().first->contains(L)) ||
-        !gainsByUnrolling(*L, Iterations, Feeding, Marks, LI))
-      continue;
-    Growth += Size * Tests;
-    Chosen.emplace_back(L, Tests);
-    ++NumUnrolled;
-  }
-  bool Changed = false;
-  for (auto [L, Tests] : Chosen) {
-    UnrollLoopOptions How{};
-    How.Count = Tests;
-    How.Force = true;
-    Changed |=
-        UnrollLoop(L, How, &LI, &SE, &DT, &FAM.getResult<AssumptionAnalysis>(F),
-                   &FAM.getResult<TargetIRAnalysis>(F), nullptr,
-                   true) != LoopUnrollResult::Unmodified;
-  }
-  return Changed;
-}
-
 /// Takes the markers on the addresses of targets as far as they go, records the
 /// gaps, and removes those markers. Returns whether there were any.
 bool WorkingCopies::resolveTargetAddresses(Function &F) {
@@ -273,6 +234,37 @@ bool WorkingCopies::resolveTargetAddresses(Function &F) {
   return true;
 }
 
+/// Brings the addresses and the counts of loops into sight, if a target depends
+/// on a value that outlasts its iteration.
+bool WorkingCopies::exposeLoops(Function &F, const Slice &Feeding) {
+  const LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
+  bool Carries = false, KeepsExtreme = false;
+  for (Instruction *I : Feeding)
+    if (auto *Phi = dyn_cast<PHINode>(I);
+        Phi && LI.isLoopHeader(I->getParent())) {
+      Carries |= I->getType()->isFloatingPointTy();
+      KeepsExtreme |=
+          findRunningExtreme(*Phi, *LI.getLoopFor(I->getParent()), Marks)
+              .has_value();
+    }
+  if (KeepsExtreme && inlineCalls(smallCalls(F)))
+    return true;
+  if (!Carries && !KeepsExtreme)
+    return false;
+  simplifyLoops(F);
+  return hoistInvariants(F, Marks, FAM);
+}
+
+/// An index that unrolling has made constant is folded only after promotion, so
+/// a slot may be left whose stores would keep old code alive.
+bool WorkingCopies::promoteMore(Function &F) {
+  auto Slots = [&] { return count_if(F.getEntryBlock(), IsaPred<AllocaInst>); };
+  auto Before = Slots();
+  if (Before > 0)
+    promote(F);
+  return Slots() < Before;
+}
+
 /// Takes the first step that applies. Any step makes the slice stale.
 bool WorkingCopies::canonicalize(Function &F, bool MayHoist) {
   const LoopInfo &LI = FAM.getResult<LoopAnalysis>(F);
@@ -286,7 +278,9 @@ bool WorkingCopies::canonicalize(Function &F, bool MayHoist) {
          sinkTargetStores(F, Marks, LI, FAM.getResult<AAManager>(F)) ||
          tieZeroTests(F, Feeding, FAM.getResult<ScalarEvolutionAnalysis>(F), DT,
                       LI) ||
-         unrollLoops(F);
+         simplifyExtrema(Feeding, Marks, DT) ||
+         forwardStores(F, Feeding, Marks, Restarts, FAM) ||
+         exposeLoops(F, Feeding) || unrollLoops(F) || promoteMore(F);
 }
 
 Function &WorkingCopies::prepareOnce(Function &F,
@@ -296,6 +290,7 @@ Function &WorkingCopies::prepareOnce(Function &F,
   bool MayHoist = !Chosen.Traps;
   Marks.Stored.clear();
   Gaps.clear();
+  Restarts.NeedsDistinctPointers = false;
   Growth = AddedFrame = 0;
   Function &Copy = *clone(F, Own, &Chosen, /*AsHelper=*/false);
   auto *Hidden = find_if(Copy.args(), std::mem_fn(&Argument::hasStructRetAttr));
@@ -333,6 +328,7 @@ Function &WorkingCopies::prepareOnce(Function &F,
       pointAfter(Invoke);
   FAM.invalidate(Copy, PreservedAnalyses::none());
   simplifyLoops(Copy);
+  Arrays = findArrayFacts(Copy, Marks, Restarts, FAM);
   findValuesReadBack(Copy, Marks, FAM);
   return Copy;
 }
@@ -378,10 +374,9 @@ void WorkingCopies::adopt(Function &F, Function &Copy) {
          "the copy must have been swept");
   FAM.clear(F, F.getName());
   FAM.clear(Copy, Copy.getName());
-  for (BasicBlock &Block : F)
-    Block.dropAllReferences();
-  F.erase(F.begin(), F.end());
-  F.splice(F.end(), &Copy);
+  BasicBlock &AsWritten = F.getEntryBlock();
+  F.splice(F.begin(), &Copy);
+  Restarts.connect(F, AsWritten);
   for (auto [From, To] : zip(Copy.args(), F.args()))
     From.replaceAllUsesWith(&To);
   bool WasUnoptimized = F.hasOptNone();

@@ -6,6 +6,7 @@
 #define SNUG_PASS_PREPARE_WORKINGCOPIES_H
 
 #include "pass/markers/Coverage.h"
+#include "pass/prepare/ArrayFacts.h"
 #include "pass/prepare/Originals.h"
 #include "pass/read/FunctionOptions.h"
 
@@ -19,6 +20,10 @@ class SourceNames;
 /// The most iterations that are unrolled; a sum is unrolled only if short.
 inline constexpr unsigned UnrollLimit = 256;
 inline constexpr unsigned SumUnrollLimit = 16;
+/// The most iterations that are unrolled where only a range bounds the count.
+inline constexpr unsigned RangedUnrollLimit = 32;
+/// The most libm calls that such a loop may have in all.
+inline constexpr unsigned RangedCallLimit = 64;
 /// The most instructions that inlining and unrolling may add to one function.
 inline constexpr unsigned GrowthLimit = 200000;
 /// The most floating members of a result that has a target.
@@ -53,6 +58,11 @@ public:
                                     const FunctionAnnotations &Own);
   /// The gaps in the targets of the last copy that was prepared.
   llvm::ArrayRef<Gap> gaps() const { return Gaps; }
+
+  /// What is known of the arrays that the loops of that copy go through.
+  const ArrayFacts &arrays() const { return Arrays; }
+  /// Whether that copy runs only where some memory does not overlap.
+  bool needsDistinctPointers() const { return Restarts.NeedsDistinctPointers; }
 
   /// The calls in F of accessors: functions that may return the address of a
   /// field or a global with a target. Their callers need a proof too.
@@ -97,6 +107,9 @@ private:
   std::optional<Failure> obstacleToInlining(const llvm::CallBase &Call);
   bool isRecursive(llvm::Function &F);
   bool inlineCalls(llvm::ArrayRef<llvm::Instruction *> Wanted);
+  bool exposeLoops(llvm::Function &F, const Slice &Feeding);
+  bool promoteMore(llvm::Function &F);
+  bool limitRangedCounts(llvm::Function &F);
   bool unrollLoops(llvm::Function &F);
 
   llvm::Module &M;
@@ -104,6 +117,7 @@ private:
   SourceNames &Names;
   llvm::FunctionAnalysisManager &FAM;
   Markers Marks;
+  EntryTests Restarts;
   Originals Sources;
   std::vector<llvm::Function *> Copies;
   llvm::DenseMap<std::pair<llvm::Function *, const Options *>, llvm::Function *>
@@ -122,6 +136,7 @@ private:
   /// The options of the helpers that must not be inlined if they have targets.
   llvm::SmallPtrSet<const Options *, 2> Barred;
   std::vector<Gap> Gaps;
+  ArrayFacts Arrays;
   uint64_t Growth = 0;
   uint64_t AddedFrame = 0;
 };

@@ -121,6 +121,11 @@ public:
       Value *Term = output(Parts.Term, Parts.Assumed, Loop->Term, Point);
       if (!Term)
         continue;
+      ++NumSumsRewritten;
+      if (Loop->Kind != Fold::Add) {
+        Replaced.emplace_back(Loop->Next, extremeWith(*Loop, Term, Point));
+        continue;
+      }
       IRBuilder<> B(Point);
       auto *Next = cast<Instruction>(B.CreateFAdd(Loop->Accumulator, Term));
       // The bound on a sum holds for its terms in any order, so the loop may
@@ -129,7 +134,6 @@ public:
         return !isa<BinaryOperator, IntrinsicInst>(Member) ||
                Member->hasAllowReassoc();
       }));
-      ++NumSumsRewritten;
       Replaced.emplace_back(Loop->Next, Next);
     }
   }
@@ -221,10 +225,11 @@ SmallVector<std::pair<const LoopSum *, Sum>>
 sumsOf(const Translation &T, ArrayRef<const TargetSite *> Sites) {
   SmallVector<std::pair<const LoopSum *, Sum>> Sums;
   SmallPtrSet<const LoopSum *, 4> Seen;
+  // An element gets its new value at the site that stores it.
   for (const TargetSite *S : Sites)
     for (uint32_t Index : S->Inputs)
       if (const LoopSum *Loop = T.Sources[Index].Sum;
-          Loop && Seen.insert(Loop).second)
+          Loop && Loop->Kind != Fold::Element && Seen.insert(Loop).second)
         Sums.emplace_back(Loop, *T.Formulas.inputs()[Index].Accumulates);
   return Sums;
 }

@@ -30,7 +30,7 @@ bool Translator::introducesError(const Instruction &I) const {
            any_of(I.operand_values(), [](const Value *Operand) {
              return Operand->getType()->isFPOrFPVectorTy();
            });
-  if (Chosen.Planner.RoundedInputs)
+  if (Chosen.Planner.RoundedInputs || Copies.arrays().Stored.contains(&I))
     return true;
   if (isa<SIToFPInst, UIToFPInst>(I))
     return static_cast<int>(I.getOperand(0)->getType()->getScalarSizeInBits()) >

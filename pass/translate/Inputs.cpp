@@ -171,7 +171,8 @@ NodeId Translator::ranged(CallInst &Marker) {
   auto *Load = dyn_cast<LoadInst>(Core);
   if (!MustCut && Load && isInexact(Load->getPointerOperand()))
     return load(*Load);
-  if (!MustCut && (IsShared || !isa<LoadInst, Argument>(Core))) {
+  if (!MustCut && (IsShared || !isa<LoadInst, Argument>(Core) ||
+                   Copies.arrays().Stored.contains(Load))) {
     NodeId Known = need(Markers::operandOf(&Marker));
     if (Known == NoNode ? !Now.Blocker : !(Now.Traits & LacksRange))
       return Known;
@@ -198,6 +199,8 @@ NodeId Translator::load(LoadInst &Load) {
                             nameOf(&Load) +
                             "' is read; to take the element as an input, keep "
                             "it in a local with SNUG_RANGE");
+  if (Copies.arrays().Stored.contains(&Load))
+    return storedElement(Load);
   Value *Object = getUnderlyingObject(Address);
   // An entry of a constant table lies in the hull of the table. A table of
   // zeros is no constant, since its zeros may differ in sign.
@@ -237,7 +240,10 @@ NodeId Translator::load(LoadInst &Load) {
   if (isa<AllocaInst>(Object) || any_of(Stores[Object], MayFeed))
     return block(&Load, "'" + nameOf(&Load) +
                             "' passes through memory where Snug cannot follow "
-                            "it; give it a SNUG_RANGE to take it as an input");
+                            "it; give it a SNUG_RANGE to take it as an input" +
+                            (Copies.arrays().MayOverlap.contains(&Load)
+                                 ? std::string("; ") + OverlapAdvice
+                                 : ""));
   return leaf(&Load);
 }
 
@@ -248,10 +254,11 @@ NodeId Translator::load(LoadInst &Load) {
 NodeId Translator::sum(Instruction &At, Value *Member,
                        const LoopSum &Reduction) {
   std::string Name = variableName(*Reduction.Accumulator);
-  Name = Name.empty() ? "(a sum)" : Name;
+  if (Name.empty())
+    Name = Reduction.Kind == Fold::Add ? "(a sum)" : "(an extreme)";
   ScalarEvolution &SE = FAM.getResult<ScalarEvolutionAnalysis>(F);
   bool IsNested = Reduction.Loops.size() > 1;
-  Sum Parts{.MaxCount = 1};
+  Sum Parts{.MaxCount = 1, .Kind = Reduction.Kind};
   for (Loop *L : Reduction.Loops) {
     if (exitMayFlip(*L))
       return block(
@@ -264,7 +271,8 @@ NodeId Translator::sum(Instruction &At, Value *Member,
                            ? Infinity
                            : SE.getUnsignedRangeMax(Most).roundToDouble(false);
     // A profile may yet narrow a count that only its type bounds.
-    if (BackEdges >= (Chosen.hasProfile() ? Infinity : UndeclaredMagnitude))
+    if (Reduction.Kind == Fold::Add &&
+        BackEdges >= (Chosen.hasProfile() ? Infinity : UndeclaredMagnitude))
       return block(
           L->getHeader()->getTerminator(),
           "the error of a sum grows with its number of terms, and this "
@@ -299,6 +307,11 @@ NodeId Translator::sum(Instruction &At, Value *Member,
         std::min(SE.getUnsignedRangeMin(Exact).roundToDouble(false) +
                      (Member != Reduction.Accumulator),
                  Parts.MaxCount);
+
+  // Of an extreme, it only matters whether there is a term.
+  if (Reduction.Kind != Fold::Add)
+    for (double *Count : {&Parts.MinCount, &Parts.MaxCount})
+      *Count = std::min(*Count, 1.0);
 
   Parts.Initial = need(Reduction.Initial);
   Parts.Term = need(Reduction.Term);

@@ -12,8 +12,6 @@
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Analysis/WithCache.h"
-#include "llvm/IR/InstIterator.h"
-#include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/Support/KnownBits.h"
 
@@ -35,46 +33,6 @@ Interval enclose(const APInt &Number, bool IsSigned) {
   if (std::abs(Near) < 0x1p53)
     return Near;
   return {nextDown(Near), nextUp(Near)};
-}
-
-/// Returns the range of the integer's type, rounded inward to doubles.
-Interval limitsOf(const Value &Integer, bool IsSigned) {
-  auto Width = static_cast<int>(Integer.getType()->getIntegerBitWidth());
-  double End = std::ldexp(1.0, Width - IsSigned);
-  return {IsSigned ? -End : 0, std::floor(nextDown(End))};
-}
-
-/// Returns the bit patterns of the integers in Range, read as signed or as
-/// unsigned.
-ConstantRange patternsOf(Interval Range, const Value &Integer, bool IsSigned) {
-  unsigned Width = Integer.getType()->getIntegerBitWidth();
-  Interval Fits = intersect(Range, limitsOf(Integer, IsSigned));
-  if (Fits.isEmpty())
-    return ConstantRange::getEmpty(Width);
-  auto Pattern = [&](double X) {
-    return IsSigned ? APInt(Width, static_cast<int64_t>(X), true)
-                    : APInt(Width, static_cast<uint64_t>(X));
-  };
-  APInt Last = Range.Hi == Fits.Hi ? Pattern(Fits.Hi)
-               : IsSigned          ? APInt::getSignedMaxValue(Width)
-                                   : APInt::getMaxValue(Width);
-  return ConstantRange::getNonEmpty(Pattern(Fits.Lo), Last + 1);
-}
-
-/// The bit patterns of a variable with that range. The IR does not say whether
-/// the variable is signed, and neither do its uses, since a cast leaves no
-/// trace. So both readings count, unless the calling convention tells.
-ConstantRange patternsOf(Interval Range, const Value &Integer) {
-  unsigned Width = Integer.getType()->getIntegerBitWidth();
-  if (Width > 64)
-    return ConstantRange::getFull(Width);
-  Range = {std::ceil(Range.Lo), std::floor(Range.Hi)};
-  ConstantRange Signed = patternsOf(Range, Integer, true);
-  // Some conventions extend every integer of 32 bits with its sign.
-  if (const auto *Parameter = dyn_cast<Argument>(&Integer);
-      Parameter && Parameter->hasSExtAttr() && Width < 32)
-    return Signed;
-  return Signed.unionWith(patternsOf(Range, Integer, false));
 }
 
 /// Encloses the values of an integer when At runs.
@@ -132,27 +90,6 @@ std::optional<bool> usedAsSigned(const Value &Integer) {
         isa<UIToFPInst, ZExtInst>(U) || (Compare && Compare->isUnsigned());
   }
   return Signed == Unsigned ? std::nullopt : std::optional(Signed);
-}
-
-/// Tells LLVM's analyses of integers what the user has declared. Nothing is
-/// optimized until the markers are gone, so a value outside its range still
-/// does what the source says.
-void Translator::declareIntegerRanges() {
-  for (Instruction &I : instructions(F))
-    if (const Mark *With = Marks.rangeOf(&I);
-        With && I.getType()->isIntegerTy()) {
-      Value *Inner = Markers::operandOf(&I);
-      ConstantRange Patterns = patternsOf(With->Range.Range, *Inner);
-      Patterns = Patterns.intersectWith(computeConstantRange(Inner, true));
-      if (!Patterns.isFullSet() && !Patterns.isEmptySet())
-        I.setMetadata(
-            LLVMContext::MD_range,
-            MDBuilder(F.getContext())
-                .createRange(Patterns.getLower(), Patterns.getUpper()));
-    }
-  PreservedAnalyses Kept;
-  Kept.preserveSet<CFGAnalyses>();
-  FAM.invalidate(F, Kept);
 }
 
 /// Makes an input of Source, which is Integer or its conversion to Type. The

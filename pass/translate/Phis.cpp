@@ -43,12 +43,19 @@ Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
 /// of which only one edge can reach the phi is no part of that choice.
 NodeId Translator::join(PHINode &Phi) {
   BasicBlock *Here = Phi.getParent();
+  if (auto *Carried = dyn_cast_or_null<PHINode>(
+          LI.isLoopHeader(Here) ? &Phi : Phi.hasConstantValue()))
+    if (std::optional<NodeId> Input = chosenInput(Phi, *Carried))
+      return *Input;
+  Now = {};
   if (LI.isLoopHeader(Here)) {
-    block(&Phi, "carries a value from one iteration to the next, so its "
-                "error can grow; give it a SNUG_RANGE, and the bound is then "
-                "for one iteration. Snug follows only sums, and loops with a "
-                "constant count of at most " +
-                    utostr(UnrollLimit));
+    block(&Phi,
+          "carries a value from one iteration to the next, so its "
+          "error can grow; give it a SNUG_RANGE, and the bound is then "
+          "for one iteration. Snug follows only sums, maxima and minima, "
+          "loops with a constant count of at most " +
+              utostr(UnrollLimit) + ", and those with a count of at most " +
+              utostr(RangedUnrollLimit) + " by a range that is known on entry");
     Obstacles.back().IsFeedback = true;
     return NoNode;
   }

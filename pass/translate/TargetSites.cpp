@@ -244,13 +244,16 @@ TargetSite Translator::site(CallInst &Marker) {
 
 Translation Translator::run(function_ref<void(Translation &)> Narrow) {
   Result.Sums = findSums(Marks, LI);
+  findDependence();
   for (const LoopSum &Sum : Result.Sums) {
+    // The extreme of exact values needs no new code; see chosenInput().
+    if (Sum.Kind != Fold::Add && !isInexact(Sum.Accumulator))
+      continue;
     SumOf[Sum.Accumulator] = SumOf[Sum.Next] = &Sum;
     for (Instruction *Member : Sum.Outer)
       SumOf[Member] = &Sum;
   }
-  findDependence();
-  declareIntegerRanges();
+  declareIntegerRanges(F, Marks, FAM);
 
   SmallVector<CallInst *> Targets;
   for (Instruction &I : instructions(F)) {
@@ -267,6 +270,7 @@ Translation Translator::run(function_ref<void(Translation &)> Narrow) {
   }
   for (CallInst *Marker : Targets)
     Result.Sites.push_back(site(*Marker));
+  finishArrays();
 
   findAssumptions();
 

@@ -6,6 +6,7 @@
 #ifndef SNUG_PASS_TRANSLATE_TRANSLATION_H
 #define SNUG_PASS_TRANSLATE_TRANSLATION_H
 
+#include "pass/prepare/IntegerRanges.h"
 #include "pass/prepare/LoopReductions.h"
 #include "pass/prepare/WorkingCopies.h"
 #include "pass/read/Options.h"
@@ -64,7 +65,8 @@ struct TargetSite {
   /// The conditions of Goal.When, and those of the assumptions that it uses.
   std::vector<llvm::Value *> Conditions{};
   std::vector<std::string> Assumptions{};
-  /// What to tell of an assumption that was left out, if the proof fails.
+  /// What to tell of a fact or an assumption that was left out, if the proof
+  /// fails.
   std::string Hint{};
 };
 
@@ -102,6 +104,15 @@ Translation translate(llvm::Function &Copy, WorkingCopies &Copies,
 /// What to call the memory that a load or a store reaches; or nothing.
 std::string nameOfMemory(llvm::Instruction &Access, SourceNames &Names,
                          llvm::ArrayRef<std::string> ArgumentNames);
+
+/// Gives each element that is read back the assumption of the site that stores
+/// it, so that the two are one output.
+void shareAssumptions(Translation &T);
+
+/// Blocks each site that reads elements from an array, if the site that stores
+/// them is not proven. Returns whether there was such a site.
+bool blockReaders(Translation &T,
+                  llvm::function_ref<bool(const TargetSite &)> IsProven);
 
 /// The member of a vector or an aggregate, if the code shows it; else null.
 llvm::Value *insertedMember(llvm::Value *Whole, llvm::ArrayRef<unsigned> Path);

@@ -209,6 +209,9 @@ NodeId Translator::rule(Value *V) {
 
 NodeId Translator::floating(Instruction &I) {
   std::array<NodeId, 3> Args{};
+  if (std::optional<NodeId> Shifted = shiftedElement(I))
+    return *Shifted;
+  Now = {};
   if (std::optional<Op> Kind = arithmetic(I.getOpcode())) {
     // The back end calls fmod for this instruction.
     if (*Kind == Op::Fmod)

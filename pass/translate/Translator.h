@@ -18,10 +18,16 @@ struct KnownBits;
 namespace snug {
 
 struct MathCall;
+struct Runs;
 
 /// An integer whose magnitude can reach this value is taken to be bounded by
 /// nothing but its type.
 inline constexpr double UndeclaredMagnitude = 0x1p31 - 0x1p20;
+
+/// This ends a refusal whose cause may be that two arrays overlap.
+inline constexpr const char *OverlapAdvice =
+    "a store or a call between the loops may change the array, so declare "
+    "the pointers restrict, or move the loops to a function of their own";
 
 /// Whether the operation may round its result.
 inline bool rounds(Op Kind) {
@@ -116,8 +122,19 @@ private:
   NodeId load(llvm::LoadInst &Load);
   NodeId sum(llvm::Instruction &At, llvm::Value *Member, const LoopSum &Sum);
 
+  // Extremes.cpp
+  std::optional<Interval> exactRange(NodeId Id) const;
+  double misordering() const;
+  std::optional<NodeId> chosenInput(llvm::PHINode &At, llvm::PHINode &Carried);
+  std::optional<NodeId> shiftedElement(llvm::Instruction &Difference);
+  NodeId storedElement(llvm::LoadInst &Load);
+  bool hasTerm(uint32_t Index, const Runs &Adds);
+  std::optional<uint32_t> findZero(NodeId Term, const llvm::Loop &L,
+                                   bool TakesLast);
+  void requireSomeZero(TargetSite &S);
+  void finishArrays();
+
   // Integers.cpp
-  void declareIntegerRanges();
   NodeId integerInput(llvm::Value &Source, llvm::Value *Integer, bool IsSigned,
                       NumType Type);
   llvm::KnownBits bitsWithoutRanges(const llvm::Value *Integer) const;
@@ -171,6 +188,11 @@ private:
   std::vector<Obstacle> Obstacles;
   /// The values that hold the state of a sum.
   llvm::DenseMap<llvm::Value *, const LoopSum *> SumOf;
+  /// For each input that is an element less the extreme of its array, whether
+  /// that extreme is one of the elements.
+  llvm::DenseMap<uint32_t, bool> Shifts;
+  /// What the bounds that use an input take for granted of it.
+  llvm::DenseMap<uint32_t, std::string> Provisos;
   /// The values that are floating or depend on one that is, and those among
   /// them that may differ from their values in real arithmetic.
   llvm::DenseSet<const llvm::Value *> DependsOnFloats, Inexact;

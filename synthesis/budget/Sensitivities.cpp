@@ -210,6 +210,11 @@ Wide AdjointSweep::localError(NodeId Id) const {
 
 void AdjointSweep::throughSum(NodeId Id, const Sum &S, Wide Weight,
                               unsigned Depth) {
+  if (S.Kind != Fold::Add) {
+    // A term has the same error wherever it ends up.
+    backward(S.Initial, Weight, Depth + 1);
+    return backward(S.Term, Weight, Depth + 1);
+  }
   Interval Range = G.inputs()[G[Id].Index].Range;
   Wide Size = std::abs(Values[Id]), Count = S.MaxCount;
   // Where nothing cancels, the sum is as accurate, relatively, as its terms.

@@ -179,7 +179,9 @@ class Checker:
                 outcome.faults[name] = fault
             proven = sum(1 << target.number for target in targets
                          if target.status() in ("approximated", "unchanged"))
-            rewritten = any(e["status"] == "approximated" for t in targets for e in t.entries)
+            # A target with several stores may be unproven although some are rewritten.
+            rewritten = any(e["status"] == "approximated" or e["approximations"]
+                            for t in targets for e in t.entries)
             # Vector code may compute both arms of a branch.
             scalar = "-O0" in build.flags or "-fno-vectorize" in build.flags
             # An input in its declared range may be outside the profile's, where a guard may raise.

@@ -2,6 +2,7 @@
 
 import json
 
+import arrays  # noqa: F401 (It registers its rules.)
 from grammar import Function, Program, Scope, braces, expect, macro
 from inputs import MODE, UNIT, index, read
 from outputs import buffer, result, store

@@ -40,6 +40,7 @@ private:
   Term fold(Term A, Term B);
   Term univariate(Term Z);
   Term operation(NumType Type);
+  Term iteration(NumType Type);
 
   bool Piecewise;
   std::vector<Term> Pool;
@@ -251,6 +252,52 @@ Term Generator::operation(NumType Type) {
   }
 }
 
+/// An unrolled loop that may or may not converge. Its tolerance is close to the
+/// errors, so that they often move its exit.
+Term Generator::iteration(NumType Type) {
+  auto Parameter = [&](double Middle) {
+    double Radius = D.pick({0x1p-20, 0x1p-8, 0x1p-3});
+    return Term{&G, G.input({.Name = "p" + std::to_string(G.inputs().size()),
+                             .Type = Type,
+                             .Range = {Middle - Radius, Middle + Radius},
+                             .Error = D.pick({0.0, 0.0, 1e-3})})};
+  };
+  Term A = Parameter(D.pick({0.25, 0.5, -0.5, 1.5}));
+  Term B = Parameter(D.pick({0.0, 0.5, 2.0}));
+  Fn F = D.pick({Fn::Sin, Fn::Cos, Fn::Atan, Fn::Tanh, Fn::Exp});
+  unsigned Shape = D.below(7);
+  bool UsesKernels = D.oneIn(2), ReturnsCall = D.oneIn(4);
+  auto Next = [&](Term X) {
+    Term Y = UsesKernels ? approximate(X, F) : X.call(F);
+    switch (Shape) {
+    case 0:
+      return B + A * Y;
+    case 1:
+      return X - (X - A * Y - B) / (1 - A * X.call(Fn::Cos));
+    case 2:
+      return X + (B - X) * A * Y;
+    case 3:
+      return Term{&G, G.call(Fn::Atan2, (B + A * Y).Id, (A + X).Id)};
+    case 4:
+      return sqrt(B + -(A * Y) + 1);
+    case 5:
+      return X - lesser(A * Y - B, A / 2);
+    default:
+      return X - select(Y < A, Y * A, X / 2 - B);
+    }
+  };
+  std::vector<Term> States{B};
+  for (unsigned Count = 3 + D.below(4); Count > 0; --Count)
+    States.push_back(Next(States.back()));
+  auto Result = [&](Term X) { return ReturnsCall ? X.call(Fn::Sin) : X; };
+  double Tolerance = D.pick({0.0, 0x1p-20, 0x1p-13, 0x1p-10, 0x1p-6});
+  Term Last = Result(States.back());
+  for (size_t I = States.size() - 2; I > 0 && Tolerance > 0; --I)
+    Last = select(abs(States[I] - States[I - 1]) < Tolerance, Result(States[I]),
+                  Last);
+  return Last;
+}
+
 Generator::Generator(uint64_t Seed, bool Piecewise)
     : D(Seed), Piecewise(Piecewise) {
   Rules = {.FlushesSubnormals = D.oneIn(5),
@@ -282,7 +329,7 @@ Generator::Generator(uint64_t Seed, bool Piecewise)
     When = condition(Usual).Id;
   for (unsigned Count = 1 + D.below(Piecewise ? 3 : 7); Count > 0; --Count)
     Pool.push_back(operation(Type()));
-  Root = Pool.back().Id;
+  Root = (!Piecewise && Seed % 16 == 0 ? iteration(Usual) : Pool.back()).Id;
 }
 
 Assumption Generator::assumption() {
