@@ -2,6 +2,7 @@
 //
 // Trusted: the Taylor models of SupNorm.cpp and all Real constants rest on it.
 #include "analysis/functions/TaylorSeries.h"
+#include "analysis/functions/CallWork.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/support/Work.h"
 
@@ -17,7 +18,9 @@ constexpr slong AmpleSeriesBits = 70;
 constexpr uint64_t WorkPerValue = 80, WorkPerTerm = 60, CallWeight = 18;
 
 void spendOn(std::span<const Node> Nodes, uint64_t Each, slong Precision) {
-  uint64_t Calls = std::ranges::count(Nodes, Op::Call, &Node::Kind);
+  uint64_t Calls = 0;
+  for (const Node &N : Nodes)
+    Calls += N.Kind == Op::Call ? relativeWork(N.Function) : 0;
   WorkLimit::spend((Nodes.size() + CallWeight * Calls) * Each *
                    (1 + Precision / 256));
 }

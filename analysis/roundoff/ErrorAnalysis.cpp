@@ -3,6 +3,7 @@
 //
 // Trusted: every bound on roundoff is assembled here.
 #include "analysis/roundoff/ErrorAnalysis.h"
+#include "analysis/functions/CallWork.h"
 #include "analysis/functions/FunctionTable.h"
 #include "analysis/support/Work.h"
 
@@ -97,7 +98,11 @@ bool ErrorAnalysis::forward(const Box &B) {
       ++Skipped;
       continue;
     }
-    WorkLimit::spend(S.N.Kind == Op::Call ? WorkPerCall : WorkPerEntry);
+    uint64_t Calls = S.N.Kind == Op::Call ? relativeWork(S.N.Function) : 0;
+    WorkLimit::spend(Calls > 0 ? Calls * WorkPerCall : WorkPerEntry);
+    // A special function takes as long as many entries.
+    if (Calls > 1)
+      Evaluated += Calls * WorkPerCall / WorkPerEntry;
     // A node inherits its operands' faults. A select and a kernel decide for
     // themselves which operands they need.
     if (S.N.Kind != Op::Select && S.N.Kind != Op::Approx && !S.Bypassed)
