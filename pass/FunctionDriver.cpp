@@ -6,6 +6,7 @@
 #include "analysis/numeric/FloatFormat.h"
 #include "pass/cache/PlanCache.h"
 #include "pass/calls/CallOptions.h"
+#include "pass/emit/FileFlushes.h"
 #include "pass/names/SourceNames.h"
 #include "pass/profile/Profiler.h"
 #include "pass/profile/TestedRanges.h"
@@ -85,9 +86,11 @@ void separateUlps(Target &Goal, NumType Type) {
 class Prover {
 public:
   Prover(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
-         WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles)
+         WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles,
+         bool FileMayFlush)
       : F(F), Own(Own), Declared(Chosen), Chosen(Chosen), Copies(Copies),
-        Names(Names), Profiles(Profiles), Found(F, Own, Chosen, Names) {}
+        Names(Names), Profiles(Profiles), Found(F, Own, Chosen, Names),
+        FileMayFlush(FileMayFlush) {}
 
   Proof run() {
     Outcome<Function *> Prepared = Copies.prepare(F, Own);
@@ -112,7 +115,8 @@ public:
     // What comes from a profile is tested, whatever out-of-range says.
     Chosen.Planner.Guarded |= Profiled.NeedsTests;
     Outcome<Machine> Described = describeMachine(
-        *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy));
+        *Copy, Copies.analyses().getResult<TargetIRAnalysis>(*Copy),
+        FileMayFlush);
     if (Described)
       M = *Described;
     else
@@ -387,6 +391,7 @@ private:
   Profiler &Profiles;
   ProfileEffect Profiled;
   FindingCollector Found;
+  bool FileMayFlush;
   Function *Copy = nullptr;
   Translation T;
   Machine M;
@@ -399,8 +404,9 @@ private:
 } // namespace
 
 Proof prove(Function &F, const FunctionAnnotations &Own, const Options &Chosen,
-            WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles) {
-  return Prover(F, Own, Chosen, Copies, Names, Profiles).run();
+            WorkingCopies &Copies, SourceNames &Names, Profiler &Profiles,
+            bool FileMayFlush) {
+  return Prover(F, Own, Chosen, Copies, Names, Profiles, FileMayFlush).run();
 }
 
 } // namespace snug

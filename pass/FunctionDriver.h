@@ -25,7 +25,7 @@ struct Proof {
 /// and no proof.
 Proof prove(llvm::Function &F, const FunctionAnnotations &Own,
             const Options &Chosen, WorkingCopies &Copies, SourceNames &Names,
-            Profiler &Profiles);
+            Profiler &Profiles, bool FileMayFlush);
 
 } // namespace snug
 

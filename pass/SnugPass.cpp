@@ -5,6 +5,7 @@
 #include "analysis/support/FloatEnvironment.h"
 #include "pass/FunctionDriver.h"
 #include "pass/calls/Tags.h"
+#include "pass/emit/FileFlushes.h"
 #include "pass/names/SourceNames.h"
 #include "pass/prepare/Lambdas.h"
 #include "pass/profile/Profiler.h"
@@ -144,12 +145,13 @@ private:
     SmallPtrSet<const MDNode *, 16> Reported;
     StringSet<> WithTargets;
     SmallVector<Function *> Analysed;
+    bool FileMayFlush = fileMayFlush(M);
     for (Function *F : Defined) {
       if (!hasErrorAnnotations(*F) && Copies.accessorCalls(*F).empty())
         continue;
       WithTargets.insert(sourceSymbol(*F));
       Proof Done = prove(*F, readAnnotations(*F), PerFunction.of(*F), Copies,
-                         Names, Profiles);
+                         Names, Profiles, FileMayFlush);
       for (Finding &Found : Done.Findings)
         record(std::move(Found), F, PerFunction.of(*F));
       Reported.insert(Done.Annotations.begin(), Done.Annotations.end());

@@ -3,6 +3,7 @@
 // Trusted: the error model rests on whether subnormal numbers may be flushed to
 // zero, and on each operation rounding once to its type.
 #include "pass/emit/Emit.h"
+#include "pass/emit/FileFlushes.h"
 
 #include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/StringExtras.h"
@@ -50,8 +51,8 @@ bool isTunedForZen(const Function &F) {
       .starts_with("znver");
 }
 
-/// Whether F may run with subnormal numbers flushed to zero. Answering yes is
-/// always sound.
+/// This and fileMayFlush say whether F may run with subnormal numbers flushed
+/// to zero. Answering yes is always sound.
 ///
 /// A program linked with -ffast-math or -funsafe-math-optimizations turns
 /// flushing on as it starts, and the IR does not say so. A later flag can turn
@@ -66,16 +67,6 @@ bool mayFlushSubnormals(const Function &F) {
   if (F.getDenormalMode(APFloat::IEEEdouble()) != DenormalMode::getIEEE() ||
       F.getDenormalMode(APFloat::IEEEsingle()) != DenormalMode::getIEEE())
     return true;
-  // Most functions of a file have the same attributes.
-  SmallDenseSet<AttributeList, 16> Seen;
-  for (const Function &Other : *F.getParent()) {
-    if (!Seen.insert(Other.getAttributes()).second)
-      continue;
-    for (StringRef Key : {"snug-flushes", "unsafe-fp-math",
-                          "approx-func-fp-math", "no-signed-zeros-fp-math"})
-      if (Other.getFnAttribute(Key).getValueAsString() == "true")
-        return true;
-  }
   return any_of(instructions(F), [](const Instruction &I) {
     // A front end may give fmin and fmax the flag for zeros by itself.
     return isa<FPMathOperator>(I) &&
@@ -86,8 +77,28 @@ bool mayFlushSubnormals(const Function &F) {
 
 } // namespace
 
+bool fileMayFlush(const Module &File) {
+  // Most functions of a file have the same attributes.
+  SmallDenseSet<AttributeList, 16> Seen;
+  for (const Function &Other : File) {
+    if (!Seen.insert(Other.getAttributes()).second)
+      continue;
+    for (StringRef Key : {"snug-flushes", "unsafe-fp-math",
+                          "approx-func-fp-math", "no-signed-zeros-fp-math"})
+      if (Other.getFnAttribute(Key).getValueAsString() == "true")
+        return true;
+  }
+  return false;
+}
+
 Outcome<Machine> describeMachine(const Function &F,
                                  const TargetTransformInfo &TTI) {
+  return describeMachine(F, TTI, fileMayFlush(*F.getParent()));
+}
+
+Outcome<Machine> describeMachine(const Function &F,
+                                 const TargetTransformInfo &TTI,
+                                 bool FileMayFlush) {
   Triple Target(F.getParent()->getTargetTriple());
   auto Preferred = static_cast<unsigned>(
       TTI.getRegisterBitWidth(TargetTransformInfo::RGK_FixedWidthVector)
@@ -95,8 +106,8 @@ Outcome<Machine> describeMachine(const Function &F,
   Machine M;
   M.VectorBits = std::max(Preferred, 128U);
   // The vector unit of 32-bit Arm always flushes.
-  M.FlushesSubnormals =
-      mayFlushSubnormals(F) || Target.isARM() || Target.isThumb();
+  M.FlushesSubnormals = FileMayFlush || mayFlushSubnormals(F) ||
+                        Target.isARM() || Target.isThumb();
 
   if (Target.isX86()) {
     StringMap<bool> Has = x86Features(F, Target.getArch() == Triple::x86_64);
