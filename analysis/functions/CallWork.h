@@ -11,7 +11,7 @@ namespace snug {
 /// Returns the work of one value, where that of an elementary function is 1.
 inline unsigned relativeWork(Fn F) {
   if (F == Fn::Y0 || F == Fn::Y1)
-    return 44;
+    return 32;
   if (F == Fn::J0 || F == Fn::J1)
     return 12;
   return F == Fn::Lgamma || F == Fn::Tgamma ? 3 : 1;

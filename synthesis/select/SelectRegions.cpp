@@ -153,6 +153,11 @@ void RegionSelector::climb(Trial Best) {
 }
 
 void RegionSelector::search() {
+  {
+    // The first estimate makes most of the fits, and all rests on its end.
+    WorkLimit First = WorkLimit::share(TrialShare);
+    estimate(Variants.size() - 1, Variants.back().affine());
+  }
   WorkLimit Own = WorkLimit::share(EstimateShare);
   // The regrouped programs come first: they usually set the score to beat.
   std::vector<Trial> Starts;
