@@ -35,7 +35,7 @@ constexpr unsigned FailedSearchLimit = 6;
 /// The search for a target to suggest ends after so many tries and failed
 /// proofs together, or after so many fits.
 constexpr int SuggestionLimit = 28;
-constexpr size_t SuggestionFitLimit = 900;
+constexpr size_t SuggestionFitLimit = 1400;
 /// Each try is a whole search, which only a program with fewer nodes than this,
 /// and with no more targets, can afford.
 constexpr size_t SuggestionNodeLimit = 200, SuggestionTargetLimit = 4;

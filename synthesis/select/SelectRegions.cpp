@@ -240,7 +240,8 @@ bool replacesAllCalls(const Verification &S) {
 Verification selectWithClamps(KernelGenerator &B, const WorkingProgram &S,
                               const ArithmeticModel &Rules) {
   Verification Plain = RegionSelector(B, S, Rules).run();
-  if (replacesAllCalls(Plain))
+  // A proof that came only after failures has paid for them in accuracy.
+  if (replacesAllCalls(Plain) && !Plain.Refused)
     return Plain;
   std::optional<WorkingProgram> Clamped = clampOperands(S, Rules);
   if (!Clamped || WorkLimit::isReached())
