@@ -6,7 +6,7 @@ project(Snug VERSION 0.1.0 LANGUAGES C CXX
 option(SNUG_WERROR "Treat warnings as errors" OFF)
 option(SNUG_ASSERTIONS "Keep asserts and statistics in any build type" OFF)
 option(SNUG_UNITY_BUILD "Compile each folder as one unit, which is faster" ON)
-set(SNUG_SUPPORTED_LLVM 19 22)
+set(SNUG_SUPPORTED_LLVM 18 19 20 21 22)
 
 # Gives one of Snug's own targets the project's flags.
 function(snug_set_flags target)

@@ -1,6 +1,6 @@
 # Arb is its own library on Debian 12 and part of FLINT from FLINT 3 on.
 find_path(SNUG_ARB_INCLUDE_DIR arb_poly.h PATH_SUFFIXES flint REQUIRED)
-find_library(SNUG_ARB_LIBRARY NAMES flint-arb arb flint REQUIRED)
+find_library(SNUG_ARB_LIBRARY NAMES flint-arb arb flint NAMES_PER_DIR REQUIRED)
 find_library(SNUG_FLINT_LIBRARY flint REQUIRED)
 find_library(SNUG_MPFR_LIBRARY mpfr REQUIRED)
 find_library(SNUG_GMP_LIBRARY gmp REQUIRED)

@@ -26,7 +26,8 @@ namespace {
 
 /// The most values and dominating blocks that are looked at for one operand,
 /// and the most conditions that are kept.
-constexpr unsigned VisitLimit = 96, DominatorLimit = 24, ConditionLimit = 16;
+constexpr unsigned VisitLimit = 96, DominatingTestLimit = 24,
+                   ConditionLimit = 16;
 /// This many ulps cover the error of each function in any libm of note.
 constexpr double LibmUlpsAtMost = 64;
 
@@ -124,7 +125,7 @@ KnownTests FactFinder::testsAt(BasicBlock *Block) const {
   const DominatorTree &DT = FAM.getResult<DominatorTreeAnalysis>(F);
   KnownTests Known;
   const DomTreeNode *Node = DT.getNode(Block);
-  for (unsigned Step = 0; Step < DominatorLimit && Node && Node->getIDom();
+  for (unsigned Step = 0; Step < DominatingTestLimit && Node && Node->getIDom();
        ++Step) {
     Node = Node->getIDom();
     auto *Branch = dyn_cast<BranchInst>(Node->getBlock()->getTerminator());

@@ -13,6 +13,7 @@
 // Trusted: the emitter and the fallback skip or mask a node wherever its
 // predicate is false, so the value of each output rests on the invariant.
 #include "pass/emit/Demand.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/DenseSet.h"
 #include "llvm/ADT/STLExtras.h"

@@ -7,6 +7,7 @@
 #include "pass/emit/GammaSign.h"
 #include "pass/emit/Lowering.h"
 #include "pass/emit/Outlined.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/ADT/StringExtras.h"

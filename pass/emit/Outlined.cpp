@@ -196,7 +196,8 @@ MDNode *guardWeights(LLVMContext &Context) {
 /// at, and a word of the mask. It visits only the lanes whose bits are set.
 Function *LaneBatch::createHelper(Function &Scalar) {
   IRBuilder<> B(Scalar.getContext());
-  Type *Pointer = B.getPtrTy(Scalar.getDataLayout().getAllocaAddrSpace());
+  Type *Pointer =
+      B.getPtrTy(Scalar.getParent()->getDataLayout().getAllocaAddrSpace());
   Type *Word = B.getIntNTy(MaskWordBits);
   Function *F = createFunction(
       Scalar,
@@ -279,7 +280,7 @@ void LaneBatch::store(IRBuilder<> &B, ArrayRef<SmallVector<Value *>> Calls,
             Members.size() + Index, Call);
     Value *Mask = B.CreateFreeze(Args.back());
     // On a big-endian machine, the cast puts the first lane in the top bit.
-    if (Entry.getDataLayout().isBigEndian())
+    if (Entry.getModule()->getDataLayout().isBigEndian())
       Mask = B.CreateVectorReverse(Mask);
     Value *Bits = B.CreateZExt(B.CreateBitCast(Mask, B.getIntNTy(Lanes)),
                                B.getIntNTy(MaskWordBits));

@@ -155,7 +155,7 @@ GroupExpander::GroupExpander(const CallGroup &Found, LoopInfo &Loops)
 /// Hoisting is safe because every instruction of an output may run on any
 /// operands.
 Value *GroupExpander::place(Instruction *I, bool MaySpeculate) {
-  const DataLayout &Layout = B.GetInsertBlock()->getDataLayout();
+  const DataLayout &Layout = B.GetInsertBlock()->getModule()->getDataLayout();
   Value *Folded = isIntrinsic(I, Intrinsic::arithmetic_fence)
                       ? dyn_cast<Constant>(I->getOperand(0))
                       : nullptr;

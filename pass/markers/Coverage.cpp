@@ -7,14 +7,15 @@
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/support/Diagnostics.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/CFG.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
-#include "llvm/IR/Operator.h"
 #include "llvm/IR/Module.h"
+#include "llvm/IR/Operator.h"
 
 using namespace llvm;
 
@@ -371,7 +372,7 @@ private:
     auto *Load = dyn_cast<LoadInst>(V);
     if (!Load)
       return false;
-    const DataLayout &DL = F.getDataLayout();
+    const DataLayout &DL = F.getParent()->getDataLayout();
     Value *Address = Marks.skipMarkers(Load->getPointerOperand());
     if (auto *Step = dyn_cast<GEPOperator>(Address);
         Step && Step->getResultElementType() == Load->getType() &&

@@ -252,7 +252,7 @@ private:
     bool IsAccessed =
         isa<LoadInst>(User) || (isa<StoreInst>(User) && U.getOperandNo() == 1);
     if (!IsAccessed && !IsThreadLocal &&
-        isIntegerField(*Address, Copy.getDataLayout()))
+        isIntegerField(*Address, Copy.getParent()->getDataLayout()))
       Wrap(Marks.get(nullptr, Mark::IntegerField | Mark::OneObject));
   }
 
@@ -337,7 +337,7 @@ void placeMarkers(Function &Copy, const FunctionAnnotations &Own,
 }
 
 void markUnionBits(Function &F, Markers &Marks) {
-  const DataLayout &DL = F.getDataLayout();
+  const DataLayout &DL = F.getParent()->getDataLayout();
   for (Instruction &I : instructions(F)) {
     auto *Store = dyn_cast<StoreInst>(&I);
     if (!Store || !isa<ConstantInt, ConstantPointerNull>(I.getOperand(0)))

@@ -5,6 +5,7 @@
 // Trusted: a target must reach each store to it, and a range no other loads.
 #include "pass/markers/LibraryCalls.h"
 #include "pass/markers/Markers.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
@@ -129,13 +130,14 @@ private:
         return Flag;
       Value *Unset = ConstantInt::getFalse(V->getContext());
       if (auto *Phi = dyn_cast<PHINode>(I)) {
-        auto *New = PHINode::Create(Unset->getType(), 2, "", I->getIterator());
+        auto *New = PHINode::Create(Unset->getType(), 2, "",
+                                    insertionAt(I->getIterator()));
         for (BasicBlock *From : Phi->blocks())
           New->addIncoming(Unset, From);
         Flag = New;
       } else {
         Flag = SelectInst::Create(I->getOperand(0), Unset, Unset, "",
-                                  I->getIterator());
+                                  insertionAt(I->getIterator()));
       }
       Unfinished.push_back(I);
       return Flag;

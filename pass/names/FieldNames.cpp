@@ -106,7 +106,7 @@ std::string SourceNames::partOf(const GlobalVariable &Global, uint64_t Offset) {
   APInt Rest(64, Offset);
   while (auto *Struct = dyn_cast<StructType>(T)) {
     std::optional<APInt> Index =
-        Global.getDataLayout().getGEPIndexForOffset(T, Rest);
+        Global.getParent()->getDataLayout().getGEPIndexForOffset(T, Rest);
     // Clang gives a partly initialized array the type of a nameless struct.
     if (!Index || Struct->isPacked())
       return Name + Path + "[]";

@@ -4,6 +4,7 @@
 // the report lists.
 #include "pass/names/SourceNames.h"
 #include "pass/support/Diagnostics.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSet.h"
@@ -164,10 +165,10 @@ std::string variableName(const Value &V) {
   const auto *I = dyn_cast<Instruction>(&V);
   // The records that describe a phi come right after the phis of its block.
   if (I && isa<PHINode>(I))
-    for (const DbgVariableRecord &Record :
-         filterDbgVars(I->getParent()->getFirstNonPHIIt()->getDbgRecordRange()))
-      if (is_contained(Record.location_ops(), &V))
-        return Record.getVariable()->getName().str();
+    for (const VariableRecord *Record :
+         variableRecordsAt(*I->getParent()->getFirstNonPHIIt()))
+      if (is_contained(Record->location_ops(), &V))
+        return Record->getVariable()->getName().str();
   if (isa<GlobalValue>(V))
     return FunctionName(V.getName()).Plain;
   // Promotion appends suffixes, such as ".addr.0".

@@ -9,6 +9,7 @@
 #include "pass/prepare/ArrayFacts.h"
 #include "pass/prepare/Clobbers.h"
 #include "pass/prepare/Sweeps.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -43,9 +44,10 @@ struct Separation {
   bool operator==(const Separation &) const = default;
 };
 
-class FactFinder {
+class ArrayFactFinder {
 public:
-  FactFinder(Function &F, const Markers &Marks, FunctionAnalysisManager &FAM)
+  ArrayFactFinder(Function &F, const Markers &Marks,
+                  FunctionAnalysisManager &FAM)
       : F(F), Marks(Marks), FAM(FAM), AA(FAM.getResult<AAManager>(F)),
         DT(FAM.getResult<DominatorTreeAnalysis>(F)),
         LI(FAM.getResult<LoopAnalysis>(F)),
@@ -87,7 +89,7 @@ private:
   SmallVector<std::pair<Separation, Instruction *>> Tests;
 };
 
-const SCEV *FactFinder::bytesOf(const Sweep &Walk, bool OneMore) const {
+const SCEV *ArrayFactFinder::bytesOf(const Sweep &Walk, bool OneMore) const {
   Type *Integer = SE.getEffectiveSCEVType(Walk.First->getType());
   return SE.getMulExpr(
       SE.getAddExpr(SE.getTruncateOrZeroExtend(Walk.Rounds, Integer),
@@ -98,9 +100,9 @@ const SCEV *FactFinder::bytesOf(const Sweep &Walk, bool OneMore) const {
 /// Returns a condition under which Writer changes no element before it is
 /// loaded. A store may follow the load through the array, since it then
 /// overwrites only what has been read.
-std::optional<Separation> FactFinder::separation(const Visited &Array,
-                                                 LoadInst &Load,
-                                                 Instruction &Writer) const {
+std::optional<Separation>
+ArrayFactFinder::separation(const Visited &Array, LoadInst &Load,
+                            Instruction &Writer) const {
   auto *Store = dyn_cast<StoreInst>(&Writer);
   if (!Store || !Store->isSimple())
     return std::nullopt;
@@ -122,8 +124,9 @@ std::optional<Separation> FactFinder::separation(const Visited &Array,
           Walk->Stride == Array.Elements.Stride && DT.dominates(&Load, Store)};
 }
 
-std::optional<Revisit> FactFinder::revisit(const Visited &Array, LoadInst &Load,
-                                           const Value &Subject) {
+std::optional<Revisit> ArrayFactFinder::revisit(const Visited &Array,
+                                                LoadInst &Load,
+                                                const Value &Subject) {
   const Sweep &Met = Array.Elements;
   const Loop *Around = Met.L->getParentLoop();
   if (!Met.IsCertain || !Load.isSimple() || Met.L->contains(&Load) ||
@@ -181,7 +184,8 @@ std::optional<Revisit> FactFinder::revisit(const Visited &Array, LoadInst &Load,
 /// The running extreme whose final value is V. HasLast tells whether that
 /// includes the term of the iteration in which the loop ends.
 std::optional<RunningExtreme>
-FactFinder::extremeAfterLoop(Value *V, bool ThroughLoad, bool &HasLast) const {
+ArrayFactFinder::extremeAfterLoop(Value *V, bool ThroughLoad,
+                                  bool &HasLast) const {
   auto *Exit = dyn_cast<PHINode>(numberOf(V, Marks));
   if (!Exit || Exit->getNumIncomingValues() != 1 || isAbort(*Exit->getParent()))
     return std::nullopt;
@@ -202,8 +206,8 @@ FactFinder::extremeAfterLoop(Value *V, bool ThroughLoad, bool &HasLast) const {
 }
 
 /// Takes in the element at Address, if it is the one before the first.
-void FactFinder::addLeader(Visited &Array, Value *Address,
-                           Instruction &Start) const {
+void ArrayFactFinder::addLeader(Visited &Array, Value *Address,
+                                Instruction &Start) const {
   Sweep &Met = Array.Elements;
   const SCEV *Leader = SE.getSCEV(Address);
   if (smallConstant(Sweeps.distance(Leader, Met.First)) != Met.Stride)
@@ -217,8 +221,8 @@ void FactFinder::addLeader(Visited &Array, Value *Address,
 /// std::max_element skips its loop where two pointers are equal. If V is such a
 /// choice, and the load then never runs, this returns V's other value and sets
 /// Test to the branch. Otherwise it returns V.
-Value *FactFinder::unlessEmpty(Value *V, LoadInst &Load,
-                               Instruction *&Test) const {
+Value *ArrayFactFinder::unlessEmpty(Value *V, LoadInst &Load,
+                                    Instruction *&Test) const {
   auto *Phi = dyn_cast<PHINode>(numberOf(V, Marks));
   std::optional<Runs> Reader = Sweeps.runsOf(*Load.getParent());
   if (!Phi || Phi->getNumIncomingValues() != 2 || !Reader ||
@@ -246,7 +250,7 @@ Value *FactFinder::unlessEmpty(Value *V, LoadInst &Load,
 /// The loop keeps the extreme in a variable. It has loaded each term from the
 /// array, or stored it there.
 std::optional<ShiftedElement>
-FactFinder::byValue(Value *Extreme, LoadInst &Load, const Value &Subject) {
+ArrayFactFinder::byValue(Value *Extreme, LoadInst &Load, const Value &Subject) {
   bool HasLast = false;
   std::optional<RunningExtreme> Found =
       extremeAfterLoop(Extreme, /*ThroughLoad=*/false, HasLast);
@@ -287,8 +291,9 @@ FactFinder::byValue(Value *Extreme, LoadInst &Load, const Value &Subject) {
 
 /// The loop keeps the address of the extreme, and starts with that of the first
 /// element. Nothing may write to the array until the extreme is loaded.
-std::optional<ShiftedElement>
-FactFinder::byAddress(Value *Extreme, LoadInst &Load, const Value &Subject) {
+std::optional<ShiftedElement> ArrayFactFinder::byAddress(Value *Extreme,
+                                                         LoadInst &Load,
+                                                         const Value &Subject) {
   if (!DT.dominates(numberOf(Extreme, Marks), &Load))
     return std::nullopt;
   Instruction *Start = nullptr;
@@ -331,7 +336,7 @@ FactFinder::byAddress(Value *Extreme, LoadInst &Load, const Value &Subject) {
   return ShiftedElement{*Again, Term, Held, Found->IsMax, true};
 }
 
-void FactFinder::addShifted(Instruction &Difference) {
+void ArrayFactFinder::addShifted(Instruction &Difference) {
   for (unsigned Side : {0, 1}) {
     auto *Load =
         dyn_cast<LoadInst>(numberOf(Difference.getOperand(Side), Marks));
@@ -346,7 +351,7 @@ void FactFinder::addShifted(Instruction &Difference) {
   }
 }
 
-void FactFinder::addStored(LoadInst &Load, StoreInst &Store) {
+void ArrayFactFinder::addStored(LoadInst &Load, StoreInst &Store) {
   std::optional<Sweep> Walk = Sweeps.sweepOf(Store);
   if (!Walk)
     return;
@@ -367,7 +372,7 @@ void FactFinder::addStored(LoadInst &Load, StoreInst &Store) {
 
 /// Two stretches of memory are apart if each starts at least the other's length
 /// after the other, counted modulo the size of the address space.
-void FactFinder::addTests(EntryTests &Restarts) {
+void ArrayFactFinder::addTests(EntryTests &Restarts) {
   SmallVector<Value *> Results;
   for (auto [Apart, Point] : Tests) {
     Value *Distance = EntryTests::compute(Apart.Distance, *Point, FAM);
@@ -400,7 +405,7 @@ ArrayFacts findArrayFacts(Function &F, const Markers &Marks,
     return ArrayFacts();
   Slice Feeding =
       sliceTargets(F, Marks, FAM.getResult<DominatorTreeAnalysis>(F), LI);
-  FactFinder Finder(F, Marks, FAM);
+  ArrayFactFinder Finder(F, Marks, FAM);
   for (Instruction *I : Feeding)
     if (I->getOpcode() == Instruction::FSub)
       Finder.addShifted(*I);

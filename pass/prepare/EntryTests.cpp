@@ -121,7 +121,7 @@ void EntryTests::require(Value *Holds, Instruction &Point) {
   Value *Fails = B.CreateNot(B.CreateFreeze(Holds));
   B.SetInsertPoint(SplitBlockAndInsertIfThen(
       Fails, Point.getIterator(), /*Unreachable=*/true,
-      MDBuilder(M.getContext()).createUnlikelyBranchWeights()));
+      MDBuilder(M.getContext()).createBranchWeights(1, 1U << 20)));
   B.CreateCall(Placeholder);
 }
 

@@ -3,6 +3,7 @@
 // Trusted: what replaces a load must have the value that the load would give.
 #include "pass/prepare/Canonicalize.h"
 #include "pass/prepare/Clobbers.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/LoopInfo.h"
@@ -44,7 +45,8 @@ public:
 private:
   /// Two such accesses have the same address or no byte in common.
   bool isAllOrNothing(const StoreInst &Store) const {
-    uint64_t Size = F.getDataLayout().getTypeStoreSize(Load.getType());
+    uint64_t Size =
+        F.getParent()->getDataLayout().getTypeStoreSize(Load.getType());
     return Store.isSimple() &&
            Store.getValueOperand()->getType() == Load.getType() &&
            Store.getPointerOperandType() == Load.getPointerOperandType() &&
@@ -55,7 +57,7 @@ private:
     auto AsInteger = [&](Value *Address) {
       return SE.getPtrToIntExpr(
           SE.getSCEV(Address),
-          F.getDataLayout().getIntPtrType(Address->getType()));
+          F.getParent()->getDataLayout().getIntPtrType(Address->getType()));
     };
     const SCEV *To = AsInteger(Store.getPointerOperand());
     const SCEV *From = AsInteger(Load.getPointerOperand());
@@ -129,7 +131,8 @@ private:
         return nullptr;
     if (!Builds)
       return &Load;
-    auto *Phi = PHINode::Create(Load.getType(), 2, "", Block->begin());
+    auto *Phi =
+        PHINode::Create(Load.getType(), 2, "", insertionAt(Block->begin()));
     for (BasicBlock *From : predecessors(Block))
       Phi->addIncoming(Incoming[From], From);
     return Phi;

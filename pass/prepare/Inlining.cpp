@@ -44,7 +44,7 @@ uint64_t frameBytes(const Function &F) {
   for (const Instruction &I : F.getEntryBlock())
     if (const auto *Slot = dyn_cast<AllocaInst>(&I))
       if (std::optional<TypeSize> Size =
-              Slot->getAllocationSize(F.getDataLayout()))
+              Slot->getAllocationSize(F.getParent()->getDataLayout()))
         Bytes += Size->getKnownMinValue();
   return Bytes;
 }

@@ -78,13 +78,13 @@ public:
     }
     FAM.invalidate(*Outer, PreservedAnalyses::none());
     // A lambda that stayed would be proven once more, without the ranges.
-    while (Between.remove_if([&](Function *F) {
-      if (!F->use_empty())
-        return false;
+    auto IsUnused = [](Function *F) { return F->use_empty(); };
+    for (auto Unused = find_if(Between, IsUnused); Unused != Between.end();
+         Unused = find_if(Between, IsUnused)) {
+      Function *F = *Unused;
+      Between.erase(F);
       FAM.clear(*F, F->getName());
       F->eraseFromParent();
-      return true;
-    })) {
     }
   }
 

@@ -4,6 +4,7 @@
 #include "pass/prepare/Canonicalize.h"
 #include "pass/read/AssumeCalls.h"
 #include "pass/read/MathCalls.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -74,7 +75,7 @@ bool unfoldLoad(LoadInst &Load, const LoopInfo &LI) {
     return false;
   }
   auto *Loaded = PHINode::Create(Load.getType(), Ways.size(), "",
-                                 Load.getParent()->begin());
+                                 insertionAt(Load.getParent()->begin()));
   for (auto [Address, From] : Ways)
     Loaded->addIncoming(loadAtEnd(Load, Address, From), From);
   Load.replaceAllUsesWith(Loaded);
@@ -156,7 +157,7 @@ void sinkStores(ArrayRef<StoreInst *> Stores, BasicBlock &Join) {
   Joint->insertInto(&Join, Join.getFirstInsertionPt());
   for (unsigned Operand : {0, 1}) {
     auto *Phi = PHINode::Create(Joint->getOperand(Operand)->getType(),
-                                Stores.size(), "", Join.begin());
+                                Stores.size(), "", insertionAt(Join.begin()));
     for (StoreInst *Store : Stores)
       Phi->addIncoming(Store->getOperand(Operand), Store->getParent());
     Joint->setOperand(Operand, Phi);

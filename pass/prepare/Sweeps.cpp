@@ -162,8 +162,8 @@ std::optional<Sweep> SweepFinder::sweepOf(Instruction &Access) const {
   if (!Walk || !When || Walk->getLoop() != When->L)
     return std::nullopt;
   std::optional<int64_t> Stride = smallConstant(Walk->getStepRecurrence(SE));
-  TypeSize Size =
-      Access.getDataLayout().getTypeStoreSize(getLoadStoreType(&Access));
+  TypeSize Size = Access.getModule()->getDataLayout().getTypeStoreSize(
+      getLoadStoreType(&Access));
   if (!Stride || Size.isScalable() ||
       *Stride < static_cast<int64_t>(Size.getFixedValue()) || *Stride == 0)
     return std::nullopt;

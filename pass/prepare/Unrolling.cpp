@@ -6,6 +6,7 @@
 #include "pass/prepare/LoopReductions.h"
 #include "pass/prepare/WorkingCopies.h"
 #include "pass/read/MathCalls.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/AssumptionCache.h"

@@ -9,6 +9,7 @@
 #include "pass/read/MathCalls.h"
 #include "pass/read/OpenMP.h"
 #include "pass/support/Diagnostics.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/Statistic.h"
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -76,7 +77,7 @@ AllocaInst *buildResultLocally(Function &F, Argument &Hidden) {
     if (isa<ReturnInst>(Block.getTerminator())) {
       B.SetInsertPoint(Block.getTerminator());
       B.CreateMemCpy(&Hidden, Hidden.getParamAlign(), Slot, Slot->getAlign(),
-                     F.getDataLayout().getTypeAllocSize(T));
+                     F.getParent()->getDataLayout().getTypeAllocSize(T));
     }
   return Slot;
 }
@@ -135,12 +136,10 @@ Function *WorkingCopies::clone(Function &F, const FunctionAnnotations &Own,
   }
   for (BasicBlock &Block : F)
     Map[&Block] = CloneBasicBlock(&Block, Map, "", Copy);
-  DenseMap<DIAssignID *, DIAssignID *> Assignments;
+  AssignmentIds Assignments;
   for (Instruction &I : instructions(Copy)) {
     RemapInstruction(&I, Map, RF_NoModuleLevelChanges);
-    RemapDbgRecordRange(&M, I.getDbgRecordRange(), Map,
-                        RF_NoModuleLevelChanges | RF_IgnoreMissingLocals);
-    at::remapAssignID(Assignments, I);
+    remapVariableRecords(I, Map, Assignments);
   }
   Sources.follow(F, Map, AsHelper);
   openAssumptions(*Copy);
@@ -296,7 +295,8 @@ Function &WorkingCopies::prepareOnce(Function &F,
   auto *Hidden = find_if(Copy.args(), std::mem_fn(&Argument::hasStructRetAttr));
   WeakVH Slot;
   if (Own.Result && Hidden != Copy.arg_end() &&
-      F.getDataLayout().getTypeAllocSize(resultType(F)) <= SlotLimit)
+      F.getParent()->getDataLayout().getTypeAllocSize(resultType(F)) <=
+          SlotLimit)
     Slot = buildResultLocally(Copy, *Hidden);
 
   simplify(Copy);

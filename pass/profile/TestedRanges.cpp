@@ -6,6 +6,7 @@
 #include "analysis/graph/Print.h"
 #include "analysis/numeric/FloatFormat.h"
 #include "pass/emit/Demand.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/IR/Dominators.h"
 

@@ -86,9 +86,9 @@ struct Declared {
   std::optional<OptionsAnnotation> Options;
 };
 
-class Lowering {
+class AnnotationLowering {
 public:
-  Lowering(Module &M, SourceNames &Names, Diagnostics &Diags)
+  AnnotationLowering(Module &M, SourceNames &Names, Diagnostics &Diags)
       : M(M), Names(Names), Diags(Diags) {}
 
   bool run() {
@@ -411,7 +411,7 @@ private:
 } // namespace
 
 bool lowerAnnotations(Module &M, SourceNames &Names, Diagnostics &Diags) {
-  return Lowering(M, Names, Diags).run();
+  return AnnotationLowering(M, Names, Diags).run();
 }
 
 } // namespace snug

@@ -6,6 +6,7 @@
 #include "pass/read/Places.h"
 #include "pass/names/SourceNames.h"
 #include "pass/support/InsertionPoints.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/IRBuilder.h"
@@ -121,7 +122,7 @@ Instruction *newCarrier(Value &Address, Instruction &Before) {
   LLVMContext &C = Before.getContext();
   auto *Carrier = GetElementPtrInst::CreateInBounds(
       Type::getInt8Ty(C), &Address, ConstantInt::get(Type::getInt64Ty(C), 0),
-      "", Before.getIterator());
+      "", insertionAt(Before.getIterator()));
   Carrier->setDebugLoc(Before.getDebugLoc());
   return Carrier;
 }

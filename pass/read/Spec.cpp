@@ -3,6 +3,7 @@
 // Trusted: it reads the numbers of ranges and targets.
 #include "pass/read/Spec.h"
 #include "pass/read/Options.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"

@@ -8,6 +8,7 @@
 #include "pass/read/SpecPlaces.h"
 #include "pass/support/Diagnostics.h"
 #include "pass/support/InsertionPoints.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/BinaryFormat/Dwarf.h"
@@ -35,7 +36,7 @@ StructType *structEnteredBy(const Value *V) {
 /// not tell.
 uint64_t bytesReachedBy(const Use &Address) {
   auto *I = cast<Instruction>(Address.getUser());
-  const DataLayout &DL = I->getDataLayout();
+  const DataLayout &DL = I->getModule()->getDataLayout();
   if (isCarrier(I))
     return I->hasOneUse() ? bytesReachedBy(*I->use_begin()) : 0;
   if (isa<LoadInst>(I) || (isa<StoreInst>(I) && Address.getOperandNo() == 1))
@@ -279,8 +280,8 @@ private:
     for (auto *Inner = dyn_cast<StructType>(Step.getResultElementType());
          Inner && Inner->getNumElements() == 1 && scopedName(*Inner).empty();
          Inner = dyn_cast<StructType>(Inner->getElementType(0)))
-      Address = GetElementPtrInst::CreateInBounds(Inner, Address, {Zero, Zero},
-                                                  "", Next->getIterator());
+      Address = GetElementPtrInst::CreateInBounds(
+          Inner, Address, {Zero, Zero}, "", insertionAt(Next->getIterator()));
     Instruction *Carrier = carry(Entry, *Address, *Next);
     for (Use *U : Uses)
       U->set(Carrier);

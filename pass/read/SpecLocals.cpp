@@ -11,6 +11,7 @@
 #include "pass/read/Places.h"
 #include "pass/read/SpecPlaces.h"
 #include "pass/support/Diagnostics.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -34,15 +35,12 @@ struct DescribedLocal {
 };
 
 /// Returns null unless the record gives the address of the whole variable.
-Value *addressIn(DbgVariableRecord &Record) {
-  if (Record.isDbgValue() || Record.getDebugLoc().getInlinedAt() ||
+Value *addressIn(VariableRecord &Record) {
+  auto [Address, Steps] = addressAndPath(Record);
+  if (!Steps || Record.getDebugLoc().getInlinedAt() ||
       Record.getExpression()->isFragment())
     return nullptr;
-  ArrayRef<uint64_t> Path =
-      (Record.isDbgAssign() ? Record.getAddressExpression()
-                            : Record.getExpression())
-          ->getElements();
-  Value *Address = Record.getAddress();
+  ArrayRef<uint64_t> Path = Steps->getElements();
   auto *Slot = dyn_cast_or_null<AllocaInst>(Address);
   // An object that the caller has made room for is reached through a slot.
   if (Slot && Path.size() == 1 && Path[0] == dwarf::DW_OP_deref)
@@ -52,7 +50,7 @@ Value *addressIn(DbgVariableRecord &Record) {
   // A structured binding is a part of its slot.
   std::optional<uint64_t> Bits = Record.getVariable()->getSizeInBits();
   std::optional<TypeSize> Room =
-      Slot ? Slot->getAllocationSizeInBits(Slot->getDataLayout())
+      Slot ? Slot->getAllocationSizeInBits(Slot->getModule()->getDataLayout())
            : std::nullopt;
   return Bits && Room && *Bits < Room->getKnownMinValue() ? nullptr : Address;
 }
@@ -169,10 +167,10 @@ private:
     SmallPtrSet<const DILocalVariable *, 16> Seen;
     for (Instruction &I : instructions(F)) {
       Code.push_back(&I);
-      for (DbgVariableRecord &Record : filterDbgVars(I.getDbgRecordRange()))
-        if (Value *Address = addressIn(Record);
-            Address && Seen.insert(Record.getVariable()).second)
-          Locals.push_back({Record.getVariable(), Address});
+      for (VariableRecord *Record : variableRecordsAt(I))
+        if (Value *Address = addressIn(*Record);
+            Address && Seen.insert(Record->getVariable()).second)
+          Locals.push_back({Record->getVariable(), Address});
     }
   }
 

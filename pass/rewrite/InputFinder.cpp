@@ -9,6 +9,7 @@
 // range and is not poison.
 #include "pass/rewrite/InputFinder.h"
 #include "analysis/numeric/FloatFormat.h"
+#include "pass/support/LLVMVersion.h"
 
 #include "llvm/ADT/APSInt.h"
 #include "llvm/ADT/Statistic.h"

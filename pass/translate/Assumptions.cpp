@@ -11,6 +11,7 @@
 #include "pass/prepare/Canonicalize.h"
 #include "pass/read/AssumeCalls.h"
 #include "pass/support/Diagnostics.h"
+#include "pass/support/LLVMVersion.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/PostOrderIterator.h"

@@ -7,6 +7,7 @@
 #include "pass/emit/Emit.h"
 #include "pass/names/SourceNames.h"
 #include "pass/prepare/Sweeps.h"
+#include "pass/support/LLVMVersion.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/MapVector.h"

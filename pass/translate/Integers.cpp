@@ -131,7 +131,8 @@ NodeId Translator::integerInput(Value &Source, Value *Integer, bool IsSigned,
 /// metadata that this query leaves out. A formula must hold out of range too,
 /// since its guard need not test every input.
 KnownBits Translator::bitsWithoutRanges(const Value *Integer) const {
-  SimplifyQuery Query(F.getDataLayout(), nullptr, nullptr, nullptr, nullptr,
+  SimplifyQuery Query(F.getParent()->getDataLayout(), nullptr, nullptr, nullptr,
+                      nullptr,
                       /*UseInstrInfo=*/false);
   return WithCache<const Value *>(Integer).getKnownBits(Query);
 }
@@ -142,7 +143,7 @@ KnownBits Translator::bitsWithoutRanges(const Value *Integer) const {
 NodeId Translator::unsignedValue(Value *Integer, NodeId Signed) {
   if (bitsWithoutRanges(Integer).isNonNegative())
     return Signed;
-  if (!isKnownNonNegative(Integer, F.getDataLayout()))
+  if (!isKnownNonNegative(Integer, F.getParent()->getDataLayout()))
     return NoNode;
   auto Width = static_cast<int>(Integer->getType()->getIntegerBitWidth());
   NodeId Wrapped = G.op(Op::Add, Signed,

@@ -58,10 +58,12 @@ std::string nameOfMemory(Instruction &Access, SourceNames &Names,
                          : variableName(*Object);
   if (Name.empty())
     return {};
-  APInt Offset(F.getDataLayout().getIndexTypeSizeInBits(Address->getType()), 0);
+  APInt Offset(
+      F.getParent()->getDataLayout().getIndexTypeSizeInBits(Address->getType()),
+      0);
   if (auto *Global =
           dyn_cast<GlobalVariable>(Address->stripAndAccumulateConstantOffsets(
-              F.getDataLayout(), Offset, true)))
+              F.getParent()->getDataLayout(), Offset, true)))
     return Names.partOf(*Global, Offset.getZExtValue());
   if (Address == Object)
     return isa<Argument>(Object) ? "*" + Name : Name;

@@ -11,6 +11,7 @@
 // Trusted: the formula and the fallback both take the choice of a phi's value
 // from this tree.
 #include "pass/prepare/Slice.h"
+#include "pass/support/LLVMVersion.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -29,7 +30,7 @@ static constexpr unsigned NoDecision = 0;
 Value *Translator::caseTest(SwitchInst &Switch, ConstantInt *Case) {
   Value *&Test = Cases[{&Switch, Case}];
   if (!Test) {
-    Test = new ICmpInst(Switch.getIterator(), CmpInst::ICMP_EQ,
+    Test = new ICmpInst(insertionAt(Switch.getIterator()), CmpInst::ICMP_EQ,
                         Switch.getCondition(), Case);
     if (dependsOnFloats(Switch.getCondition()))
       DependsOnFloats.insert(Test);

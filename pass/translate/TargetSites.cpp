@@ -5,6 +5,7 @@
 // that is added here must be true whenever the site runs. A site that is missed
 // here is not proven at all.
 #include "pass/prepare/Slice.h"
+#include "pass/support/LLVMVersion.h"
 #include "pass/translate/Translator.h"
 
 #include "llvm/ADT/Statistic.h"

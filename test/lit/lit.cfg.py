@@ -20,7 +20,9 @@ config.suffixes = [".c", ".cpp", ".ll", ".test"]
 config.excludes = ["Inputs"]
 config.test_source_root = os.path.dirname(__file__)
 
-path = os.pathsep.join([config.llvm_tools_dir, config.environment["PATH"]])
+# conda-forge keeps FileCheck and its kin in libexec.
+path = os.pathsep.join([config.llvm_tools_dir, f"{config.llvm_tools_dir}/../libexec/llvm",
+                        config.environment["PATH"]])
 config.environment["PATH"] = path
 config.environment["XDG_CACHE_HOME"] = f"{config.snug_binary_dir}/cache"
 

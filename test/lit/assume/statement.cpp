@@ -42,7 +42,11 @@ SNUG_ERROR(1e-6) double gap(SNUG_RANGE(0, 1) const double *a, SNUG_RANGE(0, 9) c
 }
 
 SNUG_ERROR(1e-6) double standard(double x) {
+#if __has_cpp_attribute(assume)
   [[assume(x > 0.5 && x < 10)]];
+#else
+  __builtin_assume(x > 0.5 && x < 10);
+#endif
   return std::log(x);
 }
 
