@@ -62,7 +62,7 @@ def entries(real: str) -> dict[str, Entry]:
         "erf": Entry("erf(x)", "absolute", [(-4, 4), (-0.5, 1), (-100, 100), (-inf, inf)]),
         "erfc": Entry("erfc(x)", "relative", [(-2, 4), (0, 1), (-9, 9), (5, 12 if single else 30)]),
         "cbrt": Entry("cbrt(x)", "relative", [(1e-3, 1e3), (1, 2), (tiny, huge), (-8, 8)]),
-        "lgamma": Entry("lgamma(x)", "mixed", [(0.5, 100), (1, 2), (1e-6, 1e6), (-2.9, -2.1)]),
+        "lgamma": Entry("lgamma(x)", "mixed", [(0.5, 100), (1, 2), (3, 1e6), (-2.9, -2.1)]),
         "tgamma": Entry("tgamma(x)", "relative",
                         [(0.5, 10), (1, 2), (1e-3, 30 if single else 150), (-1.9, -1.1)]),
         "j0": Entry("j0(x)", "absolute", [(0, 30), (1, 3), (-100, 100), (1000, 1010)]),

@@ -208,6 +208,17 @@ void complementaryError(BestCandidate &C) {
   });
 }
 
+/// Fits each side of a point apart. Next to a pole the pieces must shrink, and
+/// among waves they must not grow.
+void twoSides(BestCandidate &C, Fn F, double At) {
+  if (C.Best || !(C.P.domain().Lo < At && At < C.P.domain().Hi))
+    return;
+  offer(C, "two sides", 16, [&](Composite &K, Term X) {
+    return select(X < At, K.hole(lesser(X, X.constant(At)), F),
+                  K.hole(greater(X, X.constant(At)), F));
+  });
+}
+
 /// For x > 0, Gamma x = Gamma(x + 1) / x, which moves the pole away from zero.
 /// Gamma x is also exp(lgamma x), whose exponent is far easier to fit.
 void gammaFunction(BestCandidate &C, Fn F) {
@@ -333,6 +344,8 @@ void offerIdentities(BestCandidate &C) {
     complementaryError(C);
   else if (F == Fn::Lgamma || F == Fn::Tgamma)
     gammaFunction(C, F);
+  else if (F == Fn::Y0 || F == Fn::Y1)
+    twoSides(C, F, 4);
   else if (F == Fn::Cbrt)
     power(C, [](Term T) { return 1 / T.constant(3); }, true);
   else if (F == Fn::Pow)
