@@ -10,6 +10,8 @@
 #include "synthesis/rewrite/CentreOnRoot.h"
 #include "synthesis/rewrite/LaurentForms.h"
 
+#include <set>
+
 namespace snug::synthesis {
 namespace {
 
@@ -63,7 +65,10 @@ private:
     return Laurent.try_emplace({Zero, Type}, G, Forms, Zero, Type)
         .first->second;
   }
+  bool isTested(NodeId Bool) const;
+  bool hasValue(NodeId Old);
   bool keepsDomain(NodeId Old, NodeId New);
+  void requireExactly(WorkingProgram &New, Assumption &Assumed) const;
   std::optional<NodeId> rewrite(NodeId Old, bool Factors);
   bool replace(NodeId Old, std::optional<NodeId> New);
   bool keepRelativeAccuracy(NodeId Old);
@@ -85,6 +90,8 @@ private:
   std::vector<bool> Reached;
   /// This is filled when it is first needed.
   std::vector<std::vector<Condition>> Conditions;
+  /// A dropped operation has a value only by these parts of tested assumptions.
+  std::set<NodeId> ReliedOn;
 };
 
 void ZeroCanceller::survey() {
@@ -131,6 +138,59 @@ std::vector<NodeId> ZeroCanceller::neighbours(NodeId Id) const {
   return Found;
 }
 
+bool ZeroCanceller::isTested(NodeId Bool) const {
+  for (const Target &Goal : S.Targets)
+    for (const Target &Part : S.partsOf(Goal))
+      if (std::ranges::count(conjunctsOf(S.G, Part.Assumed.test()), Bool) > 0)
+        return true;
+  return false;
+}
+
+/// Whether an operation has an exact value wherever the formula uses it. What
+/// the old nodes compute says nothing of what new code will, so the proof takes
+/// exact conditions. Those are what choose an arm of the formula, and a test
+/// makes sure of one by a margin.
+bool ZeroCanceller::hasValue(NodeId Old) {
+  if (Conditions.empty())
+    Conditions = conditionsOf(S);
+  std::vector<Condition> Given;
+  std::vector<Condition> Tests;
+  for (Condition C : Conditions[Old]) {
+    bool IsTest = !C.Foreign && !C.OnExact && isTested(C.Node);
+    // Foreign code stays as it is, and so do the operands of a tested equation.
+    bool Stays = C.Foreign || (IsTest && S.G[C.Node].Kind == Op::Equal);
+    C.OnExact |= !Stays;
+    (IsTest && !Stays ? Tests : Given).push_back(C);
+  }
+  auto IsProven = [&] {
+    ErrorAnalysis E(S.G, Old, Given, {});
+    auto Fails = [](const ErrorAnalysis &At) {
+      return At.result().ExactFault ? Infinity : 0;
+    };
+    return maximize(E, Fails, {.Goal = 0, .Hopeless = 0, .Work = DomainWork})
+               .Upper <= 0;
+  };
+  if (IsProven())
+    return true;
+  Given.insert(Given.end(), Tests.begin(), Tests.end());
+  if (Tests.empty() || !IsProven())
+    return false;
+  for (Condition C : Tests)
+    ReliedOn.insert(C.Node);
+  return true;
+}
+
+/// Adds the parts in ReliedOn to the exact ones of an assumption of New.
+void ZeroCanceller::requireExactly(WorkingProgram &New,
+                                   Assumption &Assumed) const {
+  std::vector<NodeId> Parts = conjunctsOf(New.G, Assumed.test());
+  NodeId &All = Assumed.HoldsExactly;
+  for (NodeId Old : ReliedOn)
+    if (std::ranges::count(Parts, R[Old]) > 0)
+      All = All == NoNode ? R[Old] : New.G.op(Op::And, All, R[Old]);
+  New.Origins.resize(New.G.size(), NoNode);
+}
+
 /// Whether New has a value only where the old node has one, or divides by zero.
 /// Each operation with a domain must stay, or be proven to keep inside it. Each
 /// input must stay too, as the sums and the guards need.
@@ -141,16 +201,7 @@ bool ZeroCanceller::keepsDomain(NodeId Old, NodeId New) {
     if ((N.Kind != Op::Input && !hasDomain(N)) ||
         std::ranges::binary_search(Kept, R[Id]))
       return true;
-    if (N.Kind == Op::Input)
-      return false;
-    if (Conditions.empty())
-      Conditions = conditionsOf(S);
-    ErrorAnalysis E(S.G, Id, Conditions[Id], {});
-    auto Fails = [](const ErrorAnalysis &At) {
-      return At.result().ExactFault ? Infinity : 0;
-    };
-    return maximize(E, Fails, {.Goal = 0, .Hopeless = 0, .Work = DomainWork})
-               .Upper <= 0;
+    return N.Kind != Op::Input && hasValue(Id);
   });
 }
 
@@ -234,7 +285,13 @@ std::optional<WorkingProgram> ZeroCanceller::run() {
   if (!Gained)
     return std::nullopt;
   R.To.Cancelled = true;
-  return withoutScratch(R.finish());
+  WorkingProgram New = R.finish();
+  for (Target &Goal : New.Targets)
+    requireExactly(New, Goal.Assumed);
+  for (Input &In : New.G.inputs())
+    if (In.Accumulates)
+      requireExactly(New, In.Accumulates->Assumed);
+  return withoutScratch(New);
 }
 
 } // namespace

@@ -102,6 +102,15 @@ SNUG_ERROR(1e-4) double screened(SNUG_RANGE(1, 20) int n, SNUG_RANGE(-5, 5) cons
   return energy;
 }
 
+// The root cancels, but the formula still has no value where its operand is negative.
+// CHECK: dropped: the result: approximated
+SNUG_ERROR(1e-3) double dropped(SNUG_RANGE(0, 1) double x, SNUG_RANGE(1, 3) double y) {
+  double excess = exp(x) - y;
+  SNUG_ASSUME(excess > 1e-12);
+  double root = sqrt(excess);
+  return root * cos(x + y) / root;
+}
+
 int main(void) {
   REPEAT(3000) {
     // These points come close to the antipode.
@@ -125,6 +134,7 @@ int main(void) {
     EXPECT(log_sum(20, logits, top), 1e-5);
     double places[] = {draw(0.75, 5), -4, draw(-5, -0.75)}, charges[] = {1, -1, y / 2};
     EXPECT(screened(3, places, charges), 1e-4);
+    EXPECT(dropped(draw(0.5, 1), draw(1, 1.5)), 1e-3);
   }
   double a[99], b[99], out[99];
   for (int i = 0; i < 99; ++i) {
@@ -143,6 +153,8 @@ int main(void) {
   volatile double h = sin(1.57) * sin(1.57);
   assert(arc(0, 0, 3.14) == 2 * atan2(sqrt(h), sqrt(1 - h)));
   assert(isnan(on_circle((Pair){0, 0}, (Pair){0, 0}, big).x));
+  for (int i = 1; i < 100; ++i)
+    assert(isnan(dropped(i / 100.0, exp(i / 100.0) + 1e-9)));
   b[17] = a[17] + near;
   b[40] = a[40] / 2;
   double before = out[18];
