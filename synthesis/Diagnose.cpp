@@ -25,7 +25,7 @@ constexpr double UselessError = 0.25;
 /// A dividend counts as zero below this fraction of its largest magnitude.
 constexpr double NearMissFraction = 1e-5;
 /// The cause is sought this deep in nested sums, with this much work on a part.
-constexpr unsigned SumDepthLimit = 4;
+constexpr unsigned NestedSumLimit = 4;
 constexpr size_t SumPartWork = 20000;
 
 class FailureDiagnoser {
@@ -265,7 +265,7 @@ Diagnosis FailureDiagnoser::run(unsigned Depth) {
   }
   Maximum Found = boundClosely(G, Goal, Rules);
   // A sum without a bound has its cause in one of its parts.
-  if (Found.Upper == Infinity && Depth < SumDepthLimit)
+  if (Found.Upper == Infinity && Depth < NestedSumLimit)
     for (uint32_t Index : S.sumsOf(Goal.Value))
       if (const Input &In = G.inputs()[Index];
           In.Accumulates && !In.Range.isFinite()) {

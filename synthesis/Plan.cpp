@@ -41,11 +41,11 @@ constexpr size_t SuggestionFitLimit = 1400;
 constexpr size_t SuggestionNodeLimit = 200, SuggestionTargetLimit = 4;
 /// The search for code may do this much work for each so many nodes, calls or
 /// targets, whichever gives most.
-constexpr uint64_t SearchWork = 3 * WorkPerSecond;
+constexpr uint64_t SearchWork = 7 * WorkPerSecond / 2;
 constexpr double OrdinaryNodes = 250, OrdinaryCalls = 12, OrdinaryTargets = 4;
 /// Suggestions get what the rest has left of the first amount, and at least the
 /// second.
-constexpr uint64_t PlanWork = 7 * WorkPerSecond / 2,
+constexpr uint64_t PlanWork = 15 * WorkPerSecond / 4,
                    LeastSuggestionWork = WorkPerSecond / 4;
 /// A search for all targets leaves the rest to those that follow a failure.
 constexpr double JointShare = 0.75;

@@ -51,9 +51,11 @@ nextFactor(double Accepted, const std::set<double> &Refused, double Stride) {
 std::optional<double> provenFactor(const Target &Refused, double Start,
                                    const Prover &CanProve) {
   double Factor = std::max(Start, 1.0);
-  for (double Stride : {2, 2, 4, 16, 256})
-    if (CanProve && CanProve(scaled(Refused, Factor *= Stride)) == true)
+  for (double Stride : {2, 2, 4, 16, 256}) {
+    Factor *= Stride;
+    if (CanProve && CanProve(scaled(Refused, Factor)) == true)
       return Factor;
+  }
   return std::nullopt;
 }
 

@@ -9,7 +9,7 @@
 namespace snug {
 namespace {
 
-constexpr double Largest = std::numeric_limits<double>::max();
+constexpr double LargestEnd = std::numeric_limits<double>::max();
 
 /// One split tries no more axes than this, and none after such a gain.
 constexpr unsigned TrialLimit = 12;
@@ -32,7 +32,7 @@ constexpr unsigned SingularDepth = 20;
 double cutPositive(double Lo, double Hi, double Top) {
   constexpr double WideRatio = 16, Large = 1e6, SmallFraction = 0x1p-6;
   if (Hi == Infinity)
-    return std::min(std::max(2 * Lo * Lo, 1.0), Largest);
+    return std::min(std::max(2 * Lo * Lo, 1.0), LargestEnd);
   if (Lo > 0)
     return Hi > WideRatio * Lo ? std::sqrt(Lo) * std::sqrt(Hi)
                                : Lo / 2 + Hi / 2;

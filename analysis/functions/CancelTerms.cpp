@@ -49,9 +49,11 @@ Laurent multiplyOut(const Laurent &A, const Laurent &B) {
   for (const auto &[First, C] : A)
     for (const auto &[Second, D] : B) {
       Monomial Powers = First;
-      for (auto [Id, Exponent] : Second)
-        if ((Powers[Id] += Exponent) == 0)
+      for (auto [Id, Exponent] : Second) {
+        Powers[Id] += Exponent;
+        if (Powers[Id] == 0)
           Powers.erase(Id);
+      }
       addMonomial(Sum, Powers, C * D);
     }
   return Sum;

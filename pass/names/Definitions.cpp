@@ -85,8 +85,8 @@ const Token *endOfBody(Tokens Rest) {
 StringRef textOf(Tokens Run) {
   if (Run.empty())
     return {};
-  return {Run.front().Text.data(),
-          static_cast<size_t>(Run.back().Text.end() - Run.front().Text.data())};
+  const char *Start = Run.front().Text.begin();
+  return {Start, static_cast<size_t>(Run.back().Text.end() - Start)};
 }
 
 std::vector<FunctionText> findDefinitions(Tokens All) {

@@ -344,7 +344,9 @@ void ArrayFactFinder::addShifted(Instruction &Difference) {
     if (!Load)
       continue;
     std::optional<ShiftedElement> Found = byValue(Extreme, *Load, Difference);
-    if (Found || (Found = byAddress(Extreme, *Load, Difference))) {
+    if (!Found)
+      Found = byAddress(Extreme, *Load, Difference);
+    if (Found) {
       Found->ElementIsFirst = Side == 0;
       Facts.Shifted[&Difference] = *Found;
     }

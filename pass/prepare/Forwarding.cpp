@@ -126,9 +126,12 @@ private:
     if (LI.isLoopHeader(Block))
       return nullptr;
     SmallDenseMap<BasicBlock *, Value *> Incoming;
-    for (BasicBlock *From : predecessors(Block))
-      if (!Incoming.contains(From) && !(Incoming[From] = AtEnd(From)))
+    for (BasicBlock *From : predecessors(Block)) {
+      if (!Incoming.contains(From))
+        Incoming[From] = AtEnd(From);
+      if (!Incoming[From])
         return nullptr;
+    }
     if (!Builds)
       return &Load;
     auto *Phi =

@@ -173,11 +173,13 @@ void Profile::findLeastHotCount() {
   double Left = 0;
   for (uint64_t Count : Counts)
     Left += ColdShare * static_cast<double>(Count);
-  for (uint64_t Count : Counts)
-    if ((Left -= static_cast<double>(Count)) < 0) {
+  for (uint64_t Count : Counts) {
+    Left -= static_cast<double>(Count);
+    if (Left < 0) {
       LeastHotCount = std::min(Count, AlwaysHotCount);
       return;
     }
+  }
 }
 
 Profile Profile::read(const std::string &Folder,

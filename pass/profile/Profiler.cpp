@@ -148,6 +148,7 @@ std::vector<Observed> Profiler::withSites(std::vector<TargetValue> &Values,
            SeenAt.lookup(Value.Site).size() <= Value.Position;
   });
   std::vector<Observed> Seen;
+  Seen.reserve(Values.size());
   const Observed *Next = Own.begin();
   for (const TargetValue &Value : Values)
     Seen.push_back(Value.Site.empty() ? *Next++

@@ -52,6 +52,7 @@ __attribute__((used, nodebug,
 /* A call can stand where a statement cannot, and the arguments of a template
  * are constants. */
 extern "C++" {
+/* NOLINTNEXTLINE(readability-identifier-naming) */
 template <__UINT64_TYPE__ ErrorBits_, unsigned Line_> struct snug_target_ {
   template <class Real_>
   SNUG_ANNOTATE_("snug.value", __builtin_bit_cast(double, ErrorBits_), Line_)

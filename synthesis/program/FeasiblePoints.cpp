@@ -208,6 +208,7 @@ void meetConditions(const WorkingProgram &S, std::vector<Point> &Points) {
   }
   // The targets take turns, so that each gets its share of the points.
   std::vector<PointMover> Movers;
+  Movers.reserve(Sets.size());
   for (const std::vector<NodeId> &Required : Sets)
     Movers.emplace_back(S.G, Required, Work);
   for (size_t I = 0, Count = Points.size(); I < Count && !Sets.empty(); ++I) {

@@ -47,7 +47,7 @@ constexpr double KernelCostSlack = 1.1, StartCostSlack = 1.2;
 constexpr double InitialFraction = 0.96;
 /// The estimates may take this share of the work that is left, and each proof
 /// but the last the second.
-constexpr double EstimateShare = 0.45, TrialShare = 0.7;
+constexpr double EstimateShare = 0.45, TrialShare = 0.85;
 
 struct Trial {
   size_t Variant = 0;

@@ -16,7 +16,7 @@ bool isReplaceable(const std::string &Name) {
   constexpr std::string_view Names =
       ",sin,cos,tan,asin,acos,atan,sinh,cosh,tanh,asinh,acosh,atanh,exp,exp2,"
       "exp10,expm1,log,log2,log10,log1p,erf,erfc,cbrt,pow,atan2,hypot,sincos,"
-      "cabs,carg,cexp,";
+      "cabs,carg,cexp,lgamma,tgamma,j0,j1,y0,y1,";
   return Names.find("," + Name + ",") != std::string_view::npos;
 }
 

@@ -24,7 +24,7 @@ namespace snug::synthesis {
 namespace {
 
 /// The work that bounding one case of the sum, or the range of f, may take.
-constexpr size_t SumWork = 30000, RangeWork = 4000;
+constexpr size_t LogSumWork = 30000, LogRangeWork = 4000;
 constexpr double SumTolerance = 0.02;
 
 /// Returns the e for which X = 2^e m and Low <= m < 2 Low.
@@ -84,7 +84,7 @@ Contract proveLogarithmic(Candidate &Self, const Logarithm &L, NodeId E,
                                    {.Relative = Relative,
                                     .Error = Expected,
                                     .Underflow = Self.Error.Underflow,
-                                    .Work = SumWork,
+                                    .Work = LogSumWork,
                                     .Tolerance = SumTolerance});
     Found.Error = withMargin(Found.Error);
     Total = join(Total, Found);
@@ -100,8 +100,8 @@ Contract proveLogarithmic(Candidate &Self, const Logarithm &L, NodeId E,
 Contract withRelativeError(Contract Found, const Problem &P) {
   Formula Whole = *P.F;
   Whole.G.inputs()[0].Range = P.domain();
-  Found.Exact = intersect(Found.Exact,
-                          boundRange(Whole.G, Whole.Root, {}, {}, RangeWork));
+  Found.Exact = intersect(
+      Found.Exact, boundRange(Whole.G, Whole.Root, {}, {}, LogRangeWork));
   Found.Error = {Found.Error.Absolute,
                  divUp(Found.Error.Absolute, Found.Exact.mig()), 0};
   return Found;

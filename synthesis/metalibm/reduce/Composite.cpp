@@ -20,7 +20,7 @@ constexpr double EstimateFraction = 0.88, ProofFraction = 0.98;
 /// The kernel claims the estimated error times this margin.
 constexpr double ClaimMargin = 1.15;
 /// The work that enclosing the result may take.
-constexpr size_t RangeWork = 6000;
+constexpr size_t ResultRangeWork = 6000;
 
 /// Makes the assembled program the candidate's code, and its kernels the parts.
 void adopt(Candidate &Self, const Assembly &Code, const Allocation &A) {
@@ -45,7 +45,7 @@ std::optional<Contract> proveComposite(Candidate &Self, Generator &B,
   adopt(Self, S.Code, S.Chosen);
   const Target &Goal = D.S.Targets[0];
   Interval Computed =
-      boundRange(Self.K->Code, Self.K->Result, {}, B.Rules, RangeWork);
+      boundRange(Self.K->Code, Self.K->Result, {}, B.Rules, ResultRangeWork);
   double Underflow = mulUp(S.ErrorRatio[0], Goal.Absolute),
          Part = mulUp(S.ErrorRatio[0], Goal.Relative);
   ErrorBound Error{Underflow, Infinity, 0};
