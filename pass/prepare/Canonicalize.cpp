@@ -285,9 +285,10 @@ void dropRangesOnSizes(Function &F, const Markers &Marks) {
       Markers::unwrap(&I);
 }
 
-SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
-                                     function_ref<bool(Instruction &)> Hides) {
-  SetVector<Instruction *> Exposed;
+/// Does the work of findExposed(), for which some instructions count already.
+static SetVector<Instruction *>
+extendExposed(SetVector<Instruction *> Exposed, Function &F,
+              const Markers &Marks, function_ref<bool(Instruction &)> Hides) {
   for (Instruction &I : instructions(F))
     if (const Mark *With = Marks.rangeOf(&I);
         (I.mayHaveSideEffects() && !findMathCall(&I) && !isAssumption(I)) ||
@@ -321,11 +322,25 @@ SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
   return Exposed;
 }
 
+SetVector<Instruction *> findExposed(Function &F, const Markers &Marks,
+                                     function_ref<bool(Instruction &)> Hides) {
+  return extendExposed({}, F, Marks, Hides);
+}
+
 void eraseAssumptions(Function &F, const Markers &Marks) {
   if (none_of(instructions(F), isAssumption))
     return;
-  SetVector<Instruction *> Exposed =
-      findExposed(F, Marks, [](Instruction &) { return false; });
+  // A call whose value has no use is there for errno, and the program may read
+  // the sign that any lgamma leaves in signgam.
+  SetVector<Instruction *> Exposed;
+  for (Instruction &I : instructions(F))
+    if (std::optional<MathCall> Math = findMathCall(&I);
+        Math && I.mayHaveSideEffects() &&
+        (I.use_empty() ||
+         (Math->Kind == Op::Call && Math->Function == Fn::Lgamma)))
+      Exposed.insert(&I);
+  Exposed = extendExposed(std::move(Exposed), F, Marks,
+                          [](Instruction &) { return false; });
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     auto *Call = dyn_cast<CallInst>(&I);
     if (isAssumption(I)) {
