@@ -25,6 +25,16 @@ using namespace llvm;
 namespace snug {
 namespace {
 
+/// Whether the load names errno or signgam, which a libm call may set.
+bool readsLibmState(const LoadInst &Load) {
+  const Value *Object = getUnderlyingObject(Load.getPointerOperand());
+  if (const auto *Call = dyn_cast<CallBase>(Object))
+    Object = Call->getCalledOperand();
+  return isa<GlobalValue>(Object) &&
+         is_contained({"__errno_location", "__error", "errno", "signgam"},
+                      Object->getName());
+}
+
 /// The body as written has locals of its own, and repeats what a libm call does
 /// to errno. A copy may build its result in a local that later turns back into
 /// the caller's, which the body as written then fills anew.
@@ -32,6 +42,9 @@ bool canBeRepeated(const Instruction &I) {
   if (const auto *Store = dyn_cast<StoreInst>(&I))
     return Store->isSimple() &&
            isa<AllocaInst>(getUnderlyingObject(Store->getPointerOperand()));
+  // The second time, the load would see what a later call has left there.
+  if (const auto *Load = dyn_cast<LoadInst>(&I); Load && readsLibmState(*Load))
+    return false;
   if (findMathCall(&I) && !I.getType()->isVoidTy())
     return !cast<CallBase>(I).isNoBuiltin() &&
            cast<CallBase>(I).getCalledFunction()->isDeclaration();
