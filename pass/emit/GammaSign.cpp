@@ -7,6 +7,7 @@
 #include "pass/emit/Library.h"
 
 #include "llvm/IR/InstIterator.h"
+#include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 
 using namespace llvm;
@@ -19,6 +20,26 @@ static Constant *integerVariable(Module &Unit, StringRef Name) {
       Taken && Taken->hasLocalLinkage())
     Taken->setName(Name + ".local");
   return Unit.getOrInsertGlobal(Name, Type::getInt32Ty(Unit.getContext()));
+}
+
+/// Returns the tag that Clang gives an access of an int, or null if the module
+/// has no such tags. With it, LLVM can move the store out of a loop.
+static MDNode *intAccessTag(Module &Unit) {
+  for (Function &F : Unit)
+    for (Instruction &I : instructions(F)) {
+      MDNode *Tag = I.getMetadata(LLVMContext::MD_tbaa);
+      // The second operand of a tag is its type, and that of a type its parent.
+      for (MDNode *Kind = Tag; Kind && Kind->getNumOperands() == 3;
+           Kind = dyn_cast<MDNode>(Kind->getOperand(1))) {
+        auto *Name = dyn_cast<MDString>(Kind->getOperand(0));
+        if (!Name || Name->getString() != "omnipotent char")
+          continue;
+        MDBuilder B(Unit.getContext());
+        MDNode *Int = B.createTBAAScalarTypeNode("int", Kind);
+        return B.createTBAAStructTagNode(Int, Int, 0);
+      }
+    }
+  return nullptr;
 }
 
 void storeGammaSign(IRBuilder<> &B, Value *X) {
@@ -35,9 +56,11 @@ void storeGammaSign(IRBuilder<> &B, Value *X) {
                   B.CreateFCmpOGE(B.CreateFAdd(Key, Shift), X));
   Value *IsNegative =
       B.CreateAnd(B.CreateIsNeg(B.CreateBitCast(X, Bits)), IsOdd);
+  Module &Unit = *B.GetInsertBlock()->getModule();
   B.CreateStore(
-      B.CreateOr(B.CreateSExt(IsNegative, B.getInt32Ty()), B.getInt32(1)),
-      integerVariable(*B.GetInsertBlock()->getModule(), "signgam"));
+       B.CreateOr(B.CreateSExt(IsNegative, B.getInt32Ty()), B.getInt32(1)),
+       integerVariable(Unit, "signgam"))
+      ->setMetadata(LLVMContext::MD_tbaa, intAccessTag(Unit));
 }
 
 CallInst *callLgammaWithoutSign(IRBuilder<> &B, Value *X) {
