@@ -17,7 +17,7 @@ constexpr unsigned AffineStepLimit = 4;
 constexpr double RoughMagnitudeLimit = 1e9;
 /// The margins for an operand that comes from approximations: a fraction of its
 /// range's width, up to a limit, and a fraction of each end of a rough range.
-constexpr double WidthMargin = 1.0 / 128, WidthMarginLimit = 0.125,
+constexpr double OperandMargin = 1.0 / 128, OperandMarginLimit = 0.125,
                  EndMargin = 1.0 / 64;
 
 bool hasNoSingularity(const Formula &F) {
@@ -207,8 +207,8 @@ Interval UnivariateRegions::domain(NodeId Variable, NodeId User,
   Interval X = Entry->second;
   if (DependsOnApproximation[Variable] && X.isFinite() && !X.isEmpty() &&
       hasNoSingularity(F))
-    X = X +
-        Interval::around(std::min(X.width() * WidthMargin, WidthMarginLimit));
+    X = X + Interval::around(
+                std::min(X.width() * OperandMargin, OperandMarginLimit));
   // Ends with few digits let many calls share one kernel.
   auto Above = [&](double End) {
     double Unit =

@@ -20,8 +20,9 @@ class Server {
 public:
   explicit Server(const std::string &Command) : Command(Command) {
     int Ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, Ends) != 0 ||
-        (Child = fork()) < 0)
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, Ends) == 0)
+      Child = fork();
+    if (Child < 0)
       giveUp("cannot start " + Command);
     if (Child == 0) {
       dup2(Ends[1], STDIN_FILENO);

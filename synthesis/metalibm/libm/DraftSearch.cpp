@@ -15,7 +15,7 @@ namespace {
 
 /// Polynomials start with this share of the error, and are given up below the
 /// second.
-constexpr double FirstShare = 0.97, LeastShare = 0.02;
+constexpr double FirstShare = 0.97, LeastFitShare = 0.02;
 /// No kernel is made less accurate than this relative error. Signs are then
 /// right, and a result is within a binade of the true value.
 constexpr double LargestError = 1.0 / 64;
@@ -160,7 +160,7 @@ Outcome<ProvenDropIn> DraftSearch::run() {
       Ceiling = Next.key() * ExactCaseCost;
     }
     Choice.Share = std::min(E.D->UsedShare * 0.9, Choice.Share * 0.8);
-    if (Choice.Share >= LeastShare)
+    if (Choice.Share >= LeastFitShare)
       offer(E.Scheme, Choice);
   }
   if (Found)
