@@ -18,7 +18,7 @@ constexpr double RoughMagnitudeLimit = 1e9;
 /// The margins for an operand that comes from approximations: a fraction of its
 /// range's width, up to a limit, and a fraction of each end of a rough range.
 constexpr double OperandMargin = 1.0 / 128, OperandMarginLimit = 0.125,
-                 EndMargin = 1.0 / 64;
+                 RoughEndMargin = 1.0 / 64;
 
 bool hasNoSingularity(const Formula &F) {
   return std::ranges::none_of(F.G.operandClosure(F.Root), [&](NodeId Id) {
@@ -214,7 +214,7 @@ Interval UnivariateRegions::domain(NodeId Variable, NodeId User,
     double Unit =
         End == 0 ? 1 : std::ldexp(1.0, std::max(std::ilogb(End) - 2, -1000));
     return std::ceil((End + (DependsOnApproximation[Variable]
-                                 ? std::abs(End) * EndMargin
+                                 ? std::abs(End) * RoughEndMargin
                                  : 0)) /
                      Unit) *
            Unit;
