@@ -14,14 +14,6 @@ using namespace llvm;
 
 namespace snug {
 
-static Constant *integerVariable(Module &Unit, StringRef Name) {
-  // A static symbol of the user's may have the name, and can be renamed freely.
-  if (GlobalValue *Taken = Unit.getNamedValue(Name);
-      Taken && Taken->hasLocalLinkage())
-    Taken->setName(Name + ".local");
-  return Unit.getOrInsertGlobal(Name, Type::getInt32Ty(Unit.getContext()));
-}
-
 /// Returns the tag that Clang gives an access of an int, or null if the module
 /// has no such tags. With it, LLVM can move the store out of a loop.
 static MDNode *intAccessTag(Module &Unit) {
@@ -57,9 +49,10 @@ void storeGammaSign(IRBuilder<> &B, Value *X) {
   Value *IsNegative =
       B.CreateAnd(B.CreateIsNeg(B.CreateBitCast(X, Bits)), IsOdd);
   Module &Unit = *B.GetInsertBlock()->getModule();
+  freeLibraryName(Unit, "signgam");
   B.CreateStore(
        B.CreateOr(B.CreateSExt(IsNegative, B.getInt32Ty()), B.getInt32(1)),
-       integerVariable(Unit, "signgam"))
+       Unit.getOrInsertGlobal("signgam", B.getInt32Ty()))
       ->setMetadata(LLVMContext::MD_tbaa, intAccessTag(Unit));
 }
 

@@ -60,13 +60,16 @@ bool isProgramsOwn(const Module &Unit, StringRef Name) {
          !(isa<Function>(Taken) && Taken->isDeclarationForLinker());
 }
 
-FunctionCallee libraryFunction(Module &Unit, StringRef Name,
-                               FunctionType *Type) {
-  assert(!isProgramsOwn(Unit, Name) && "the call would not reach the library");
-  // A static symbol of the user's may have the name, and can be renamed freely.
+void freeLibraryName(Module &Unit, StringRef Name) {
   GlobalValue *Taken = Unit.getNamedValue(Name);
   if (Taken && Taken->hasLocalLinkage())
     Taken->setName(Name + ".local");
+}
+
+FunctionCallee libraryFunction(Module &Unit, StringRef Name,
+                               FunctionType *Type) {
+  assert(!isProgramsOwn(Unit, Name) && "the call would not reach the library");
+  freeLibraryName(Unit, Name);
   return Unit.getOrInsertFunction(Name, Type);
 }
 

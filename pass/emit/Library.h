@@ -28,6 +28,10 @@ std::string libmName(const Node &N);
 llvm::Value *callLibm(llvm::IRBuilder<> &B, const Node &N,
                       llvm::ArrayRef<llvm::Value *> Args, llvm::Value *When);
 
+/// Renames a static symbol of the user's that has this name, as no other file
+/// can refer to it.
+void freeLibraryName(llvm::Module &Unit, llvm::StringRef Name);
+
 } // namespace snug
 
 #endif

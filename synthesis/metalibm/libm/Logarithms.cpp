@@ -134,11 +134,15 @@ std::optional<LogarithmPart> logarithm(Draft &D, double Base, unsigned Form,
       }};
 }
 
+bool proveLogarithm(CaseProver &P, const LogarithmPart &Log, Term Root) {
+  return std::ranges::all_of(Log.Cases(Root),
+                             [&](const Case &C) { return P.meets(C); });
+}
+
 bool finishLogarithm(Draft &D, const LogarithmPart &Log, Term Value) {
   D.Values = {Value};
   D.Prove = [Log, Value](CaseProver &P) {
-    return std::ranges::all_of(Log.Cases(Value),
-                               [&](const Case &C) { return P.meets(C); });
+    return proveLogarithm(P, Log, Value);
   };
   return true;
 }

@@ -46,11 +46,6 @@ bool finishPow(Draft &D, Term Value) {
   return true;
 }
 
-bool proveLogarithm(CaseProver &P, const LogarithmPart &Log, Term Root) {
-  return std::ranges::all_of(Log.Cases(Root),
-                             [&](const Case &C) { return P.meets(C); });
-}
-
 } // namespace
 
 bool draftPow(Draft &D) {

@@ -114,6 +114,8 @@ inline Interval positiveNormals(const Draft &D) {
 void addLogarithmCases(std::vector<Case> &Cases, Term Root,
                        const Decomposition &X, std::vector<Cut> Cuts,
                        Interval Neighbours, double Zero);
+/// Proves Root, which is Log or is computed from it, in each of its cases.
+bool proveLogarithm(CaseProver &P, const LogarithmPart &Log, Term Root);
 /// Makes Value, which is Log or is computed from it, the draft's result.
 bool finishLogarithm(Draft &D, const LogarithmPart &Log, Term Value);
 
